@@ -1,0 +1,120 @@
+#include "base/thread_pool.hpp"
+
+#include <atomic>
+#include <condition_variable>
+#include <mutex>
+#include <thread>
+#include <vector>
+
+#include "base/cpu.hpp"
+#include "base/thread.hpp"
+
+namespace extrema {
+
+struct ThreadPool::Shared {
+    std::atomic<bool> busy = false;
+    std::vector<std::thread> threads;
+
+    std::mutex mutex;
+    std::condition_variable wake;
+    std::condition_variable done;
+    const Job* job = nullptr;
+    uint32_t count = 0;
+    uint32_t vacancies = 0; ///< How many more workers may join the job.
+    uint32_t working = 0;
+    bool stopping = false;
+    std::exception_ptr failure;
+
+    alignas(64) std::atomic<uint64_t> next = 0;
+
+    void takeIndices(uint32_t worker) {
+        try {
+            for (uint64_t index = 0; (index = next.fetch_add(1, std::memory_order_relaxed)) < count;)
+                (*job)(static_cast<uint32_t>(index), worker);
+        } catch (...) {
+            next = count;
+            const std::lock_guard lock(mutex);
+            failure = std::current_exception();
+        }
+    }
+
+    void serve(uint32_t worker) {
+        std::unique_lock lock(mutex);
+        for (;;) {
+            wake.wait(lock, [&] { return stopping || vacancies > 0; });
+            if (stopping)
+                return;
+            --vacancies;
+            ++working;
+            lock.unlock();
+            takeIndices(worker);
+            lock.lock();
+            vacancies = 0;
+            if (--working == 0)
+                done.notify_one();
+        }
+    }
+
+    void startThreads(uint32_t wanted) {
+        try {
+            threads.reserve(wanted);
+            while (threads.size() < wanted) {
+                const auto worker = static_cast<uint32_t>(threads.size() + 1);
+                threads.push_back(startThread("extrema-worker", [this, worker] { serve(worker); }));
+            }
+        } catch (const std::exception&) {
+            // The threads that there are, if only the caller, do the work.
+        }
+    }
+};
+
+std::shared_ptr<ThreadPool> ThreadPool::acquire() {
+    static std::mutex mutex;
+    static std::weak_ptr<ThreadPool> current;
+    const std::lock_guard lock(mutex);
+    std::shared_ptr<ThreadPool> pool = current.lock();
+    if (!pool)
+        current = pool = std::make_shared<ThreadPool>(settings().threads);
+    return pool;
+}
+
+ThreadPool::ThreadPool(uint32_t workerCount) : workerCount_(workerCount), shared_(std::make_unique<Shared>()) {}
+
+ThreadPool::~ThreadPool() {
+    {
+        const std::lock_guard lock(shared_->mutex);
+        shared_->stopping = true;
+    }
+    shared_->wake.notify_all();
+    for (std::thread& thread : shared_->threads)
+        thread.join();
+}
+
+void ThreadPool::run(uint32_t count, Job job) {
+    Shared& shared = *shared_;
+    if (count <= 1 || workerCount_ == 1 || shared.busy.exchange(true, std::memory_order_acquire)) {
+        for (uint32_t index = 0; index < count; ++index)
+            job(index, 0);
+        return;
+    }
+    const uint32_t helpers = std::min(count, workerCount_) - 1;
+    shared.startThreads(helpers);
+    std::unique_lock lock(shared.mutex);
+    shared.job = &job;
+    shared.count = count;
+    shared.next = 0;
+    shared.vacancies = helpers;
+    lock.unlock();
+    shared.wake.notify_all();
+    shared.takeIndices(0);
+    lock.lock();
+    shared.vacancies = 0;
+    shared.done.wait(lock, [&] { return shared.working == 0; });
+    const std::exception_ptr failure = std::exchange(shared.failure, nullptr);
+    lock.unlock();
+    shared.busy.store(false, std::memory_order_release);
+    if (failure)
+        std::rethrow_exception(failure);
+}
+
+} // namespace extrema

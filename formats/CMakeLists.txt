@@ -1,0 +1,1 @@
+extrema_layer(formats USES extrema_ir)

@@ -1,0 +1,1 @@
+extrema_layer(ir USES extrema_base)

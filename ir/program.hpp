@@ -1,0 +1,45 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <string>
+
+#include "base/function_ref.hpp"
+#include "ir/function.hpp"
+
+namespace extrema::ir {
+
+/// A function, ready to run. It is interpreted until it proves hot, and then compiled. Any thread may run it.
+class Program {
+public:
+    /// Calls `emitter` with a fresh current Builder.
+    Program(std::string name, FunctionRef<void()> emitter, uint32_t lanes = defaultLanes);
+    ~Program();
+    Program(const Program&) = delete;
+    Program& operator=(const Program&) = delete;
+
+    /// Runs `instances` copies on this thread, which must have the driver's floating-point mode. They start with all
+    /// lanes active and meet at each Barrier. The tier changes only between runs, so a run should be short: well under
+    /// a millisecond. False if the program abandoned the run.
+    bool run(const void* arguments, uint32_t instances = 1) const;
+
+    /// Compiles now, on this thread. False if there is no compiler.
+    bool compile() const;
+
+    struct State;
+
+private:
+    std::shared_ptr<State> state_;
+};
+
+/// Each device holds one. Programs are compiled in the background only while there is one, and the last to go stops
+/// the compiler's thread and frees the routines.
+class RuntimeScope {
+public:
+    RuntimeScope();
+    ~RuntimeScope();
+    RuntimeScope(const RuntimeScope&) = delete;
+    RuntimeScope& operator=(const RuntimeScope&) = delete;
+};
+
+} // namespace extrema::ir

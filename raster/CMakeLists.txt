@@ -1,0 +1,1 @@
+extrema_layer(raster USES extrema_shader)

@@ -1,0 +1,91 @@
+#pragma once
+
+#include <array>
+#include <atomic>
+#include <memory>
+
+#include "base/thread_pool.hpp"
+#include "raster/bound_shader.hpp"
+#include "raster/rendering.hpp"
+#include "shader/resources.hpp"
+
+namespace extrema::raster {
+
+using Counter = std::atomic<uint64_t>;
+
+/// In the order of VkQueryPipelineStatisticFlagBits.
+enum class Statistic : uint8_t {
+    InputVertices,
+    InputPrimitives,
+    VertexInvocations,
+    GeometryInvocations,
+    GeometryPrimitives,
+    ClippingInvocations,
+    ClippingPrimitives,
+    FragmentInvocations,
+    ControlPatches,
+    EvaluationInvocations,
+    ComputeInvocations,
+    Count
+};
+
+/// Where draws and dispatches add their counts. Null where no query is active.
+struct Queries {
+    Counter* samplesPassed = nullptr;
+    Counter* statistics = nullptr;                                  ///< Statistic::Count of them.
+    std::array<Counter*, maxFeedbackBuffers> feedback{};            ///< By stream: primitives written, then needed.
+    std::array<Counter*, maxFeedbackBuffers> primitivesGenerated{}; ///< By stream.
+};
+
+struct FeedbackBuffer {
+    std::byte* data = nullptr;
+    uint64_t size = 0;
+    uint64_t offset = 0; ///< Draws advance it.
+};
+
+using FeedbackBuffers = std::array<FeedbackBuffer, maxFeedbackBuffers>;
+
+/// Runs the draws and dispatches of one queue, from one thread at a time.
+///
+/// Draws are deferred until flush() or endRendering(). Each call copies the structure that it is given, but what that
+/// points to (shaders, buffers, sets, push constants, counters) must last until then. A call throws extrema::Error,
+/// naming the shader, if a program abandons its run; after any exception, call discard().
+class Renderer {
+public:
+    explicit Renderer(ThreadPool& pool);
+    ~Renderer();
+    Renderer(const Renderer&) = delete;
+    Renderer& operator=(const Renderer&) = delete;
+
+    /// Forgets the graphics state, resources and vertex buffers, so set them again before a draw.
+    void beginRendering(const Rendering& rendering);
+    void endRendering();
+
+    /// Set each only when it has changed: setState() is the costly one.
+    void setState(const GraphicsState& state);
+    void setResources(const shader::Resources& resources);
+    void setVertexBuffers(const VertexBuffers& buffers);
+    void setQueries(const Queries& queries);
+
+    /// Null to end transform feedback. While it is active, a draw has advanced the offsets when it returns.
+    void setFeedback(FeedbackBuffers* buffers);
+
+    void draw(const DrawCall& call);
+    void clearAttachment(const VkClearAttachment& attachment, const VkClearRect& rect);
+
+    /// Completes the draws so far, as a barrier inside a render pass must.
+    void flush();
+
+    /// Drops the deferred work.
+    void discard() noexcept;
+
+    /// Complete on return.
+    void dispatch(const BoundShader& shader, const shader::Resources& resources, std::array<uint32_t, 3> base,
+                  std::array<uint32_t, 3> count);
+
+private:
+    struct State;
+    std::unique_ptr<State> state_;
+};
+
+} // namespace extrema::raster

@@ -1,0 +1,31 @@
+// The attachments of a render pass instance, as dynamic rendering describes them.
+#pragma once
+
+#include <array>
+
+#include "formats/image.hpp"
+#include "raster/state.hpp"
+
+namespace extrema::raster {
+
+struct Attachment {
+    formats::Surface surface; ///< With the view's format and layers. No data if the attachment is unused.
+    VkAttachmentLoadOp loadOp = VK_ATTACHMENT_LOAD_OP_LOAD;
+    VkAttachmentStoreOp storeOp = VK_ATTACHMENT_STORE_OP_STORE;
+    VkClearValue clearValue{};
+
+    VkResolveModeFlagBits resolveMode = VK_RESOLVE_MODE_NONE;
+    formats::Surface resolveSurface;
+    bool resolveInLinearLight = true; ///< For an sRGB format.
+};
+
+struct Rendering {
+    VkRect2D area{};
+    uint32_t layers = 1;
+    uint32_t viewMask = 0;
+    std::array<Attachment, maxColorAttachments> colors;
+    Attachment depth;
+    Attachment stencil;
+};
+
+} // namespace extrema::raster

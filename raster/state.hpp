@@ -1,0 +1,138 @@
+// The state that a draw depends on. All of it is dynamic: pipelines are the API's concern.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+
+#include "base/vulkan.hpp"
+
+namespace extrema::raster {
+
+class BoundShader;
+
+constexpr uint32_t maxColorAttachments = 8;
+constexpr uint32_t maxVertexAttributes = 32;
+constexpr uint32_t maxVertexBindings = 32;
+constexpr uint32_t maxViewports = 16;
+constexpr uint32_t maxSamples = 8;
+constexpr uint32_t maxFramebufferSize = 16384;
+constexpr uint32_t maxFramebufferLayers = 2048;
+constexpr uint32_t subPixelPrecisionBits = 8;
+constexpr uint32_t maxTessellationLevel = 64;
+constexpr uint32_t maxPatchSize = 32;
+constexpr uint32_t maxFeedbackBuffers = 4; ///< And streams.
+constexpr float maxPointSize = 256;
+constexpr float maxLineWidth = 256;
+
+struct VertexAttribute {
+    VkFormat format = VK_FORMAT_UNDEFINED; ///< Undefined where the location has no attribute.
+    uint32_t binding = 0;
+    uint32_t offset = 0;
+};
+
+struct VertexInput {
+    std::array<VertexAttribute, maxVertexAttributes> attributes; ///< By location.
+    uint32_t instanceRateBindings = 0;                           ///< A bit for each binding.
+    std::array<uint32_t, maxVertexBindings> divisors{};          ///< For those of instance rate.
+};
+
+enum class LineMode : uint8_t { Rectangular, Bresenham, Smooth };
+
+struct Rasterization {
+    bool discard = false;
+    bool depthClamp = false;
+    bool depthClip = true;
+    bool negativeOneToOne = false;
+    bool provokingVertexLast = false;
+    uint32_t stream = 0;
+    VkPolygonMode polygonMode = VK_POLYGON_MODE_FILL;
+    VkCullModeFlags cullMode = VK_CULL_MODE_NONE;
+    VkFrontFace frontFace = VK_FRONT_FACE_COUNTER_CLOCKWISE;
+    bool depthBias = false;
+    float depthBiasConstant = 0;
+    float depthBiasClamp = 0;
+    float depthBiasSlope = 0;
+    float lineWidth = 1;
+    LineMode lineMode = LineMode::Rectangular; ///< The default mode too: lines are strict.
+    bool lineStipple = false;
+    uint32_t lineStippleFactor = 1;
+    uint16_t lineStipplePattern = 0xffff;
+};
+
+struct Multisample {
+    uint32_t samples = 1;
+    uint32_t sampleMask = ~0U;
+    bool sampleShading = false;
+    float minSampleShading = 0;
+    bool alphaToCoverage = false;
+    bool alphaToOne = false;
+};
+
+struct DepthStencil {
+    bool depthTest = false;
+    bool depthWrite = false;
+    VkCompareOp depthCompare = VK_COMPARE_OP_ALWAYS;
+    bool depthBoundsTest = false;
+    float minDepthBounds = 0;
+    float maxDepthBounds = 1;
+    bool stencilTest = false;
+    VkStencilOpState front{};
+    VkStencilOpState back{};
+};
+
+struct ColorBlend {
+    bool logicOpEnable = false;
+    VkLogicOp logicOp = VK_LOGIC_OP_COPY;
+    std::array<VkPipelineColorBlendAttachmentState, maxColorAttachments> attachments{};
+    uint32_t writeEnables = ~0U; ///< A bit for each attachment.
+    std::array<float, 4> constants{};
+
+    /// The fragment output that each attachment receives, or VK_ATTACHMENT_UNUSED.
+    std::array<uint32_t, maxColorAttachments> locations{0, 1, 2, 3, 4, 5, 6, 7};
+};
+
+struct GraphicsState {
+    const BoundShader* vertex = nullptr;
+    const BoundShader* tessellationControl = nullptr;
+    const BoundShader* tessellationEvaluation = nullptr;
+    const BoundShader* geometry = nullptr;
+    const BoundShader* fragment = nullptr;
+
+    VertexInput vertexInput;
+    VkPrimitiveTopology topology = VK_PRIMITIVE_TOPOLOGY_TRIANGLE_LIST;
+    bool primitiveRestart = false;
+    uint32_t patchControlPoints = 1;
+    bool lowerLeftDomainOrigin = false;
+    uint32_t viewportCount = 1;
+    std::array<VkViewport, maxViewports> viewports{};
+    std::array<VkRect2D, maxViewports> scissors{};
+    Rasterization rasterization;
+    Multisample multisample;
+    DepthStencil depthStencil;
+    ColorBlend blend;
+};
+
+/// Reads past `size` give zeros, and a null buffer has size zero.
+struct VertexBuffer {
+    const std::byte* data = nullptr;
+    uint64_t size = 0;
+    uint32_t stride = 0;
+};
+
+using VertexBuffers = std::array<VertexBuffer, maxVertexBindings>;
+
+struct DrawCall {
+    uint32_t count = 0; ///< Of vertices or indices.
+    uint32_t first = 0;
+    uint32_t instanceCount = 1;
+    uint32_t firstInstance = 0;
+    uint32_t drawIndex = 0;
+
+    int32_t vertexOffset = 0;
+    uint32_t indexBytes = 0; ///< 1, 2 or 4; zero for a draw without indices.
+    const std::byte* indices = nullptr;
+    uint64_t indexBufferSize = 0; ///< In bytes. Indices past it are zero.
+};
+
+} // namespace extrema::raster

@@ -1,0 +1,41 @@
+// Clears and resolves of one rectangle of one layer, on the calling thread. Tiles and transfer commands share them.
+#pragma once
+
+#include <array>
+
+#include "formats/image.hpp"
+#include "ir/program.hpp"
+
+namespace extrema::raster {
+
+/// A clear value as the bytes of one texel. Trivially copyable.
+class Clear {
+public:
+    Clear() = default;
+
+    /// `format` has one aspect, which picks the member of `value`.
+    Clear(VkFormat format, const VkClearValue& value);
+
+    /// Every sample.
+    void run(const formats::Surface& surface, uint32_t layer, const VkRect2D& rect) const;
+
+private:
+    std::array<std::byte, 32> texel_{};
+    uint32_t bytes_ = 0;
+};
+
+/// Trivially copyable.
+class Resolve {
+public:
+    Resolve() = default;
+    Resolve(VkFormat format, uint32_t samples, VkResolveModeFlagBits mode, bool inLinearLight);
+
+    /// The same rectangle and layer of both. To resolve with an offset, move a surface's data.
+    void run(const formats::Surface& source, const formats::Surface& destination, uint32_t layer,
+             const VkRect2D& rect) const;
+
+private:
+    const ir::Program* program_ = nullptr;
+};
+
+} // namespace extrema::raster

@@ -1,0 +1,1 @@
+extrema_layer(sampler USES extrema_formats)

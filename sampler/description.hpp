@@ -1,0 +1,62 @@
+// What the API says about a view and a sampler, and the objects that descriptors point to.
+#pragma once
+
+#include <memory>
+#include <optional>
+
+#include "formats/image.hpp"
+
+namespace extrema::sampler {
+
+constexpr uint32_t subTexelPrecisionBits = 8;
+constexpr uint32_t mipmapPrecisionBits = 8;
+constexpr float maxAnisotropy = 16;
+constexpr float maxLodBias = 16;
+
+struct YcbcrConversion {
+    VkSamplerYcbcrModelConversion model{};
+    VkSamplerYcbcrRange range{};
+    VkComponentMapping components{};
+    VkChromaLocation xChromaOffset{};
+    VkChromaLocation yChromaOffset{};
+    VkFilter chromaFilter{};
+    bool forceExplicitReconstruction = false;
+};
+
+struct ViewDescription {
+    const formats::Image* image = nullptr; ///< Bound to memory.
+    VkImageViewType type{};
+    VkFormat format{};
+    VkComponentMapping components{};
+    VkImageSubresourceRange range{}; ///< With no VK_REMAINING_* counts. In a 2D view of a 3D image, layers are slices.
+    float minLod = 0;
+    std::optional<YcbcrConversion> conversion;
+};
+
+struct SamplerDescription {
+    VkSamplerCreateFlags flags = 0;
+    VkFilter magFilter{};
+    VkFilter minFilter{};
+    VkSamplerMipmapMode mipmapMode{};
+    VkSamplerAddressMode addressModes[3]{};
+    float mipLodBias = 0;
+    float maxAnisotropy = 1; ///< One when anisotropy is off.
+    bool compareEnable = false;
+    VkCompareOp compareOp{};
+    float minLod = 0;
+    float maxLod = 0;
+    VkBorderColor borderColor{};
+    VkClearColorValue customBorderColor{};
+    bool unnormalizedCoordinates = false;
+    VkSamplerReductionMode reductionMode = VK_SAMPLER_REDUCTION_MODE_WEIGHTED_AVERAGE;
+};
+
+/// Only the texture unit sees inside these.
+struct View;
+struct Sampler;
+
+std::shared_ptr<const View> makeImageView(const ViewDescription& description);
+std::shared_ptr<const View> makeBufferView(std::byte* data, uint64_t bytes, VkFormat format);
+std::shared_ptr<const Sampler> makeSampler(const SamplerDescription& description);
+
+} // namespace extrema::sampler

@@ -1,0 +1,1 @@
+extrema_layer(shader USES extrema_sampler)

@@ -1,0 +1,60 @@
+// How a shader finds its descriptors and push constants, at translation and as it runs.
+#pragma once
+
+#include <array>
+#include <atomic>
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+#include "base/vulkan.hpp"
+
+namespace extrema::sampler {
+struct View;
+struct Sampler;
+} // namespace extrema::sampler
+
+namespace extrema::shader {
+
+constexpr uint32_t maxDescriptorSets = 8;
+constexpr uint32_t maxPushConstantBytes = 256;
+
+/// A descriptor of any type. All zeros is a null descriptor.
+union Descriptor {
+    struct Buffer {
+        std::byte* address;
+        uint64_t size; ///< At most 2^31.
+    } buffer;
+    struct Image {
+        const sampler::View* view; ///< Also for a texel buffer.
+        const sampler::Sampler* sampler;
+    } image;
+};
+
+/// A set's memory is this header, and then the descriptors and inline uniform blocks of its bindings.
+struct alignas(16) SetHeader {
+    uint32_t size = 0; ///< In bytes, with the header. It bounds a binding of variable count.
+};
+
+struct BindingLayout {
+    uint32_t binding = 0;
+    VkDescriptorType type{};
+    uint32_t count = 0;        ///< Bytes, for an inline uniform block.
+    uint32_t offset = 0;       ///< In bytes, from the start of the set's header.
+    uint32_t dynamicIndex = 0; ///< Of the binding's first dynamic offset, among its set's.
+    VkDescriptorBindingFlags flags = 0;
+};
+
+using ResourceLayout = std::array<std::vector<BindingLayout>, maxDescriptorSets>;
+
+/// What is bound for one draw or dispatch. Every set that the shader uses is there.
+struct Resources {
+    const SetHeader* sets[maxDescriptorSets] = {};
+    const uint32_t* dynamicOffsets[maxDescriptorSets] = {};
+    const std::byte* pushConstants = nullptr; ///< maxPushConstantBytes are readable.
+
+    /// Under EXTREMA_TIMEOUT, each turn of a loop reads this, and abandons the run if it is not zero.
+    const std::atomic<uint32_t>* cancelled = nullptr;
+};
+
+} // namespace extrema::shader

@@ -1,0 +1,112 @@
+#pragma once
+
+#include <array>
+#include <bitset>
+#include <memory>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "ir/function.hpp"
+#include "shader/resources.hpp"
+#include "shader/stage.hpp"
+
+namespace extrema::shader {
+
+enum class Interpolation : uint8_t { Smooth, NoPerspective, Flat };
+enum class Sampling : uint8_t { Center, Centroid, Sample };
+enum class Primitive : uint8_t { Unspecified, Points, Lines, Triangles, Quads, Isolines };
+enum class Spacing : uint8_t { Unspecified, Equal, FractionalEven, FractionalOdd };
+enum class Winding : uint8_t { Unspecified, Clockwise, CounterClockwise };
+
+/// One word that transform feedback captures.
+struct Capture {
+    uint32_t slot = 0;
+    uint32_t buffer = 0;
+    uint32_t offset = 0;
+};
+
+/// What the pipeline needs to know about a shader. It is trivially copyable.
+struct Interface {
+    VkShaderStageFlagBits stage{};
+    uint32_t lanes = ir::defaultLanes;
+    std::bitset<slot::count> inputs;  ///< The slots that the code may read.
+    std::bitset<slot::count> outputs; ///< The slots that the code may write.
+    uint32_t systemValues = 0;        ///< A bit for each SystemValue that the code may read.
+    uint32_t clipDistances = 0;       ///< The lengths of the output arrays.
+    uint32_t cullDistances = 0;
+    uint32_t descriptorSets = 0; ///< A bit for each set that the code uses.
+    bool writesMemory = false;
+    bool readsInputAttachments = false;
+
+    // Fragment. Integers and doubles are Flat.
+    std::array<Interpolation, slot::count> interpolation{};
+    std::array<Sampling, slot::count> sampling{};
+    bool demotes = false;
+    bool earlyFragmentTests = false;
+    bool perSample = false; ///< It uses SampleId, SamplePosition or an input decorated Sample.
+    bool usesSubgroups = false;
+
+    // Tessellation and geometry. Either tessellation stage may state each mode.
+    Primitive primitive = Primitive::Unspecified; ///< The domain, or what a geometry shader emits.
+    Spacing spacing = Spacing::Unspecified;
+    Winding winding = Winding::Unspecified;
+    bool pointMode = false;
+    uint32_t outputVertices = 0;
+    uint32_t invocations = 1;
+    uint32_t streams = 1; ///< One more than the highest stream emitted to.
+
+    // Transform feedback, by buffer.
+    std::array<uint32_t, 4> captureStrides{};
+    std::array<uint32_t, 4> captureStreams{};
+
+    // Compute.
+    std::array<uint32_t, 3> workgroupSize{1, 1, 1};
+    uint32_t sharedBytes = 0;
+
+    bool uses(SystemValue value) const { return ((systemValues >> static_cast<uint32_t>(value)) & 1) != 0; }
+};
+
+struct Source {
+    std::span<const uint32_t> code;
+    VkShaderStageFlagBits stage{};
+    const char* entryPoint = "main";
+    const VkSpecializationInfo* specialization = nullptr;
+    const ResourceLayout* layout = nullptr;
+    uint32_t lanes = ir::defaultLanes;
+};
+
+/// How messages name a shader: its pipeline's debug name, already printable. It outlives the programs that use it.
+class Named {
+public:
+    virtual ~Named() = default;
+    virtual std::string name() const = 0;
+};
+
+/// One entry point, specialised and translated to IR. It is immutable.
+class Shader {
+public:
+    /// Throws extrema::Error, naming the instruction, if the module is malformed or unsupported.
+    explicit Shader(const Source& source);
+
+    /// A hash of everything that the translation depends on, for pipeline caches.
+    static std::array<uint64_t, 2> identify(const Source& source);
+
+    std::vector<std::byte> serialize() const;
+
+    /// Null if the bytes are not what serialize() gave.
+    static std::shared_ptr<const Shader> deserialize(std::span<const std::byte> bytes);
+
+    const Interface& interface() const { return interface_; }
+    const std::vector<Capture>& captures() const { return captures_; }
+
+    /// Emits the entry point for the active lanes, into the current builder.
+    void emit(Stage& stage, const Named& owner) const;
+
+private:
+    Interface interface_;
+    std::vector<Capture> captures_;
+    ir::Function body_;
+};
+
+} // namespace extrema::shader

@@ -1,0 +1,89 @@
+// What a shader needs from the pipeline stage that it runs in.
+#pragma once
+
+#include <cstdint>
+
+#include "ir/typed.hpp"
+
+namespace extrema::shader {
+
+/// Inputs and outputs are 32-bit words, each in a slot. A 16-bit value is widened to one; a 64-bit value takes two.
+namespace slot {
+constexpr uint32_t locations = 32;
+constexpr uint32_t user = 0;             ///< + 4 * Location + Component
+constexpr uint32_t patch = 128;          ///< Likewise, for Patch variables.
+constexpr uint32_t secondSource = patch; ///< + Component, for a fragment output with Index 1.
+constexpr uint32_t position = 256;
+constexpr uint32_t pointSize = 260;
+constexpr uint32_t layer = 261;
+constexpr uint32_t viewportIndex = 262;
+constexpr uint32_t primitiveId = 263; ///< As a geometry shader's output.
+constexpr uint32_t clipDistance = 264;
+constexpr uint32_t cullDistance = 272;
+constexpr uint32_t tessLevelOuter = 280;
+constexpr uint32_t tessLevelInner = 284;
+constexpr uint32_t fragDepth = 288;
+constexpr uint32_t sampleMask = 289; ///< As an output.
+constexpr uint32_t stencilReference = 290;
+constexpr uint32_t count = 292;
+} // namespace slot
+
+/// Built-in inputs that no earlier shader writes. The subgroup's own (size, lane, masks) need no stage.
+enum class SystemValue : uint8_t {
+    VertexIndex,
+    InstanceIndex,
+    BaseVertex,
+    BaseInstance,
+    DrawIndex,
+    ViewIndex,
+    InvocationId,
+    PrimitiveId,
+    PatchVertices,
+    TessCoord,
+    FragCoord,
+    FrontFacing, ///< 0 or 1.
+    PointCoord,
+    SampleId,
+    SamplePosition,
+    SampleMask,
+    Layer, ///< In a fragment shader, as is ViewportIndex. Under multiview the layer drawn to is Layer + ViewIndex.
+    ViewportIndex,
+    WorkgroupId,
+    NumWorkgroups,
+    SubgroupId, ///< The local invocation index is SubgroupId * lanes + lane.
+};
+
+enum class InterpolateAt : uint8_t { Centroid, Sample, Offset };
+
+/// A stage overrides what its shaders can use; the rest throws extrema::Error.
+class Stage {
+public:
+    virtual ~Stage() = default;
+
+    /// The uniform address of a shader::Resources.
+    virtual ir::Pointer resources() = 0;
+
+    virtual ir::UInt systemValue(SystemValue value, uint32_t component);
+
+    /// `vertex` is present for the per-vertex arrays of tessellation and geometry shaders. The stage keeps it in range.
+    virtual ir::UInt loadInput(uint32_t slot, ir::UInt vertex);
+    virtual ir::UInt loadOutput(uint32_t slot, ir::UInt vertex);
+    virtual void storeOutput(uint32_t slot, ir::UInt vertex, ir::UInt word);
+
+    /// `x` is the sample's index; or `x` and `y` are the float bits of the offset.
+    virtual ir::UInt interpolate(uint32_t slot, InterpolateAt where, ir::UInt x, ir::UInt y);
+
+    /// Makes the active lanes helpers. To terminate an invocation, the shader demotes it and returns.
+    virtual void demote();
+
+    /// Helpers have no side effects. A constant false outside a fragment shader.
+    virtual ir::Mask isHelper();
+
+    virtual void emitVertex(uint32_t stream);
+    virtual void endPrimitive(uint32_t stream);
+
+    /// The uniform address of Interface::sharedBytes, on a cache line.
+    virtual ir::Pointer sharedMemory();
+};
+
+} // namespace extrema::shader
