@@ -1,6 +1,7 @@
 // Where an image's texels are. Every tiling is stored row by row, with a plane for each aspect and each sample.
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
 
@@ -13,6 +14,11 @@ constexpr uint32_t maxLevels = 15;
 /// No image is larger, so that an offset within one fits a signed 32-bit lane.
 constexpr uint64_t maxImageBytes = uint64_t{1} << 31;
 
+/// From any texel of an image, `windowRows` rows of `windowBytes` bytes lie within the image's memory, so the sampler
+/// can load a window without clipping it. What lies outside the surface is arbitrary.
+constexpr uint32_t windowRows = 8;
+constexpr uint32_t windowBytes = 256;
+
 /// One aspect of one mip level. Memory is there for the extent rounded up to 4x4 texels, so the rasterizer can read
 /// and write whole blocks.
 struct Surface {
@@ -22,9 +28,13 @@ struct Surface {
     uint32_t height = 0;
     uint32_t layers = 1; ///< Array layers, or the slices of a 3D image.
     uint32_t samples = 1;
-    uint32_t rowPitch = 0;
+    uint32_t rowPitch = 0; ///< Of a row of texel blocks. Pitches are multiples of 16.
     uint32_t layerPitch = 0;
     uint32_t samplePitch = 0;
+
+    std::byte* row(uint32_t y, uint32_t layer = 0, uint32_t sample = 0) const {
+        return data + size_t{layer} * layerPitch + size_t{sample} * samplePitch + size_t{y} * rowPitch;
+    }
 };
 
 struct ImageDescription {
@@ -43,6 +53,7 @@ class Image {
 public:
     static constexpr uint32_t alignment = 64;
 
+    /// Any size is laid out; it is for the caller to compare memorySize() with maxImageBytes.
     explicit Image(const ImageDescription& description);
 
     const ImageDescription& description() const { return description_; }
@@ -57,10 +68,37 @@ public:
     Surface surface(VkImageAspectFlagBits aspect, uint32_t level, uint32_t firstLayer = 0) const;
 
     /// What the sampler reads of a block-compressed image: a decoded copy, which also lies in the image's memory.
-    Surface decodedSurface(uint32_t level, uint32_t firstLayer = 0) const;
+    /// A mutable image whose format has a twin of the other signedness has a copy for each, which `viewFormat` picks.
+    Surface decodedSurface(uint32_t level, uint32_t firstLayer = 0, VkFormat viewFormat = VK_FORMAT_UNDEFINED) const;
+
+    /// The texels that a view of one aspect sees. The surface's format is never compressed and has one aspect: it is
+    /// the decoded copy for a compressed view, and counts blocks as texels for an uncompressed view of blocks.
+    Surface viewSurface(VkFormat viewFormat, VkImageAspectFlagBits aspect, uint32_t level,
+                        uint32_t firstLayer = 0) const;
+
+    /// The compressed formats for which the image keeps a decoded copy.
+    std::span<const VkFormat> decodedViews() const { return {decodedViews_.data(), decodedViewCount_}; }
 
 private:
+    /// The mip chain of one aspect, or of one decoded copy.
+    struct Plane {
+        VkFormat format = VK_FORMAT_UNDEFINED;
+        VkExtent3D extent{};
+        uint64_t offset = 0; ///< In the memory that it is bound to.
+        uint64_t bytes = 0;
+        std::byte* memory = nullptr;
+        std::array<uint64_t, maxLevels> levelOffsets{};
+    };
+
+    void addPlane(VkFormat format, VkExtent3D extent);
+    uint32_t planeIndex(VkImageAspectFlags aspect) const;
+    Surface planeSurface(const Plane& plane, uint32_t level, uint32_t firstLayer) const;
+
     ImageDescription description_;
+    std::array<Plane, 3> planes_;
+    uint32_t planeCount_ = 0;
+    std::array<VkFormat, 2> decodedViews_{};
+    uint32_t decodedViewCount_ = 0;
 };
 
 } // namespace extrema::formats

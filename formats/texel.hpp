@@ -11,11 +11,14 @@ namespace extrema::formats {
 /// A texel as it is in memory, in little-endian words. One narrower than a word is zero-extended.
 using Packed = std::array<ir::UInt, 4>;
 
-/// R, G, B and A: the bits of floats, or integers for an integer format.
+/// R, G, B and A: the bits of floats, or integers for an integer format. A 64-bit R is the first two words.
 using Texel = std::array<ir::UInt, 4>;
 
 /// Components that the format lacks are 0, and 1 for alpha. sRGB is decoded.
 Texel unpack(const Format& format, const Packed& packed);
+
+/// One of the two texels in a block of a single-plane 4:2:2 format.
+Texel unpackSubsampled(const Format& format, const Packed& packed, ir::Mask oddColumn);
 
 /// Clamps to the format's range and rounds to nearest. sRGB is encoded.
 Packed pack(const Format& format, const Texel& texel);
@@ -28,6 +31,18 @@ Packed loadPacked(const Format& format, ir::Pointer base, ir::UInt offset, const
 void storePacked(const Format& format, ir::Pointer base, ir::UInt offset, const Packed& packed,
                  const ir::Access& access = {});
 
+/// The texels of a run of lanes from consecutive addresses, with contiguous accesses. `offset` is uniform, and the
+/// texel size is 1, 2, 4, 8 or 16 bytes. Lanes outside the run keep the value of `into`, which may be absent.
+Packed loadPackedRun(const Format& format, const Packed& into, ir::Pointer base, ir::UInt offset, ir::Run run = {},
+                     const ir::Access& access = {});
+void storePackedRun(const Format& format, ir::Pointer base, ir::UInt offset, const Packed& packed, ir::Run run = {},
+                    const ir::Access& access = {});
+
+/// As unpack() and pack() convert one component. The first is the float nearest to code / (2^bits - 1).
+ir::Float unormToFloat(ir::UInt code, uint32_t bits);
+ir::UInt floatToUnorm(ir::Float value, uint32_t bits);
+
+/// For values from 0 to 1.
 ir::Float srgbToLinear(ir::Float encoded);
 ir::Float linearToSrgb(ir::Float linear);
 
