@@ -1,5 +1,6 @@
 // Elementary functions as polynomials in the IR, so that they give the same bits on every machine. Each meets Vulkan's
-// precision table, and treats zeros, infinities and NaN as C does unless its comment says otherwise.
+// precision table, and treats zeros, infinities and NaN as C does unless its comment says otherwise. Subnormal operands
+// count as zero in logarithms and inverseSqrt, and exponentials give no subnormal results.
 #pragma once
 
 #include "ir/typed.hpp"
@@ -18,10 +19,14 @@ Float log2OfNormal(Float x);
 Float exp(Float x);
 Float log(Float x);
 
-/// exp2(y * log2(x)), as Vulkan defines it: NaN for a negative `x`, and for 0 to the power of 0.
+/// exp2(y * log2(x)), as Vulkan defines it: NaN for a negative `x`, and for 0 to the power of 0. A small
+/// whole constant `y` becomes a product instead.
 Float pow(Float x, Float y);
 
 Float inverseSqrt(Float x);
+
+/// A cheaper inverseSqrt for a positive, normal `x`. Zero gives a large finite number.
+Float inverseSqrtOfNormal(Float x);
 
 Float sin(Float x);
 Float cos(Float x);
