@@ -34,6 +34,7 @@ struct Operation {
     bool storage = false; ///< Other invocations may write the image during the run.
     bool coherent = false;
     uint8_t gatherComponent = 0;
+    bool inQuads = false; ///< Each four lanes are a quad of pixels, rather than a row. Only speed depends on it.
 };
 
 /// Operands that the instruction lacks are absent. Sample without `lod` or gradients takes derivatives within each quad
