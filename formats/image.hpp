@@ -17,7 +17,7 @@ constexpr uint64_t maxImageBytes = uint64_t{1} << 31;
 /// From any texel of an image, `windowRows` rows of `windowBytes` bytes lie within the image's memory, so the sampler
 /// can load a window without clipping it. What lies outside the surface is arbitrary.
 constexpr uint32_t windowRows = 8;
-constexpr uint32_t windowBytes = 256;
+constexpr uint32_t windowBytes = 512;
 
 /// One aspect of one mip level. Memory is there for the extent rounded up to 4x4 texels, so the rasterizer can read
 /// and write whole blocks.

@@ -42,6 +42,9 @@ void storePackedRun(const Format& format, ir::Pointer base, ir::UInt offset, con
 ir::Float unormToFloat(ir::UInt code, uint32_t bits);
 ir::UInt floatToUnorm(ir::Float value, uint32_t bits);
 
+/// The division alone, for a code that has been filtered as a float.
+ir::Float normalizeCode(ir::Float code, uint32_t bits);
+
 /// For values from 0 to 1.
 ir::Float srgbToLinear(ir::Float encoded);
 ir::Float linearToSrgb(ir::Float linear);

@@ -1,0 +1,113 @@
+// What the driver can do with each format. It follows from the table, since every format has the same emitters.
+#include <bit>
+
+#include "base/settings.hpp"
+#include "formats/format.hpp"
+
+namespace extrema::formats {
+namespace {
+
+using Flags = VkFormatFeatureFlags2;
+
+constexpr Flags transfer = VK_FORMAT_FEATURE_2_TRANSFER_SRC_BIT | VK_FORMAT_FEATURE_2_TRANSFER_DST_BIT |
+                           VK_FORMAT_FEATURE_2_HOST_IMAGE_TRANSFER_BIT;
+constexpr Flags blit = VK_FORMAT_FEATURE_2_BLIT_SRC_BIT | VK_FORMAT_FEATURE_2_BLIT_DST_BIT;
+constexpr Flags withoutFormat =
+    VK_FORMAT_FEATURE_2_STORAGE_READ_WITHOUT_FORMAT_BIT | VK_FORMAT_FEATURE_2_STORAGE_WRITE_WITHOUT_FORMAT_BIT;
+
+bool isScaled(const Format& format) {
+    return format.numeric == Numeric::Uscaled || format.numeric == Numeric::Sscaled;
+}
+
+/// R10X6 and its kin, which exist as the planes of Y'CbCr formats.
+bool isPadded(const Format& format) {
+    return format.components[0].bits + format.components[0].offset == 16 &&
+           (format.components[0].bits == 10 || format.components[0].bits == 12);
+}
+
+/// Rows of pixels are written with contiguous stores, which need a power of two for a texel size.
+bool isWritable(const Format& format) {
+    return std::has_single_bit(format.blockBytes) && !isScaled(format) && !isPadded(format);
+}
+
+bool hasAtomics(const Format& format) {
+    return format.componentMask() == VK_COLOR_COMPONENT_R_BIT && format.components[0].bits >= 32;
+}
+
+Flags sampling(const Format& format) {
+    Flags flags = VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_BIT;
+    if (!format.isInteger()) {
+        flags |= VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_LINEAR_BIT;
+        if (settings().profile.filterMinmax)
+            flags |= VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_MINMAX_BIT;
+    }
+    return flags;
+}
+
+Flags ycbcrFeatures(const Format& format) {
+    return transfer | VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_BIT | VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_LINEAR_BIT |
+           VK_FORMAT_FEATURE_2_MIDPOINT_CHROMA_SAMPLES_BIT | VK_FORMAT_FEATURE_2_COSITED_CHROMA_SAMPLES_BIT |
+           VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_YCBCR_CONVERSION_LINEAR_FILTER_BIT |
+           VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_YCBCR_CONVERSION_SEPARATE_RECONSTRUCTION_FILTER_BIT |
+           (format.isMultiPlanar() ? VK_FORMAT_FEATURE_2_DISJOINT_BIT : 0);
+}
+
+Flags depthStencilFeatures(const Format& format) {
+    Flags flags = transfer | blit | sampling(format) | VK_FORMAT_FEATURE_2_DEPTH_STENCIL_ATTACHMENT_BIT;
+    if (format.hasDepth())
+        flags |= VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_DEPTH_COMPARISON_BIT |
+                 VK_FORMAT_FEATURE_2_DEPTH_COPY_ON_COMPUTE_QUEUE_BIT_KHR |
+                 VK_FORMAT_FEATURE_2_DEPTH_COPY_ON_TRANSFER_QUEUE_BIT_KHR;
+    if (format.hasStencil())
+        flags |= VK_FORMAT_FEATURE_2_STENCIL_COPY_ON_COMPUTE_QUEUE_BIT_KHR |
+                 VK_FORMAT_FEATURE_2_STENCIL_COPY_ON_TRANSFER_QUEUE_BIT_KHR;
+    return flags;
+}
+
+Features colorFeatures(const Format& format) {
+    Flags image = transfer;
+    Flags buffer = 0;
+    if (!format.isWide()) {
+        image |= sampling(format) | blit;
+        buffer |= VK_FORMAT_FEATURE_2_VERTEX_BUFFER_BIT | VK_FORMAT_FEATURE_2_UNIFORM_TEXEL_BUFFER_BIT;
+    }
+    if (isWritable(format)) {
+        image |= VK_FORMAT_FEATURE_2_STORAGE_IMAGE_BIT | withoutFormat;
+        buffer |= VK_FORMAT_FEATURE_2_STORAGE_TEXEL_BUFFER_BIT | withoutFormat;
+        if (!format.isWide())
+            image |= VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BIT;
+        if (!format.isInteger())
+            image |= VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BLEND_BIT;
+    }
+    if (hasAtomics(format)) {
+        image |= VK_FORMAT_FEATURE_2_STORAGE_IMAGE_ATOMIC_BIT;
+        buffer |= VK_FORMAT_FEATURE_2_STORAGE_TEXEL_BUFFER_ATOMIC_BIT;
+    }
+    return {image, image, isPadded(format) ? 0 : buffer};
+}
+
+} // namespace
+
+Features features(VkFormat format) {
+    const Format* found = findFormat(format);
+    if (!found)
+        return {};
+    // No linear tiling: a write through mapped memory would miss the decoded copy.
+    if (found->isCompressed())
+        return {0, transfer | sampling(*found) | VK_FORMAT_FEATURE_2_BLIT_SRC_BIT, 0};
+    if (found->isYcbcr)
+        return {ycbcrFeatures(*found), ycbcrFeatures(*found), 0};
+    if (!found->isColor())
+        return {0, depthStencilFeatures(*found), 0};
+    return colorFeatures(*found);
+}
+
+VkSampleCountFlags sampleCounts(VkFormat format) {
+    constexpr Flags attachment =
+        VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BIT | VK_FORMAT_FEATURE_2_DEPTH_STENCIL_ATTACHMENT_BIT;
+    if (!(features(format).optimalTiling & attachment))
+        return VK_SAMPLE_COUNT_1_BIT;
+    return VK_SAMPLE_COUNT_1_BIT | VK_SAMPLE_COUNT_2_BIT | VK_SAMPLE_COUNT_4_BIT | VK_SAMPLE_COUNT_8_BIT;
+}
+
+} // namespace extrema::formats
