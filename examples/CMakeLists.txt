@@ -1,0 +1,13 @@
+find_library(EXTREMA_VULKAN_LOADER vulkan REQUIRED)
+find_package(PNG REQUIRED)
+find_package(SPIRV-Tools CONFIG REQUIRED)
+find_package(SPIRV-Tools-opt CONFIG REQUIRED)
+find_package(SPIRV-Tools-link CONFIG REQUIRED)
+find_package(glslang CONFIG REQUIRED)
+
+file(GLOB client_sources CONFIGURE_DEPENDS client/*.cpp client/*.hpp)
+add_library(extrema_client STATIC ${client_sources})
+# Clients see the driver's Vulkan declarations, and link none of its code.
+target_include_directories(extrema_client PUBLIC $<TARGET_PROPERTY:extrema_base,INTERFACE_INCLUDE_DIRECTORIES>)
+target_link_libraries(extrema_client PUBLIC ${EXTREMA_VULKAN_LOADER} Threads::Threads
+                      PRIVATE PNG::PNG glslang::SPIRV glslang::glslang glslang::glslang-default-resource-limits)
