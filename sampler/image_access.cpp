@@ -1,0 +1,210 @@
+#include "sampler/image_access.hpp"
+
+#include "sampler/coordinates/cube_map.hpp"
+#include "sampler/texels/texel_input.hpp"
+#include "sampler/texels/window.hpp"
+
+namespace extrema::sampler {
+namespace {
+
+constexpr uint32_t runLanes = 4;
+
+/// A texel's place, after image coordinate validation.
+struct Location {
+    Level level;
+    UInt x;
+    UInt y;
+    UInt layerOffset; ///< Of the level, the layer and the sample. Always inside the image.
+    UInt offset;
+    Mask inBounds;
+};
+
+Level levelOperand(const Context& context) {
+    const UInt lod = context.operands.lod;
+    return lod.present() && context.state.hasLevels ? Level(context, lod) : Level(context);
+}
+
+UInt coordinate(const Context& context, uint32_t axis) {
+    const UInt value = context.operands.coordinates[axis];
+    return context.hasOffset() ? value + ir::as<UInt>(context.operands.offset[axis]) : value;
+}
+
+/// The slice or the layer; a cube's face is a layer here. Absent if there is none.
+UInt layerOperand(const Context& context) {
+    if (context.axes() == 3)
+        return coordinate(context, 2);
+    return context.operation.arrayed || context.isCube() ? context.operands.coordinates[context.axes()] : UInt();
+}
+
+Mask levelIsVisible(const Context& context) {
+    const UInt lod = context.operands.lod.present() ? context.operands.lod : UInt(0U);
+    if (!context.state.hasLevels)
+        return lod == 0U;
+    const Mask exists = lod < context.viewField<UInt>(offsetof(View, levels));
+    if (!context.state.baseLevelIsHidden || context.operation.storage)
+        return exists;
+    return exists & (lod >= context.viewField<UInt>(offsetof(View, minLevel)));
+}
+
+Location validateCoordinates(const Context& context) {
+    Location at{levelOperand(context), coordinate(context, 0), 0U, 0U};
+    at.offset = at.x * uint32_t{context.format.blockBytes};
+    if (context.operation.dimension == Dimension::Buffer) {
+        at.inBounds = at.x < context.viewField<UInt>(offsetof(View, bufferTexels));
+        return at;
+    }
+
+    at.inBounds = levelIsVisible(context);
+    const auto validate = [&](UInt index, UInt last) {
+        at.inBounds = at.inBounds & (index <= last);
+        return min(index, last);
+    };
+    validate(at.x, ir::as<UInt>(at.level.last(0)));
+    if (context.axes() > 1) {
+        at.y = coordinate(context, 1);
+        validate(at.y, ir::as<UInt>(at.level.last(1)));
+    }
+    UInt layer = layerOperand(context);
+    if (layer.present())
+        layer = validate(layer, ir::as<UInt>(at.level.last(2)));
+    at.layerOffset = at.level.offsetOfLayer(layer);
+    if (context.operands.sample.present()) {
+        const UInt sample = validate(context.operands.sample, context.viewField<UInt>(offsetof(View, samples)) - 1U);
+        at.layerOffset = at.layerOffset + sample * ir::loadConstant<UInt>(context.plane, offsetof(Plane, samplePitch));
+    }
+    at.offset = at.layerOffset + at.y * at.level.rowPitch() + at.offset;
+    return at;
+}
+
+ir::Access accessOf(const Context& context, Mask mask) {
+    if (context.operation.coherent)
+        return {ir::Memory::Coherent, mask};
+    return {context.operation.storage ? ir::Memory::Mutable : ir::Memory::Invariant, mask};
+}
+
+/// An access in which each four lanes, once they are in rows of pixels, touch consecutive texels and no others.
+class Runs {
+public:
+    static bool suit(const Context& context) {
+        return std::has_single_bit(uint32_t{context.format.blockBytes}) && !context.operation.coherent;
+    }
+
+    Runs(const Context& context, const Location& at) : context_(context) {
+        const Mask wanted = at.inBounds & ir::activeLanes();
+        const UInt offsets = inRows(at.offset);
+        const uint32_t bytes = context.format.blockBytes;
+        starts_ = shuffle(offsets, ir::laneConstant([](uint32_t lane) { return lane / runLanes * runLanes; }));
+        const Mask follows =
+            offsets == starts_ + ir::laneConstant([&](uint32_t lane) { return lane % runLanes * bytes; });
+        wanted_ = context.operation.inQuads ? inRows(select(wanted, UInt(1U), UInt(0U))) != 0U : wanted;
+        cover_ = ir::maskToBits(wanted_ & !follows) == 0U;
+    }
+
+    Mask cover() const { return cover_; }
+
+    Packed load() const {
+        Packed texels{0U, 0U, 0U, 0U};
+        for (uint32_t first = 0; first < ir::laneCount(); first += runLanes)
+            texels = formats::loadPackedRun(context_.format, texels, context_.data(), readLane(starts_, first),
+                                            {first, runLanes}, accessOf(context_, wanted_));
+        return inRows(texels);
+    }
+
+    void store(const Packed& texels) const {
+        const Packed rows = inRows(texels);
+        for (uint32_t first = 0; first < ir::laneCount(); first += runLanes)
+            formats::storePackedRun(context_.format, context_.data(), readLane(starts_, first), rows, {first, runLanes},
+                                    accessOf(context_, wanted_));
+    }
+
+private:
+    /// Turns two quads that lie side by side into two rows, and back.
+    UInt inRows(UInt value) const {
+        if (!context_.operation.inQuads || !value.present())
+            return value;
+        return shuffle(value, ir::laneConstant(
+                                  [](uint32_t lane) { return (lane & ~6U) | (lane & 2U) << 1U | (lane & 4U) >> 1U; }));
+    }
+
+    Packed inRows(const Packed& texels) const {
+        return {inRows(texels[0]), inRows(texels[1]), inRows(texels[2]), inRows(texels[3])};
+    }
+
+    const Context& context_;
+    UInt starts_;
+    Mask wanted_;
+    Mask cover_;
+};
+
+Packed readPacked(const Context& context) {
+    const Location at = validateCoordinates(context);
+    const PackedVariable texels(context.format);
+    const auto gather = [&] {
+        texels.set(formats::loadPacked(context.format, context.data(), at.offset, accessOf(context, at.inBounds)));
+    };
+    // A window reads texels that no lane asked for, which another thread may be writing in a storage image.
+    if (!context.operation.storage && Window::suits(context)) {
+        const Window window(context, at.level, at.layerOffset, pairOf(at.x, at.y), at.level.lastTexel(), 1);
+        ir::ifThenElse(
+            ir::all(window.covers() & at.inBounds), [&] { texels.set(window.read()[0]); }, gather);
+    } else if (Runs::suit(context)) {
+        const Runs runs(context, at);
+        ir::ifThenElse(
+            runs.cover(), [&] { texels.set(runs.load()); }, gather);
+    } else {
+        gather();
+    }
+    return texels.get();
+}
+
+/// Formats with chroma planes or 4:2:2 blocks are for sampling only.
+bool hasSingleTexels(const Context& context) {
+    return !context.format.isMultiPlanar() && context.format.blockWidth == 1;
+}
+
+} // namespace
+
+Texel readImage(const Context& context) {
+    if (!hasSingleTexels(context))
+        return {};
+    return swizzleComponents(context, formats::unpack(context.format, readPacked(context)));
+}
+
+void writeImage(const Context& context) {
+    if (!hasSingleTexels(context))
+        return;
+    const Location at = validateCoordinates(context);
+    const Packed texels = formats::pack(context.format, context.operands.texel);
+    const auto scatter = [&] {
+        formats::storePacked(context.format, context.data(), at.offset, texels, accessOf(context, at.inBounds));
+    };
+    if (!Runs::suit(context))
+        return scatter();
+    const Runs runs(context, at);
+    ir::ifThenElse(
+        runs.cover(), [&] { runs.store(texels); }, scatter);
+}
+
+Texel texelAddress(const Context& context) {
+    // An atomic is at least a word wide, and would reach past a narrower texel.
+    if (!hasSingleTexels(context) || context.format.blockBytes % 4 != 0)
+        return {};
+    const Location at = validateCoordinates(context);
+    const Pointer address = select(at.inBounds, context.data() + ir::to<ir::ULong>(at.offset), Pointer(0U));
+    return {ir::to<UInt>(address), ir::to<UInt>(address >> 32U)};
+}
+
+Texel querySize(const Context& context) {
+    if (context.operation.dimension == Dimension::Buffer)
+        return {context.viewField<UInt>(offsetof(View, bufferTexels))};
+    const Level level = levelOperand(context);
+    const auto extent = [&](uint32_t axis) { return ir::as<UInt>(level.last(axis) + 1); };
+    Texel size;
+    for (uint32_t axis = 0; axis < context.axes(); ++axis)
+        size[axis] = extent(axis);
+    if (context.operation.arrayed)
+        size[context.axes()] = context.isCube() ? extent(2) / cubeFaces : extent(2);
+    return size;
+}
+
+} // namespace extrema::sampler

@@ -1,0 +1,14 @@
+// The instructions that use no sampler: reads, writes, addresses for atomics, and the size query.
+#pragma once
+
+#include "sampler/context.hpp"
+
+namespace extrema::sampler {
+
+/// Out of bounds, the components that the format has are zero.
+Texel readImage(const Context& context);
+void writeImage(const Context& context);
+Texel texelAddress(const Context& context);
+Texel querySize(const Context& context);
+
+} // namespace extrema::sampler

@@ -1,0 +1,196 @@
+// An image instruction becomes a call of the routine for its operation and for the descriptors that it meets.
+#include "sampler/operation.hpp"
+
+#include <algorithm>
+#include <vector>
+
+#include "ir/routine.hpp"
+#include "sampler/image_access.hpp"
+#include "sampler/sampling.hpp"
+
+namespace extrema::sampler {
+namespace {
+
+/// What a call site fixes about its routines.
+struct Signature {
+    uint64_t method : 4 = 0;
+    uint64_t dimension : 3 = 0;
+    uint64_t arrayed : 1 = 0;
+    uint64_t storage : 1 = 0;
+    uint64_t coherent : 1 = 0;
+    uint64_t gatherComponent : 2 = 0;
+    uint64_t inQuads : 1 = 0;
+    uint64_t presentOperands : 51 = 0;
+};
+
+Signature signatureOf(const Operation& operation) {
+    Signature signature;
+    signature.method = static_cast<uint8_t>(operation.method);
+    signature.dimension = static_cast<uint8_t>(operation.dimension);
+    signature.arrayed = operation.arrayed;
+    signature.storage = operation.storage;
+    signature.coherent = operation.coherent;
+    signature.gatherComponent = operation.gatherComponent;
+    signature.inQuads = operation.inQuads;
+    return signature;
+}
+
+Operation operationOf(const Signature& signature) {
+    Operation operation;
+    operation.method = static_cast<Method>(signature.method);
+    operation.dimension = static_cast<Dimension>(signature.dimension);
+    operation.arrayed = signature.arrayed;
+    operation.storage = signature.storage;
+    operation.coherent = signature.coherent;
+    operation.gatherComponent = signature.gatherComponent;
+    operation.inQuads = signature.inQuads;
+    return operation;
+}
+
+/// Visits the operands that are passed as words, in a fixed order, each with its bit in `presentOperands`.
+template <class Visitor>
+void forEachWord(Operands& operands, const Visitor& visitor) {
+    uint64_t bit = 1;
+    const auto visit = [&](auto& operand) {
+        visitor(operand, bit);
+        bit <<= 1U;
+    };
+    std::for_each(operands.coordinates.begin(), operands.coordinates.end(), visit);
+    visit(operands.reference);
+    visit(operands.bias);
+    visit(operands.lod);
+    visit(operands.minLod);
+    std::for_each(operands.gradientX.begin(), operands.gradientX.end(), visit);
+    std::for_each(operands.gradientY.begin(), operands.gradientY.end(), visit);
+    std::for_each(operands.offset.begin(), operands.offset.end(), visit);
+    visit(operands.sample);
+    std::for_each(operands.texel.begin(), operands.texel.end(), visit);
+}
+
+bool hasSampler(Method method) {
+    return method == Method::Sample || method == Method::Gather || method == Method::QueryLod;
+}
+
+uint32_t resultCount(Method method) {
+    switch (method) {
+    case Method::Write: return 0;
+    case Method::QueryLevels:
+    case Method::QuerySamples: return 1;
+    case Method::Address:
+    case Method::QueryLod: return 2;
+    default: return 4;
+    }
+}
+
+template <class T>
+void fillWithZeros(std::span<T> operands) {
+    for (T& operand : operands)
+        if (!operand.present())
+            operand = T(0);
+}
+
+// A malformed instruction may have too few components in an operand.
+void completeOperands(Operands& operands) {
+    fillWithZeros<UInt>(operands.coordinates);
+    fillWithZeros<UInt>(operands.texel);
+    if (operands.offset[0].present())
+        fillWithZeros<Int>(operands.offset);
+    if (operands.gradientX[0].present()) {
+        fillWithZeros<Float>(operands.gradientX);
+        fillWithZeros<Float>(operands.gradientY);
+    }
+}
+
+// Drops the state that has no effect on this view, including filters that its format does not support.
+void simplifyState(Context& context) {
+    State& state = context.state;
+    if (context.format.isInteger()) {
+        state.linearMagnification = 0;
+        state.linearMinification = 0;
+        state.linearMipmaps = 0;
+        state.anisotropic = 0;
+    }
+    if (context.operands.lod.present() || state.unnormalized)
+        state.anisotropic = 0;
+    if (!state.hasLevels)
+        state.linearMipmaps = 0;
+}
+
+Texel emitMethod(const Context& context) {
+    switch (context.operation.method) {
+    case Method::Sample: return sample(context);
+    case Method::Gather: return gather(context);
+    case Method::QueryLod: return queryLod(context);
+    case Method::Fetch: return readImage(context);
+    case Method::Write: writeImage(context); break;
+    case Method::Address: return texelAddress(context);
+    case Method::QuerySize: return querySize(context);
+    case Method::QueryLevels: return {context.viewField<UInt>(offsetof(View, levels))};
+    case Method::QuerySamples: return {context.viewField<UInt>(offsetof(View, samples))};
+    }
+    return {};
+}
+
+std::vector<UInt> emitRoutine(uint64_t detail, uint64_t key, std::span<const Pointer> uniforms,
+                              std::span<const UInt> words) {
+    const auto signature = std::bit_cast<Signature>(detail);
+    Context context{operationOf(signature), {}, State::fromKey(key)};
+    Texel results;
+    if (context.state.format != 0) {
+        context.format = formats::allFormats()[context.state.format - 1];
+        context.operands.view = uniforms.front();
+        context.operands.sampler = uniforms.back();
+        static_assert(offsetof(View, plane) == 0);
+        context.plane = context.operands.view;
+        size_t next = 0;
+        forEachWord(context.operands, [&]<class T>(T& operand, uint64_t bit) {
+            if ((signature.presentOperands & bit) != 0)
+                operand = ir::as<T>(words[next++]);
+        });
+        completeOperands(context.operands);
+        simplifyState(context);
+        results = emitMethod(context);
+    }
+    fillWithZeros<UInt>(results);
+    return {results.begin(), results.begin() + resultCount(context.operation.method)};
+}
+
+constexpr ir::RoutineFamily textureUnit{"texture", emitRoutine};
+
+Pointer orNullObject(Pointer descriptor, const void* nullObject) {
+    const Pointer fallback = ir::hostAddress(nullObject);
+    return descriptor.present() ? select(descriptor == 0U, fallback, descriptor) : fallback;
+}
+
+} // namespace
+
+std::array<UInt, 4> emitOperation(const Operation& operation, const Operands& operands) {
+    static const View nullView;
+    static const Sampler nullSampler;
+
+    std::vector<Pointer> uniforms{orNullObject(operands.view, &nullView)};
+    auto key = ir::loadConstant<ir::ULong>(uniforms.back(), offsetof(View, key));
+    if (hasSampler(operation.method)) {
+        uniforms.push_back(orNullObject(operands.sampler, &nullSampler));
+        key = key | ir::loadConstant<ir::ULong>(uniforms.back(), offsetof(Sampler, key));
+    }
+
+    Signature signature = signatureOf(operation);
+    std::vector<UInt> words;
+    Operands passed = operands;
+    forEachWord(passed, [&](const auto& operand, uint64_t bit) {
+        if (operand.present()) {
+            signature.presentOperands |= bit;
+            words.push_back(ir::as<UInt>(operand));
+        }
+    });
+
+    const std::vector<UInt> returned = ir::callRoutine(textureUnit, std::bit_cast<uint64_t>(signature), key, uniforms,
+                                                       words, resultCount(operation.method));
+    Texel results;
+    std::copy(returned.begin(), returned.end(), results.begin());
+    fillWithZeros<UInt>(results);
+    return results;
+}
+
+} // namespace extrema::sampler

@@ -1,0 +1,148 @@
+#include "sampler/texels/texel_input.hpp"
+
+#include "base/settings.hpp"
+
+namespace extrema::sampler {
+namespace {
+
+using formats::Numeric;
+
+UInt one(const formats::Format& format) {
+    return format.isInteger() ? 1U : std::bit_cast<uint32_t>(1.0F);
+}
+
+uint32_t opaqueComponent(const formats::Format& format) {
+    if (!settings().profile.rgba4OpaqueBlack && format.format == VK_FORMAT_R4G4B4A4_UNORM_PACK16)
+        return 0;
+    if (!settings().profile.rgba4OpaqueBlack && format.format == VK_FORMAT_B4G4R4A4_UNORM_PACK16)
+        return 2;
+    return 3;
+}
+
+UInt customBorderColor(const Context& context, uint32_t component) {
+    const auto bits = context.samplerField<UInt>(offsetof(Sampler, customBorderColor) + component * sizeof(uint32_t));
+    switch (context.format.numeric) {
+    case Numeric::Unorm:
+    case Numeric::Srgb: return ir::as<UInt>(clamp(ir::as<Float>(bits), 0.0F, 1.0F));
+    case Numeric::Snorm: return ir::as<UInt>(clamp(ir::as<Float>(bits), -1.0F, 1.0F));
+    default: return bits;
+    }
+}
+
+UInt borderColor(const Context& context, uint32_t component) {
+    switch (static_cast<Border>(context.state.border)) {
+    case Border::TransparentBlack: break;
+    case Border::OpaqueBlack: return component == opaqueComponent(context.format) ? one(context.format) : UInt(0U);
+    case Border::OpaqueWhite: return one(context.format);
+    case Border::Custom: return customBorderColor(context, component);
+    }
+    return 0U;
+}
+
+Mask passes(VkCompareOp operation, Float reference, Float depth) {
+    switch (operation) {
+    case VK_COMPARE_OP_NEVER: return false;
+    case VK_COMPARE_OP_LESS: return reference < depth;
+    case VK_COMPARE_OP_EQUAL: return reference == depth;
+    case VK_COMPARE_OP_LESS_OR_EQUAL: return reference <= depth;
+    case VK_COMPARE_OP_GREATER: return reference > depth;
+    case VK_COMPARE_OP_NOT_EQUAL: return reference != depth;
+    case VK_COMPARE_OP_GREATER_OR_EQUAL: return reference >= depth;
+    default: return true;
+    }
+}
+
+UInt compareDepth(const Context& context, UInt depth) {
+    Float reference = context.operands.reference;
+    if (context.format.numeric == Numeric::Unorm)
+        reference = clamp(reference, 0.0F, 1.0F);
+    const Mask passed = passes(static_cast<VkCompareOp>(context.state.compareOp), reference, ir::as<Float>(depth));
+    return ir::as<UInt>(select(passed, Float(1.0F), Float(0.0F)));
+}
+
+// The texel beyond a corner is the average of the three that meet there. It is reckoned from one of them, so that
+// three equal texels give their value exactly.
+void averageCubeCorners(const Square& square, std::array<Texel, 4>& texels) {
+    std::array<TexelVariable, 4> results;
+    Mask anyCorner = false;
+    for (uint32_t corner = 0; corner < 4; ++corner) {
+        results[corner].set(texels[corner]);
+        anyCorner = anyCorner | square[corner].isCubeCorner;
+    }
+    ir::ifThen(ir::any(anyCorner), [&] {
+        for (uint32_t corner = 0; corner < 4; ++corner) {
+            Texel replaced = texels[corner];
+            for (uint32_t component = 0; component < 4; ++component) {
+                if (!replaced[component].present())
+                    continue;
+                const auto at = [&](uint32_t flip) { return ir::as<Float>(texels[corner ^ flip][component]); };
+                const Float average = fma((at(1) - at(3)) + (at(2) - at(3)), 1.0F / 3, at(3));
+                replaced[component] = ir::as<UInt>(select(square[corner].isCubeCorner, average, at(0)));
+            }
+            results[corner].set(replaced);
+        }
+    });
+    for (uint32_t corner = 0; corner < 4; ++corner)
+        texels[corner] = results[corner].get();
+}
+
+} // namespace
+
+Texel decodeTexel(const Context& context, const TexelRead& read) {
+    const Texel unpacked = formats::unpack(context.format, read.packed);
+    Texel texel;
+    for (uint32_t component = 0; component < 4; ++component) {
+        if (!context.uses(component))
+            continue;
+        texel[component] = unpacked[component];
+        if (read.isBorder.present())
+            texel[component] = select(read.isBorder, borderColor(context, component), texel[component]);
+    }
+    if (context.compares() && texel[0].present())
+        texel[0] = compareDepth(context, texel[0]);
+    return texel;
+}
+
+std::array<Texel, 4> decodeSquare(const Context& context, const Square& square) {
+    std::array<Texel, 4> texels;
+    for (uint32_t corner = 0; corner < 4 && square[corner].packed[0].present(); ++corner)
+        texels[corner] = decodeTexel(context, square[corner]);
+
+    // A corner has weight only when its three texels do, so the one that stands in for it suits MIN and MAX.
+    const bool reduces = context.operation.method == Method::Sample && !context.averages();
+    if (context.isSeamlessCube() && !reduces && !context.format.isInteger())
+        averageCubeCorners(square, texels);
+    return texels;
+}
+
+Texel swizzleComponents(const Context& context, const Texel& texel) {
+    Texel result;
+    for (uint32_t component = 0; component < 4; ++component) {
+        switch (const Source source = context.state.source(component)) {
+        case Source::Zero: result[component] = 0U; break;
+        case Source::One: result[component] = one(context.format); break;
+        default: result[component] = texel[static_cast<uint32_t>(source)]; break;
+        }
+    }
+    return result;
+}
+
+void TexelVariable::set(const Texel& texel) {
+    for (uint32_t component = 0; component < 4; ++component) {
+        if (!texel[component].present())
+            continue;
+        if (!components_[component])
+            components_[component].emplace();
+        components_[component]->set(texel[component]);
+    }
+}
+
+Texel TexelVariable::get() const {
+    Texel texel;
+    for (uint32_t component = 0; component < 4; ++component)
+        if (components_[component])
+            texel[component] = components_[component]->get();
+    return texel;
+}
+
+} // namespace extrema::sampler

@@ -1,0 +1,223 @@
+#include "sampler/texels/texel_reads.hpp"
+
+#include <optional>
+
+#include "sampler/coordinates/cube_map.hpp"
+#include "sampler/texels/window.hpp"
+
+namespace extrema::sampler {
+namespace {
+
+const ir::Access texelAccess{ir::Memory::Invariant};
+
+class ReadVariable {
+public:
+    explicit ReadVariable(const Context& context) : packed_(context.format) {
+        if (context.hasBorder())
+            isBorder_.emplace();
+        if (context.isSeamlessCube())
+            isCubeCorner_.emplace();
+    }
+
+    void set(const TexelRead& read) const {
+        packed_.set(read.packed);
+        if (isBorder_)
+            isBorder_->set(read.isBorder);
+        if (isCubeCorner_)
+            isCubeCorner_->set(read.isCubeCorner);
+    }
+
+    TexelRead get() const {
+        return {packed_.get(), isBorder_ ? isBorder_->get() : Mask(), isCubeCorner_ ? isCubeCorner_->get() : Mask()};
+    }
+
+private:
+    PackedVariable packed_;
+    std::optional<ir::Variable<Mask>> isBorder_;
+    std::optional<ir::Variable<Mask>> isCubeCorner_;
+};
+
+UInt lowBytes(UInt word, uint32_t bytes) {
+    return bytes < 4 ? word & ((1U << (bytes * 8)) - 1) : word;
+}
+
+// Images are padded, so a whole word can be read from any texel; and gathers of words are the only fast ones.
+Packed gatherTexel(const Context& context, UInt offset) {
+    const uint32_t bytes = context.format.blockBytes;
+    if (bytes < 4)
+        return {lowBytes(ir::load<UInt>(context.data(), offset, texelAccess), bytes)};
+    return formats::loadPacked(context.format, context.data(), offset, texelAccess);
+}
+
+/// A texel of up to four bytes and the one to its right, as one element.
+std::array<UInt, 2> gatherNeighbours(const Context& context, UInt offset) {
+    const uint32_t bytes = context.format.blockBytes;
+    if (bytes <= 2) {
+        const auto both = ir::load<UInt>(context.data(), offset, texelAccess);
+        return {lowBytes(both, bytes), lowBytes(both >> (bytes * 8), bytes)};
+    }
+    const auto both = ir::load<ir::ULong>(context.data(), offset, texelAccess);
+    return {lowBytes(ir::to<UInt>(both), bytes), lowBytes(ir::to<UInt>(both >> (uint64_t{bytes} * 8)), bytes)};
+}
+
+/// The wrapped columns and rows of a footprint, as offsets in bytes.
+struct Grid {
+    std::array<Wrapped, 2> columns;
+    std::array<Wrapped, 2> rows;
+    Mask sliceIsBorder;
+
+    Grid(const Context& context, const Footprint& footprint, uint32_t side) : sliceIsBorder(footprint.sliceIsBorder) {
+        const Level& level = footprint.level;
+        const UInt layerOffset = level.offsetOfLayer(footprint.layer);
+        for (uint32_t step = 0; step < side; ++step) {
+            const auto next = static_cast<int32_t>(step);
+            columns[step] = wrap(context, level, 0, firstTexel(footprint.fixedPoint[0]) + next);
+            columns[step].index = columns[step].index * uint32_t{context.format.blockBytes};
+            rows[step] = {layerOffset, false};
+            if (context.axes() > 1) {
+                rows[step] = wrap(context, level, 1, firstTexel(footprint.fixedPoint[1]) + next);
+                rows[step].index = layerOffset + rows[step].index * level.rowPitch();
+            }
+        }
+    }
+
+    UInt offset(uint32_t corner) const { return rows[corner / 2].index + columns[corner % 2].index; }
+
+    TexelRead with(uint32_t corner, const Packed& packed) const {
+        return {packed, columns[corner % 2].isBorder | rows[corner / 2].isBorder | sliceIsBorder, false};
+    }
+};
+
+uint32_t cornerCount(const Context& context, uint32_t side) {
+    return context.axes() == 1 ? side : side * side;
+}
+
+Square gatherEach(const Context& context, const Footprint& footprint, uint32_t side) {
+    const Grid grid(context, footprint, side);
+    Square square;
+    for (uint32_t corner = 0; corner < cornerCount(context, side); ++corner)
+        square[corner] = grid.with(corner, gatherTexel(context, grid.offset(corner)));
+    return square;
+}
+
+Square gatherInPairs(const Context& context, const Footprint& footprint) {
+    const Grid grid(context, footprint, 2);
+    const uint32_t corners = cornerCount(context, 2);
+    const std::vector<ir::Variable<UInt>> right(corners / 2);
+    Square square;
+    for (uint32_t corner = 0; corner < corners; corner += 2) {
+        const std::array<UInt, 2> neighbours = gatherNeighbours(context, grid.offset(corner));
+        square[corner] = grid.with(corner, {neighbours[0]});
+        right[corner / 2].set(neighbours[1]);
+    }
+    if (!isClampedEarly(context, 0)) {
+        const Mask wraps = grid.columns[1].index != grid.columns[0].index + uint32_t{context.format.blockBytes};
+        ir::ifThen(wraps & !grid.columns[1].isBorder, [&] {
+            for (uint32_t corner = 1; corner < corners; corner += 2)
+                right[corner / 2].set(gatherTexel(context, grid.offset(corner))[0]);
+        });
+    }
+    for (uint32_t corner = 1; corner < corners; corner += 2)
+        square[corner] = grid.with(corner, {right[corner / 2].get()});
+    return square;
+}
+
+Square gatherAcrossCubeEdges(const Context& context, const Footprint& footprint) {
+    const Level& level = footprint.level;
+    Square square;
+    for (int32_t corner = 0; corner < 4; ++corner) {
+        const Int i = firstTexel(footprint.fixedPoint[0]) + corner % 2;
+        const Int j = firstTexel(footprint.fixedPoint[1]) + corner / 2;
+        const CubeTexel texel = crossCubeEdge(i, j, footprint.face, level.last(0));
+
+        // The two limits matter only if the view is no cube.
+        const UInt layer = min(footprint.layer - footprint.face + texel.face, ir::as<UInt>(level.last(2)));
+        const UInt row = ir::as<UInt>(min(texel.j, level.last(1)));
+        const UInt column = ir::as<UInt>(texel.i) * uint32_t{context.format.blockBytes};
+        const UInt offset = level.offsetOfLayer(layer) + row * level.rowPitch() + column;
+        square[corner] = {gatherTexel(context, offset), false, texel.isCorner};
+    }
+    return square;
+}
+
+Square gatherSquare(const Context& context, const Footprint& footprint, uint32_t side) {
+    if (side == 2 && context.isSeamlessCube())
+        return gatherAcrossCubeEdges(context, footprint);
+    if (side == 2 && context.format.blockBytes <= 4)
+        return gatherInPairs(context, footprint);
+    return gatherEach(context, footprint, side);
+}
+
+/// The last pair at which a square needs no wrapping, and whether there is one.
+struct Interior {
+    UInt limit;
+    Mask exists;
+};
+
+Interior interiorOf(const Context& context, const Level& level, uint32_t side) {
+    uint32_t margin = 0;
+    for (uint32_t axis = 0; axis < 2; ++axis)
+        if (side == 2 && !isClampedEarly(context, axis))
+            margin |= 1U << (axis * 16);
+    if (margin == 0)
+        return {level.lastTexel(), true};
+    const UInt available = UInt::apply(ir::Op::MinU16, level.lastTexel(), margin);
+    return {level.lastTexel() - available, available == margin};
+}
+
+Square read(const Context& context, const Footprint& footprint, uint32_t side) {
+    const uint32_t corners = cornerCount(context, side);
+    std::vector<ReadVariable> texels;
+    for (uint32_t corner = 0; corner < corners; ++corner)
+        texels.emplace_back(context);
+
+    const auto gather = [&] {
+        const Square square = gatherSquare(context, footprint, side);
+        for (uint32_t corner = 0; corner < corners; ++corner)
+            texels[corner].set(square[corner]);
+    };
+    if (Window::suits(context)) {
+        const Level& level = footprint.level;
+        const Interior interior = interiorOf(context, level, side);
+        const UInt x = ir::pickBytes(ir::as<UInt>(footprint.fixedPoint[0]), 0x80800201);
+        const UInt y = ir::pickBytes(ir::as<UInt>(footprint.fixedPoint[1]), 0x02018080);
+        const Window window(context, level, level.offsetOfLayer(footprint.layer), x | y, interior.limit, side);
+        const auto readWindow = [&] {
+            const std::array<Packed, 4> square = window.read();
+            for (uint32_t corner = 0; corner < corners; ++corner)
+                texels[corner].set({square[corner], footprint.sliceIsBorder, false});
+        };
+        ir::ifThenElse(ir::all(window.covers() & interior.exists), readWindow, gather);
+    } else {
+        gather();
+    }
+
+    Square square;
+    for (uint32_t corner = 0; corner < corners; ++corner)
+        square[corner] = texels[corner].get();
+    return square;
+}
+
+} // namespace
+
+TexelRead readTexel(const Context& context, const Footprint& footprint) {
+    return read(context, footprint, 1)[0];
+}
+
+Square readSquare(const Context& context, const Footprint& footprint) {
+    return read(context, footprint, 2);
+}
+
+void PackedVariable::set(const Packed& packed) const {
+    for (size_t word = 0; word < words_.size(); ++word)
+        words_[word].set(packed[word]);
+}
+
+Packed PackedVariable::get() const {
+    Packed packed;
+    for (size_t word = 0; word < words_.size(); ++word)
+        packed[word] = words_[word].get();
+    return packed;
+}
+
+} // namespace extrema::sampler

@@ -1,0 +1,35 @@
+// Texel reads: from a window where the lanes' texels lie together, and otherwise by gathering. Both give the same bits.
+#pragma once
+
+#include "sampler/coordinates/footprint.hpp"
+
+namespace extrema::sampler {
+
+struct TexelRead {
+    Packed packed;
+    Mask isBorder; ///< These two are absent where the state rules them out.
+    Mask isCubeCorner;
+};
+
+/// Row by row. A 1D image has only the first row.
+using Square = std::array<TexelRead, 4>;
+
+/// The first texel of the footprint.
+TexelRead readTexel(const Context& context, const Footprint& footprint);
+
+/// When filtering, a texel that has no weight is arbitrary.
+Square readSquare(const Context& context, const Footprint& footprint);
+
+/// Carries a texel out of a branch.
+class PackedVariable {
+public:
+    explicit PackedVariable(const formats::Format& format) : words_((format.blockBytes + 3U) / 4U) {}
+
+    void set(const Packed& packed) const;
+    Packed get() const;
+
+private:
+    std::vector<ir::Variable<UInt>> words_;
+};
+
+} // namespace extrema::sampler

@@ -1,0 +1,132 @@
+#include "sampler/texels/window.hpp"
+
+namespace extrema::sampler {
+namespace {
+
+constexpr uint32_t groupLanes = 4;
+
+// A quad of pixels spans up to two texels each way in the level that it selects, and a row of four up to six.
+constexpr uint32_t quadColumns = 4;
+constexpr uint32_t rowColumns = 8;
+static_assert(formats::windowRows >= quadColumns && formats::windowBytes >= rowColumns * sizeof(uint64_t));
+
+constexpr uint32_t pair(uint32_t x, uint32_t y) {
+    return x | y << 16U;
+}
+
+UInt minOfPairs(UInt a, UInt b) {
+    return UInt::apply(ir::Op::MinU16, a, b);
+}
+
+UInt dotOfPairs(UInt a, UInt b) {
+    return UInt::apply(ir::Op::Dot16, a, b);
+}
+
+UInt minOfGroup(UInt pairs) {
+    for (const uint32_t distance : {1U, 2U})
+        pairs = minOfPairs(pairs, shuffle(pairs, ir::laneConstant([&](uint32_t lane) { return lane ^ distance; })));
+    return pairs;
+}
+
+/// The first lane of the run that each lane's group loads, where runs are `columns` long.
+UInt startOfRun(uint32_t columns) {
+    return ir::laneConstant([&](uint32_t lane) { return lane / groupLanes * columns; });
+}
+
+/// The furthest that a square may start from its window's origin.
+uint32_t reach(bool inQuads, uint32_t side) {
+    if (!inQuads)
+        return pair(rowColumns - side, 0);
+    return pair(quadColumns - side, side);
+}
+
+Packed shuffleTexels(const Packed& first, const Packed& second, UInt index) {
+    Packed result;
+    for (uint32_t word = 0; word < 4 && first[word].present(); ++word)
+        result[word] = shuffle(first[word], second[word], index);
+    return result;
+}
+
+Packed selectTexels(Mask condition, const Packed& a, const Packed& b) {
+    Packed result;
+    for (uint32_t word = 0; word < 4 && a[word].present(); ++word)
+        result[word] = select(condition, a[word], b[word]);
+    return result;
+}
+
+} // namespace
+
+UInt pairOf(UInt x, UInt y) {
+    return x | y << 16U;
+}
+
+bool Window::suits(const Context& context) {
+    const uint32_t bytes = context.format.blockBytes;
+    return ir::hasFastShuffle() && context.axes() > 1 && std::has_single_bit(bytes) && bytes <= 8;
+}
+
+Window::Window(const Context& context, const Level& level, UInt layerOffset, UInt texel, UInt limit, uint32_t side)
+    : context_(context), side_(side), rowPitch_(level.rowPitch()) {
+    const UInt origin = minOfPairs(minOfGroup(select(ir::activeLanes(), texel, UInt(~0U))), limit);
+    const UInt furthest = minOfPairs(origin + reach(context.operation.inQuads, side), limit);
+    const Mask sharesLayer = layerOffset == shuffle(layerOffset, startOfRun(groupLanes));
+    covers_ = (minOfPairs(texel, furthest) == texel) & sharesLayer;
+    relative_ = texel - origin;
+    originOffset_ = layerOffset + dotOfPairs(origin, level.texelSteps()) * uint32_t{context.format.blockBytes};
+}
+
+std::array<Packed, 4> Window::read() const {
+    return context_.operation.inQuads ? readAroundQuads() : readAlongRows();
+}
+
+/// One row of the windows of as many groups as fit in the lanes.
+Packed Window::loadRow(uint32_t row, uint32_t firstGroup, uint32_t columns) const {
+    const auto loadRuns = [&](auto texels, const ir::Access& access) {
+        for (uint32_t first = 0; first < ir::laneCount(); first += columns) {
+            const uint32_t leader = (firstGroup + first / columns) * groupLanes;
+            const UInt origin = readLane(originOffset_, leader);
+            const UInt offset = origin + readLane(rowPitch_, leader) * row;
+            texels = ir::loadRun(texels, context_.data(), offset, {first, columns}, access);
+        }
+        return texels;
+    };
+    const uint8_t bytes = context_.format.blockBytes;
+    if (bytes <= 4)
+        return {loadRuns(UInt(0U), {ir::Memory::Invariant, {}, bytes < 4 ? bytes : uint8_t{0}})};
+    const ir::ULong texels = loadRuns(ir::ULong(0U), {ir::Memory::Invariant});
+    return {ir::to<UInt>(texels), ir::to<UInt>(texels >> 32U)};
+}
+
+std::array<Packed, 4> Window::readAroundQuads() const {
+    std::array<Packed, 4> rows;
+    for (uint32_t row = 0; row < 2 * side_; ++row)
+        rows[row] = loadRow(row, 0, quadColumns);
+
+    const UInt index = dotOfPairs(relative_, pair(1, ir::laneCount())) + startOfRun(quadColumns);
+    if (side_ == 1)
+        return {shuffleTexels(rows[0], rows[1], index)};
+
+    const Mask inThirdRow = relative_ >= pair(0, 2);
+    std::array<Packed, 4> square;
+    for (uint32_t corner = 0; corner < 4; ++corner) {
+        const uint32_t row = corner / 2;
+        const UInt place = index + corner % 2;
+        const Packed near = shuffleTexels(rows[row], rows[row + 1], place);
+        square[corner] = selectTexels(inThirdRow, shuffleTexels(rows[row + 2], rows[row + 2], place), near);
+    }
+    return square;
+}
+
+std::array<Packed, 4> Window::readAlongRows() const {
+    const UInt index = relative_ + startOfRun(rowColumns);
+    std::array<Packed, 4> square;
+    for (uint32_t row = 0; row < side_; ++row) {
+        const Packed first = loadRow(row, 0, rowColumns);
+        const Packed second = loadRow(row, ir::laneCount() / rowColumns, rowColumns);
+        for (uint32_t column = 0; column < side_; ++column)
+            square[row * 2 + column] = shuffleTexels(first, second, index + column);
+    }
+    return square;
+}
+
+} // namespace extrema::sampler
