@@ -2,13 +2,17 @@
 #pragma once
 
 #include <array>
+#include <span>
 
 #include "formats/image.hpp"
 #include "ir/program.hpp"
 
 namespace extrema::raster {
 
-/// A clear value as the bytes of one texel. Trivially copyable.
+/// Fills `destination` with copies of `pattern`, of which the last may be partial.
+void repeatPattern(std::span<std::byte> destination, std::span<const std::byte> pattern);
+
+/// A clear value as the bytes of a few texels. Trivially copyable.
 class Clear {
 public:
     Clear() = default;
@@ -20,7 +24,7 @@ public:
     void run(const formats::Surface& surface, uint32_t layer, const VkRect2D& rect) const;
 
 private:
-    std::array<std::byte, 32> texel_{};
+    std::array<std::byte, 48> texels_{}; ///< Every texel size divides 48.
     uint32_t bytes_ = 0;
 };
 
@@ -35,7 +39,8 @@ public:
              const VkRect2D& rect) const;
 
 private:
-    const ir::Program* program_ = nullptr;
+    const ir::Program* program_ = nullptr; ///< Null to copy sample zero.
+    uint32_t bytes_ = 0;
 };
 
 } // namespace extrema::raster

@@ -1,0 +1,247 @@
+// A blit maps each axis on its own. So the host picks the source rows, and a program filters along one row.
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <vector>
+
+#include "raster/transfer/programs.hpp"
+#include "raster/transfer/region.hpp"
+#include "raster/transfer/transfer.hpp"
+
+namespace extrema::raster {
+namespace {
+
+using formats::Format;
+using formats::Numeric;
+using formats::Packed;
+using formats::Surface;
+using formats::Texel;
+using ir::as;
+using ir::Float;
+using ir::Int;
+using ir::Pointer;
+using ir::UInt;
+
+/// Filtering a pixel takes about as long as copying this many bytes.
+constexpr uint64_t pixelCost = 32;
+
+struct Arguments {
+    const std::byte* rows[4]; ///< Two rows of one slice, then of the next.
+    std::byte* destination;
+    float weights[2]; ///< Of the second row, and of the second slice.
+    float start;      ///< The source coordinate of the first pixel.
+    float step;
+    uint32_t sourceWidth;
+    uint32_t width;
+};
+
+/// Nearest takes one texel; linear takes four, or eight between slices.
+struct Filter {
+    const Format& source;
+    const Format& destination;
+    uint32_t taps;
+    bool windowed; ///< The columns that one span reads are at most two spans apart.
+};
+
+/// The columns that the lanes read, and the weight of the second.
+struct Footprint {
+    std::vector<UInt> columns;
+    Float weight;
+};
+
+Footprint emitFootprint(const Filter& filter, UInt first, UInt sourceWidth) {
+    const auto start = ir::loadConstant<Float>(ir::arguments(), offsetof(Arguments, start));
+    const auto step = ir::loadConstant<Float>(ir::arguments(), offsetof(Arguments, step));
+    const Float u = fma(ir::to<Float>(as<Int>(first + ir::laneIndex())), step, start);
+    const Float whole = floor(u);
+    const Int column = ir::to<Int>(whole);
+    const Int last = as<Int>(sourceWidth - 1U);
+    Footprint footprint{{as<UInt>(clamp(column, 0, last))}, u - whole};
+    if (filter.taps > 1)
+        footprint.columns.push_back(as<UInt>(clamp(column + 1, 0, last)));
+    return footprint;
+}
+
+/// Contiguous loads and shuffles where the columns are close, since gathers are slow.
+std::vector<Packed> fetch(const Filter& filter, Pointer row, const std::vector<UInt>& columns, UInt sourceWidth) {
+    std::vector<Packed> texels;
+    if (!filter.windowed) {
+        for (const UInt& column : columns)
+            texels.push_back(formats::loadPacked(filter.source, row, column * filter.source.blockBytes));
+        return texels;
+    }
+    const UInt atFirstLane = readLane(columns[0], 0U);
+    const UInt left = min(atFirstLane, readLane(columns[0], ir::laneCount() - 1));
+    const Packed low = loadRow(filter.source, row, left, sourceWidth);
+    const Packed high = loadRow(filter.source, row, left + ir::laneCount(), sourceWidth);
+    for (const UInt& column : columns) {
+        Packed& texel = texels.emplace_back(low);
+        for (uint32_t word = 0; word * 4 < filter.source.blockBytes; ++word)
+            texel[word] = shuffle(low[word], high[word], column - left);
+    }
+    return texels;
+}
+
+/// Exact where the weight is zero, even beside an infinity.
+Texel mix(const Format& format, const Texel& a, const Texel& b, Float weight) {
+    Texel mixed;
+    for (uint32_t index = 0; index < 4; ++index) {
+        const auto from = as<Float>(a[index]);
+        const auto to = as<Float>(b[index]);
+        if (!format.components[index].bits) {
+            mixed[index] = a[index];
+        } else if (format.isFloat()) {
+            const Float blend = fma(to, weight, from * (1.0F - weight));
+            mixed[index] = as<UInt>(select(weight == 0.0F, from, blend));
+        } else {
+            mixed[index] = as<UInt>(fma(to - from, weight, from));
+        }
+    }
+    return mixed;
+}
+
+/// Texels come in pairs along x, then y, then z.
+Texel interpolate(const Format& source, const std::vector<Packed>& packed, Float columnWeight) {
+    // UNORM codes are filtered as whole numbers, and divided once.
+    Format filtered = source;
+    if (source.numeric == Numeric::Unorm)
+        filtered.numeric = Numeric::Uscaled;
+    std::vector<Texel> texels;
+    texels.reserve(packed.size());
+    for (const Packed& texel : packed)
+        texels.push_back(formats::unpack(filtered, texel));
+
+    for (uint32_t axis = 0; texels.size() > 1; ++axis) {
+        const size_t weightOffset = offsetof(Arguments, weights) + (axis - 1) * sizeof(float);
+        const Float weight = axis == 0 ? columnWeight : ir::loadConstant<Float>(ir::arguments(), weightOffset);
+        for (size_t index = 0; index < texels.size() / 2; ++index)
+            texels[index] = mix(source, texels[2 * index], texels[2 * index + 1], weight);
+        texels.resize(texels.size() / 2);
+    }
+
+    Texel result = texels[0];
+    for (uint32_t index = 0; index < 4; ++index)
+        if (source.numeric == Numeric::Unorm && source.components[index].bits)
+            result[index] = as<UInt>(formats::normalizeCode(as<Float>(result[index]), source.components[index].bits));
+    return result;
+}
+
+void emitBlit(const Filter& filter) {
+    const Pointer arguments = ir::arguments();
+    const auto destination = ir::loadConstant<Pointer>(arguments, offsetof(Arguments, destination));
+    const auto sourceWidth = ir::loadConstant<UInt>(arguments, offsetof(Arguments, sourceWidth));
+    const auto width = ir::loadConstant<UInt>(arguments, offsetof(Arguments, width));
+    forEachSpan(width, [&](UInt first) {
+        const Footprint footprint = emitFootprint(filter, first, sourceWidth);
+        std::vector<Packed> texels;
+        for (uint32_t index = 0; texels.size() < filter.taps; ++index) {
+            const auto row = ir::loadConstant<Pointer>(arguments, offsetof(Arguments, rows) + index * sizeof(void*));
+            for (const Packed& texel : fetch(filter, row, footprint.columns, sourceWidth))
+                texels.push_back(texel);
+        }
+        Packed result = texels[0];
+        if (filter.taps > 1)
+            result = formats::pack(filter.destination, interpolate(filter.source, texels, footprint.weight));
+        else if (filter.source.format != filter.destination.format)
+            result = formats::pack(filter.destination, formats::unpack(filter.source, result));
+        storeRow(filter.destination, destination, first, width, result);
+    });
+}
+
+/// How one axis of the destination region maps to the source.
+struct Axis {
+    int32_t first;
+    uint32_t count;
+    double step;
+    double centre; ///< The source coordinate of the centre of pixel `first`.
+
+    Axis(double source0, double source1, int32_t destination0, int32_t destination1)
+        : first(std::min(destination0, destination1)),
+          count(static_cast<uint32_t>(std::max(destination0, destination1)) - first),
+          step(count ? (source1 - source0) / (static_cast<double>(destination1) - destination0) : 1),
+          centre((first + 0.5 - destination0) * step + source0) {}
+
+    bool isAligned() const { return std::abs(step) == 1; }
+
+    struct Taps {
+        uint32_t places[2];
+        float weight;
+    };
+
+    Taps taps(uint32_t pixel, bool linear, uint32_t size) const {
+        const double position = centre + pixel * step - (linear ? 0.5 : 0);
+        const double whole = std::floor(position);
+        const auto clampToEdge = [&](double place) {
+            return static_cast<uint32_t>(std::clamp(place, 0.0, size - 1.0));
+        };
+        return {{clampToEdge(whole), clampToEdge(whole + 1)}, static_cast<float>(position - whole)};
+    }
+};
+
+/// Array layers are taken one for one, like slices that are not scaled.
+Axis layerAxis(const formats::Image& source, const formats::Image& destination, const VkImageBlit2& region) {
+    const auto bounds = [](const formats::Image& image, const VkImageSubresourceLayers& subresource,
+                           const VkOffset3D* offsets) {
+        const LayerRange layers = layersOf(image, subresource, offsets[0].z, offsets[1].z - offsets[0].z);
+        return std::pair<int32_t, int32_t>(layers.first, layers.first + layers.count);
+    };
+    const auto from = bounds(source, region.srcSubresource, region.srcOffsets);
+    const auto to = bounds(destination, region.dstSubresource, region.dstOffsets);
+    return {static_cast<double>(from.first), static_cast<double>(from.second), to.first, to.second};
+}
+
+void blitSurface(ThreadPool& pool, const Surface& from, const Surface& to, const std::array<Axis, 3>& axes,
+                 VkFilter requested) {
+    const Axis& x = axes[0];
+    const Axis& y = axes[1];
+    const Axis& z = axes[2];
+    const Format& source = formats::describe(from.format);
+    const bool linear =
+        requested == VK_FILTER_LINEAR && !source.isInteger() && !(x.isAligned() && y.isAligned() && z.isAligned());
+    const uint32_t taps = !linear ? 1 : z.isAligned() ? 4 : 8;
+    // With a step of exactly 2 no coordinate is rounded; below 1.9 a rounded one has a column to spare.
+    const bool isClose = std::abs(x.step) == 2 || std::abs(x.step) < 1.9;
+    const Filter filter = {source, formats::describe(to.format), taps,
+                           isClose && std::has_single_bit(source.blockBytes)};
+    const ir::Program& program =
+        transferProgram({TransferKind::Blit, from.format, to.format, taps, filter.windowed}, [&] { emitBlit(filter); });
+
+    forEachBand(pool, to.layers, to.height, pixelCost * to.width, [&](uint32_t layer, uint32_t first, uint32_t count) {
+        const Axis::Taps slices = z.taps(layer, linear, from.layers);
+        for (uint32_t row = first; row < first + count; ++row) {
+            const Axis::Taps rows = y.taps(row, linear, from.height);
+            Arguments arguments = {{},
+                                   to.row(row, layer),
+                                   {rows.weight, slices.weight},
+                                   static_cast<float>(x.centre - (linear ? 0.5 : 0)),
+                                   static_cast<float>(x.step),
+                                   from.width,
+                                   to.width};
+            for (uint32_t index = 0; index < 4; ++index)
+                arguments.rows[index] = from.row(rows.places[index % 2], slices.places[index / 2]);
+            program.run(&arguments);
+        }
+    });
+}
+
+} // namespace
+
+void blitImage(ThreadPool& pool, const formats::Image& source, const formats::Image& destination,
+               const VkImageBlit2& region, VkFilter filter) {
+    const VkOffset3D* from = region.srcOffsets;
+    const VkOffset3D* to = region.dstOffsets;
+    const std::array<Axis, 3> axes = {Axis(from[0].x, from[1].x, to[0].x, to[1].x),
+                                      Axis(from[0].y, from[1].y, to[0].y, to[1].y),
+                                      layerAxis(source, destination, region)};
+    const auto blitAspect = [&](VkImageAspectFlagBits aspect, VkImageAspectFlagBits) {
+        const Surface whole = source.viewSurface(source.description().format, aspect, region.srcSubresource.mipLevel);
+        const Surface read = subsurface(whole, {{}, {whole.width, whole.height}}, {0, whole.layers});
+        const Surface written = subsurface(destination.surface(aspect, region.dstSubresource.mipLevel),
+                                           {{axes[0].first, axes[1].first}, {axes[0].count, axes[1].count}},
+                                           {static_cast<uint32_t>(axes[2].first), axes[2].count});
+        blitSurface(pool, read, written, axes, filter);
+    };
+    forEachAspect(region.srcSubresource.aspectMask, region.dstSubresource.aspectMask, blitAspect);
+}
+
+} // namespace extrema::raster

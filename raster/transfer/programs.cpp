@@ -1,0 +1,62 @@
+#include "raster/transfer/programs.hpp"
+
+#include <bit>
+
+namespace extrema::raster {
+
+using formats::Format;
+using formats::Packed;
+using ir::UInt;
+
+namespace {
+
+/// Masked accesses are slow on most hosts, so only a row's last span has a mask.
+void withRowMask(UInt first, UInt width, FunctionRef<void(const ir::Access&)> body) {
+    ir::ifThenElse(
+        first + ir::laneCount() <= width, [&] { body({}); },
+        [&] {
+            body({ir::Memory::Mutable, first + ir::laneIndex() < width});
+        });
+}
+
+} // namespace
+
+const ir::Program& transferProgram(const TransferKey& key, FunctionRef<void()> emitter) {
+    constexpr const char* names[] = {"clear", "resolve", "blit"};
+    static ir::ProgramCache cache;
+    return cache.get(key, names[static_cast<uint32_t>(key.kind)], emitter);
+}
+
+Packed loadRow(const Format& format, ir::Pointer row, UInt first, UInt width) {
+    const PackedVariable result;
+    withRowMask(first, width, [&](const ir::Access& access) {
+        result.set(formats::loadPackedRun(format, {}, row, first * format.blockBytes, {}, access));
+    });
+    return result.get();
+}
+
+void storeRow(const Format& format, ir::Pointer row, UInt first, UInt width, const Packed& packed) {
+    withRowMask(first, width, [&](const ir::Access& access) {
+        if (std::has_single_bit(format.blockBytes))
+            formats::storePackedRun(format, row, first * format.blockBytes, packed, {}, access);
+        else
+            formats::storePacked(format, row, (first + ir::laneIndex()) * format.blockBytes, packed, access);
+    });
+}
+
+void forEachSpan(UInt width, FunctionRef<void(UInt)> body) {
+    const uint32_t shift = std::countr_zero(ir::laneCount());
+    const UInt spans = (width + (ir::laneCount() - 1)) >> shift;
+    ir::forRange(0U, spans, [&](UInt span) { body(span << shift); });
+}
+
+Packed PackedVariable::get() const {
+    return {words_[0].get(), words_[1].get(), words_[2].get(), words_[3].get()};
+}
+
+void PackedVariable::set(const Packed& packed) const {
+    for (uint32_t index = 0; index < 4; ++index)
+        words_[index].set(packed[index]);
+}
+
+} // namespace extrema::raster
