@@ -161,7 +161,7 @@ Interior interiorOf(const Context& context, const Level& level, uint32_t side) {
             margin |= 1U << (axis * 16);
     if (margin == 0)
         return {level.lastTexel(), true};
-    const UInt available = UInt::apply(ir::Op::MinU16, level.lastTexel(), margin);
+    const UInt available = minOfPairs(level.lastTexel(), margin);
     return {level.lastTexel() - available, available == margin};
 }
 

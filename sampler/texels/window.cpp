@@ -14,10 +14,6 @@ constexpr uint32_t pair(uint32_t x, uint32_t y) {
     return x | y << 16U;
 }
 
-UInt minOfPairs(UInt a, UInt b) {
-    return UInt::apply(ir::Op::MinU16, a, b);
-}
-
 UInt dotOfPairs(UInt a, UInt b) {
     return UInt::apply(ir::Op::Dot16, a, b);
 }
@@ -58,6 +54,10 @@ Packed selectTexels(Mask condition, const Packed& a, const Packed& b) {
 
 UInt pairOf(UInt x, UInt y) {
     return x | y << 16U;
+}
+
+UInt minOfPairs(UInt a, UInt b) {
+    return (min(a, b) & 0xffff0000U) | min(a & 0xffffU, b & 0xffffU);
 }
 
 bool Window::suits(const Context& context) {

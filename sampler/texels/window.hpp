@@ -7,6 +7,7 @@ namespace extrema::sampler {
 
 /// Two 16-bit coordinates in a word, with x below y.
 UInt pairOf(UInt x, UInt y);
+UInt minOfPairs(UInt a, UInt b);
 
 class Window {
 public:
