@@ -1,0 +1,31 @@
+#pragma once
+
+#include "bench/scene.hpp"
+
+namespace bench {
+
+// objects.cpp
+Workload physicallyBased(Stage& stage);
+Workload textured(Stage& stage);
+Workload multisampled(Stage& stage);
+Workload deferred(Stage& stage);
+
+// geometry.cpp
+Workload smallTriangles(Stage& stage);
+Workload tinyDraws(Stage& stage);
+
+// textures.cpp
+Workload blendedLayers(Stage& stage);
+Workload anisotropic(Stage& stage);
+Workload uploads(Stage& stage);
+
+// arithmetic.cpp
+Workload rayMarching(Stage& stage);
+Workload minPyramid(Stage& stage);
+Workload matrixProduct(Stage& stage);
+
+// cold.cpp
+ColdRun pipelineSuite(Size size);
+ColdRun firstPixels(Size size);
+
+} // namespace bench
