@@ -49,6 +49,8 @@ public:
 
     /// A variable holds zero until it is stored to.
     uint32_t addVariable(Type type);
+    /// For passes, which know that every path stores to the variable before it loads it.
+    uint32_t addUninitializedVariable(Type type);
     Value loadVariable(uint32_t variable);
     void storeVariable(uint32_t variable, Value value);
 
@@ -57,6 +59,8 @@ public:
 
     Label beginBlock();
     Label beginLoop();
+    /// For passes, which know the variables that the loop stores to. The others keep their known values inside it.
+    Label beginLoop(std::span<const uint32_t> storedVariables);
     void beginIf(Value condition);
     void beginElse();
     void end();

@@ -96,6 +96,7 @@ enum class Kind : uint8_t {
                                                                                                                        \
     X(Add16, Lanewise, "ww", 'w')       /* These treat a word as two 16-bit numbers. */                                \
     X(Sub16, Lanewise, "ww", 'w')                                                                                      \
+    X(MinU16, Lanewise, "ww", 'w')                                                                                     \
     X(MulLow16, Lanewise, "ww", 'w')                                                                                   \
     X(MulHighU16, Lanewise, "ww", 'w')                                                                                 \
     X(MulRound16, Lanewise, "ww", 'w')  /* Signed: (a * b + 0x4000) >> 15 */                                           \

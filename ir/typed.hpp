@@ -166,8 +166,8 @@ Typed<Scalar> readFirstLane(Typed<Scalar> value) {
     return readLane(value, firstActiveLane());
 }
 
-// Memory. Offsets are below 2^31, and elements are aligned to their size, or to 4 bytes if that is less. Inactive and
-// masked lanes touch nothing. Shape decides whether an access is scalar, contiguous, or a gather.
+// Memory. Offsets are below 2^31. Only atomics need alignment. Masked lanes touch nothing, and nor do inactive ones,
+// except in Memory::Constant. Shape decides whether an access is scalar, contiguous, or a gather.
 
 Pointer arguments();
 UInt instanceIndex();

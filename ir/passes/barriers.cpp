@@ -1,0 +1,132 @@
+#include <algorithm>
+
+#include "base/arena.hpp"
+#include "ir/passes/liveness.hpp"
+#include "ir/passes/passes.hpp"
+
+namespace extrema::ir {
+namespace {
+
+class Splitter {
+public:
+    explicit Splitter(const Lowered& lowered)
+        : lowered_(lowered), source_(lowered.function), structure_(source_), liveness_(source_, structure_),
+          output_(source_), barriersUpTo_(source_.code.size()), homes_(source_.code.size(), noHome),
+          variableHomes_(source_.variables.size(), noHome) {
+        for (uint32_t index = 1; index < source_.code.size(); ++index)
+            barriersUpTo_[index] = barriersUpTo_[index - 1] + (source_.code[index].op == Op::Barrier ? 1 : 0);
+    }
+
+    Function run() {
+        scratch_ = output_.append({.op = Op::Scratch, .type = Type::I64});
+        always_ = constant(Type::Bool, 1);
+        for (uint32_t index = 1; index < source_.code.size(); ++index)
+            for (const Value operand : source_.code[index].operands)
+                if (crosses(operand, index) && homes_[operand.id] == noHome)
+                    homes_[operand.id] = allocate(source_[operand].type, lowered_.uniform[operand.id] != 0);
+        for (uint32_t index = 1; index < source_.code.size(); ++index)
+            source_.code[index].op == Op::Barrier ? copyBarrier(index) : copyOperation(index);
+        output_.result.scratchBytes = alignUp(output_.result.scratchBytes, 64);
+        return std::move(output_.result);
+    }
+
+private:
+    static constexpr uint32_t noHome = UINT32_MAX;
+
+    bool crosses(Value value, uint32_t use) const {
+        return value && info(source_[value].op).kind != Kind::Leaf &&
+               barriersUpTo_[structure_.keptUntil(value.id, use)] != barriersUpTo_[value.id];
+    }
+
+    uint32_t allocate(Type type, bool uniform) {
+        const uint32_t size = byteSize(type) * (uniform || type == Type::Bool ? 1 : source_.lanes);
+        const uint32_t home = alignUp(output_.result.scratchBytes, std::min(size, 64U));
+        output_.result.scratchBytes = home + size;
+        return home;
+    }
+
+    Value constant(Type type, uint64_t bits) {
+        return output_.append({.op = Op::Constant, .type = type, .immediate = bits});
+    }
+
+    Value access(Op op, Type type, uint32_t home, Value value) {
+        const bool run = op == Op::LoadRun || op == Op::StoreRun;
+        return output_.append({op,
+                               op == Op::Load || op == Op::LoadRun ? type : Type::Void,
+                               Memory::Mutable,
+                               static_cast<uint8_t>(byteSize(type)),
+                               {scratch_, constant(Type::I32, home), always_, value},
+                               run ? source_.lanes << 8 : 0});
+    }
+
+    void save(Value value, Type type, bool uniform, uint32_t home) {
+        if (type == Type::Bool)
+            access(Op::Store, Type::I32, home,
+                   output_.append({.op = Op::MaskToBits, .type = Type::I32, .operands = {value}}));
+        else
+            access(uniform ? Op::Store : Op::StoreRun, type, home, value);
+    }
+
+    Value restore(Type type, bool uniform, uint32_t home) {
+        if (type != Type::Bool)
+            return uniform ? access(Op::Load, type, home, {}) : access(Op::LoadRun, type, home, constant(type, 0));
+        const Value bits = access(Op::Load, Type::I32, home, {});
+        return output_.append({.op = uniform ? Op::Ne : Op::BitsToMask,
+                               .type = Type::Bool,
+                               .operands = {bits, uniform ? constant(Type::I32, 0) : Value{}}});
+    }
+
+    void copyOperation(uint32_t index) {
+        const Instruction& instruction = source_.code[index];
+        decltype(Instruction::operands) restored;
+        for (size_t i = 0; i < std::size(restored); ++i)
+            if (const Value operand = instruction.operands[i]; crosses(operand, index))
+                restored[i] = restore(source_[operand].type, lowered_.uniform[operand.id] != 0, homes_[operand.id]);
+        const Value copy = output_.copy(index);
+        for (size_t i = 0; i < std::size(restored); ++i)
+            if (restored[i])
+                output_.result.code[copy.id].operands[i] = restored[i];
+        if (homes_[index] != noHome)
+            save(copy, instruction.type, lowered_.uniform[index] != 0, homes_[index]);
+    }
+
+    void copyBarrier(uint32_t index) {
+        std::vector<uint32_t> live;
+        for (uint32_t variable = 0; variable < source_.variables.size(); ++variable) {
+            if (!liveness_.isLiveAfter(index, variable))
+                continue;
+            const Type type = source_.variables[variable];
+            const bool uniform = lowered_.uniformVariables[variable] != 0;
+            if (variableHomes_[variable] == noHome)
+                variableHomes_[variable] = allocate(type, uniform);
+            save(output_.append({.op = Op::LoadVariable, .type = type, .immediate = variable}), type, uniform,
+                 variableHomes_[variable]);
+            live.push_back(variable);
+        }
+        output_.copy(index);
+        for (const uint32_t variable : live) {
+            const Value value = restore(source_.variables[variable], lowered_.uniformVariables[variable] != 0,
+                                        variableHomes_[variable]);
+            output_.append({.op = Op::StoreVariable, .operands = {value}, .immediate = variable});
+        }
+    }
+
+    const Lowered& lowered_;
+    const Function& source_;
+    Structure structure_;
+    Liveness liveness_;
+    Reorderer output_;
+    std::vector<uint32_t> barriersUpTo_;
+    std::vector<uint32_t> homes_; ///< By value: where in scratch memory it is kept.
+    std::vector<uint32_t> variableHomes_;
+    Value scratch_;
+    Value always_;
+};
+
+} // namespace
+
+Lowered splitAtBarriers(const Lowered& lowered) {
+    return withShapes(Splitter(lowered).run());
+}
+
+} // namespace extrema::ir

@@ -1,0 +1,103 @@
+#include "ir/passes/copier.hpp"
+
+#include "base/log.hpp"
+#include "ir/passes/passes.hpp"
+
+namespace extrema::ir {
+namespace {
+
+using CallCopier = FunctionRef<std::vector<Value>(uint32_t call, std::span<const Value> arguments)>;
+
+void copyFunction(const Function& function, CallCopier copyCall) {
+    Copier copier(function);
+    std::vector<Value> arguments;
+    std::vector<Value> results;
+    for (uint32_t index = 1; index < function.code.size(); ++index) {
+        const Instruction& instruction = function.code[index];
+        if (instruction.op == Op::CallArgument) {
+            arguments.push_back(copier[instruction.operands[0]]);
+        } else if (instruction.op == Op::Call) {
+            results = copyCall(index, arguments);
+            arguments.clear();
+        } else if (instruction.op == Op::CallResult) {
+            if (instruction.immediate >= results.size())
+                throw Error("IR: a call gave too few results");
+            copier[{index}] = results[instruction.immediate];
+        } else {
+            copier.copy(index);
+        }
+    }
+}
+
+} // namespace
+
+Copier::Copier(const Function& source)
+    : source_(source), builder_(Builder::current()), structure_(source), values_(source.code.size()),
+      firstVariable_(static_cast<uint32_t>(builder_.function().variables.size())),
+      firstScratchByte_(builder_.function().scratchBytes) {
+    if (source.lanes != builder_.lanes())
+        throw Error("IR: a function is inlined into one with another lane count");
+    for (const Type type : source.variables)
+        builder_.addUninitializedVariable(type);
+    if (source.scratchBytes != 0)
+        builder_.allocateScratch(source.scratchBytes);
+}
+
+Instruction Copier::translated(uint32_t index) const {
+    Instruction instruction = source_.code[index];
+    for (Value& operand : instruction.operands)
+        operand = values_[operand.id];
+    return instruction;
+}
+
+Label Copier::begin(uint32_t index, std::vector<uint32_t> stored) {
+    const bool isLoop = source_.code[index].op == Op::Loop;
+    for (uint32_t inner = index; isLoop && inner < structure_.end(index); ++inner)
+        if (source_.code[inner].op == Op::StoreVariable)
+            stored.push_back(variable(source_.code[inner].immediate));
+    values_[index].id = (isLoop ? builder_.beginLoop(stored) : builder_.beginBlock()).id;
+    return label(index);
+}
+
+void Copier::copy(uint32_t index) {
+    Instruction instruction = translated(index);
+    Value& result = values_[index];
+    switch (instruction.op) {
+    case Op::Nop: break;
+    case Op::Constant: result = builder_.constant(instruction.type, instruction.immediate); break;
+    case Op::LaneConstant:
+        result = builder_.laneConstant(instruction.type,
+                                       [&](uint32_t lane) { return source_.laneWords[instruction.immediate + lane]; });
+        break;
+    case Op::LoadVariable: result = builder_.loadVariable(variable(instruction.immediate)); break;
+    case Op::StoreVariable: builder_.storeVariable(variable(instruction.immediate), instruction.operands[0]); break;
+    case Op::Block:
+    case Op::Loop: begin(index); break;
+    case Op::If: builder_.beginIf(instruction.operands[0]); break;
+    case Op::Else: builder_.beginElse(); break;
+    case Op::End: builder_.end(); break;
+    case Op::Break: builder_.breakIf(label(instruction.immediate), instruction.operands[0]); break;
+    case Op::Scratch: instruction.immediate += firstScratchByte_; [[fallthrough]];
+    default: result = builder_.emit(instruction);
+    }
+}
+
+void inlineFunction(const Function& function, CallHandler handler) {
+    copyFunction(function, [&](uint32_t call, std::span<const Value> arguments) {
+        return handler(function.callees[function.code[call].immediate], arguments);
+    });
+}
+
+Function rebuild(const Function& function) {
+    Builder builder(function.lanes);
+    copyFunction(function, [&](uint32_t call, std::span<const Value> arguments) {
+        const Callee& callee = function.callees[function.code[call].immediate];
+        std::vector<Type> types(callee.resultCount, Type::I32);
+        for (uint32_t at = call + 1; at < function.code.size() && function.code[at].op == Op::CallResult; ++at)
+            types[function.code[at].immediate] = function.code[at].type;
+        return builder.call(callee, arguments, types);
+    });
+    return builder.finish();
+}
+
+} // namespace extrema::ir

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <vector>
+
+#include "ir/builder.hpp"
+#include "ir/passes/structure.hpp"
+
+namespace extrema::ir {
+
+/// Emits another function's instructions into the current builder, one at a time, as a pass asks.
+class Copier {
+public:
+    explicit Copier(const Function& source);
+
+    /// Any instruction but a Call and its parts.
+    void copy(uint32_t index);
+
+    /// Begins a Block or Loop. A loop may also store to `stored`, which are variables of the builder's.
+    Label begin(uint32_t index, std::vector<uint32_t> stored = {});
+
+    /// The instruction with the copies of its operands.
+    Instruction translated(uint32_t index) const;
+
+    Value& operator[](Value old) { return values_[old.id]; }
+    Label label(uint64_t construct) const { return {values_[construct].id}; }
+    uint32_t variable(uint64_t old) const { return firstVariable_ + static_cast<uint32_t>(old); }
+    const Structure& structure() const { return structure_; }
+
+private:
+    const Function& source_;
+    Builder& builder_;
+    Structure structure_;
+    std::vector<Value> values_;
+    uint32_t firstVariable_;
+    uint64_t firstScratchByte_;
+};
+
+} // namespace extrema::ir

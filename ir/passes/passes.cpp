@@ -1,0 +1,48 @@
+#include "ir/passes/passes.hpp"
+
+#include "base/log.hpp"
+#include "base/settings.hpp"
+#include "ir/passes/shape.hpp"
+
+namespace extrema::ir {
+namespace {
+
+Function checked(const char* pass, Function function) {
+    if (settings().debug.checkIr)
+        if (const std::string fault = validate(function); !fault.empty())
+            throw Error(formatText("IR: after %s, %s", pass, fault.c_str()));
+    return function;
+}
+
+Function expandCalls(const Function& function, CallHandler expand) {
+    Builder builder(function.lanes);
+    inlineFunction(function, expand);
+    return builder.finish();
+}
+
+} // namespace
+
+Function simplify(const Function& function) {
+    return checked("removing dead code", removeDeadCode(checked("rebuilding", rebuild(function))));
+}
+
+Lowered withShapes(Function function) {
+    Lowered lowered{std::move(function), {}, {}};
+    const Shapes shapes = findShapesWithUniformFlow(lowered.function);
+    lowered.uniform.reserve(shapes.strides.size());
+    for (const int32_t stride : shapes.strides)
+        lowered.uniform.push_back(stride == 0 ? 1 : 0);
+    for (const int32_t stride : shapes.variableStrides)
+        lowered.uniformVariables.push_back(stride == 0 ? 1 : 0);
+    return lowered;
+}
+
+Lowered lower(const Function& function, CallHandler expand) {
+    Function current = checked("expanding calls", expandCalls(function, expand));
+    current = checked("removing dead code", removeDeadCode(current));
+    current = checked("lowering divergence", lowerDivergence(current));
+    current = checked("removing dead code", removeDeadCode(current));
+    return withShapes(checked("hoisting", hoistInvariants(current)));
+}
+
+} // namespace extrema::ir

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "ir/compiler/interface.hpp"
+#include "ir/passes/passes.hpp"
+
+namespace extrema::ir {
+
+/// The second tier: machine code from the compiler module, which is opened on first need.
+class CompiledCode {
+public:
+    /// Null, after one warning for the process, if the module is missing or fails.
+    static std::unique_ptr<CompiledCode> compile(const std::string& name, const Lowered& lowered);
+
+    static bool isCompilerLoaded();
+    static bool isCompilerMissing();
+
+    CompiledCode() = default;
+    ~CompiledCode();
+    CompiledCode(const CompiledCode&) = delete;
+    CompiledCode& operator=(const CompiledCode&) = delete;
+
+    size_t frameBytes(uint32_t instances) const { return size_t{frameStride_} * (hasBarriers_ ? instances : 1); }
+
+    bool run(const void* arguments, uint32_t instances, std::byte* frames) const {
+        return instances == 0 || entry_(arguments, frames, instances) != 0;
+    }
+
+private:
+    CompiledEntry entry_ = nullptr;
+    void* handle_ = nullptr;
+    uint32_t frameStride_ = 0;
+    bool hasBarriers_ = false;
+};
+
+} // namespace extrema::ir

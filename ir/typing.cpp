@@ -1,0 +1,105 @@
+#include "ir/typing.hpp"
+
+#include <bit>
+
+namespace extrema::ir {
+namespace {
+
+constexpr uint32_t bit(Type type) {
+    return 1U << static_cast<uint32_t>(type);
+}
+
+constexpr uint32_t integers = bit(Type::I32) | bit(Type::I64);
+constexpr uint32_t floats = bit(Type::F32) | bit(Type::F64);
+constexpr uint32_t anyType = bit(Type::Bool) | integers | floats;
+
+constexpr uint32_t allowedTypes(char letter) {
+    switch (letter | 0x20) {
+    case 'b': return bit(Type::Bool);
+    case 'w': return bit(Type::I32);
+    case 'p': return bit(Type::I64);
+    case 's': return bit(Type::F32);
+    case 'i': return integers;
+    case 'f': return floats;
+    case 'l': return bit(Type::Bool) | integers;
+    case 'a': return anyType;
+    default: return bit(Type::Void);
+    }
+}
+
+constexpr bool isGeneric(char letter) {
+    return letter == 'i' || letter == 'f' || letter == 'l' || letter == 'a';
+}
+
+Type genericType(const Function& function, const Instruction& instruction) {
+    const OpInfo& row = info(instruction.op);
+    for (uint32_t i = 0; i < row.operandCount; ++i)
+        if (isGeneric(row.operands[i]))
+            return function[instruction.operands[i]].type;
+    return Type::Void;
+}
+
+bool isWellSized(const Instruction& instruction, Type element) {
+    const bool narrow = element == Type::I32 && (instruction.bytes == 1 || instruction.bytes == 2);
+    return element != Type::Bool && (narrow || instruction.bytes == byteSize(element));
+}
+
+bool isWellFormedRun(const Function& function, const Instruction& instruction) {
+    const uint32_t count = instruction.laneCount();
+    return std::has_single_bit(count) && instruction.firstLane() % count == 0 &&
+           instruction.firstLane() + count <= function.lanes;
+}
+
+bool meetsOwnRules(const Function& function, const Instruction& instruction, Type generic) {
+    const uint32_t result = bit(instruction.type);
+    switch (instruction.op) {
+    case Op::LaneConstant:
+        return byteSize(instruction.type) == 4 && instruction.immediate <= function.laneWords.size() &&
+               function.laneWords.size() - instruction.immediate >= function.lanes;
+    case Op::SToF:
+    case Op::UToF: return (result & floats) != 0;
+    case Op::FConvert: return (result & floats) != 0 && instruction.type != generic;
+    case Op::FToS:
+    case Op::FToU: return (result & integers) != 0;
+    case Op::Bitcast:
+        return generic != Type::Bool && instruction.type != Type::Bool &&
+               byteSize(generic) == byteSize(instruction.type);
+    case Op::LoadVariable:
+    case Op::StoreVariable:
+        return instruction.immediate < function.variables.size() &&
+               function.variables[instruction.immediate] ==
+                   (instruction.op == Op::LoadVariable ? instruction.type : generic);
+    case Op::Load: return isWellSized(instruction, instruction.type);
+    case Op::Store: return isWellSized(instruction, generic);
+    case Op::LoadRun:
+    case Op::StoreRun: return isWellSized(instruction, generic) && isWellFormedRun(function, instruction);
+    case Op::Atomic: return generic != Type::Bool && instruction.immediate <= static_cast<uint64_t>(AtomicOp::FMax);
+    default: return true;
+    }
+}
+
+} // namespace
+
+Type resultType(const Function& function, const Instruction& instruction) {
+    const char letter = info(instruction.op).result;
+    if (letter == '*')
+        return instruction.type;
+    if (letter == '=')
+        return genericType(function, instruction);
+    return static_cast<Type>(std::countr_zero(allowedTypes(letter)));
+}
+
+bool isWellTyped(const Function& function, const Instruction& instruction) {
+    const OpInfo& row = info(instruction.op);
+    const Type generic = genericType(function, instruction);
+    for (uint32_t i = 0; i < row.operandCount; ++i) {
+        const Type type = function[instruction.operands[i]].type;
+        if ((allowedTypes(row.operands[i]) & bit(type)) == 0 || (isGeneric(row.operands[i]) && type != generic))
+            return false;
+    }
+    const bool resultFits = row.result == '*' ? instruction.type != Type::Void && instruction.type <= Type::F64
+                                              : instruction.type == resultType(function, instruction);
+    return resultFits && meetsOwnRules(function, instruction, generic);
+}
+
+} // namespace extrema::ir
