@@ -36,7 +36,8 @@ struct Context {
     /// Whether the swizzle reads this component of the texel.
     bool uses(uint32_t component) const;
 
-    Pointer data() const { return ir::loadConstant<Pointer>(plane, offsetof(Plane, data)); }
+    /// This load is not hoisted, so no access to a texel can move above the test of the key.
+    Pointer data() const { return ir::load<Pointer>(plane, offsetof(Plane, data), {ir::Memory::Invariant}); }
 
     template <class T>
     T viewField(size_t offset) const {

@@ -8,7 +8,8 @@
 namespace extrema::sampler {
 namespace {
 
-const ir::Access texelAccess{ir::Memory::Invariant};
+/// Even an inactive lane's texel is inside the image, so gathers need no mask.
+const ir::Access texelAccess{ir::Memory::Constant};
 
 class ReadVariable {
 public:
@@ -41,12 +42,18 @@ UInt lowBytes(UInt word, uint32_t bytes) {
     return bytes < 4 ? word & ((1U << (bytes * 8)) - 1) : word;
 }
 
-// Images are padded, so a whole word can be read from any texel; and gathers of words are the only fast ones.
+// A gather costs by the element, so elements are as wide as can be. Images are padded for what that reads too much.
 Packed gatherTexel(const Context& context, UInt offset) {
     const uint32_t bytes = context.format.blockBytes;
-    if (bytes < 4)
+    if (bytes <= 4)
         return {lowBytes(ir::load<UInt>(context.data(), offset, texelAccess), bytes)};
-    return formats::loadPacked(context.format, context.data(), offset, texelAccess);
+    Packed packed;
+    for (uint32_t byte = 0; byte < bytes; byte += 8) {
+        const auto words = ir::load<ir::ULong>(ir::advance(context.data(), byte), offset, texelAccess);
+        packed[byte / 4] = ir::to<UInt>(words);
+        packed[byte / 4 + 1] = lowBytes(ir::to<UInt>(words >> 32U), bytes - byte - 4);
+    }
+    return packed;
 }
 
 /// A texel of up to four bytes and the one to its right, as one element.

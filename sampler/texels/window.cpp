@@ -57,7 +57,7 @@ UInt pairOf(UInt x, UInt y) {
 }
 
 UInt minOfPairs(UInt a, UInt b) {
-    return (min(a, b) & 0xffff0000U) | min(a & 0xffffU, b & 0xffffU);
+    return UInt::apply(ir::Op::MinU16, a, b);
 }
 
 bool Window::suits(const Context& context) {
@@ -84,9 +84,8 @@ Packed Window::loadRow(uint32_t row, uint32_t firstGroup, uint32_t columns) cons
     const auto loadRuns = [&](auto texels, const ir::Access& access) {
         for (uint32_t first = 0; first < ir::laneCount(); first += columns) {
             const uint32_t leader = (firstGroup + first / columns) * groupLanes;
-            const UInt origin = readLane(originOffset_, leader);
-            const UInt offset = origin + readLane(rowPitch_, leader) * row;
-            texels = ir::loadRun(texels, context_.data(), offset, {first, columns}, access);
+            const Pointer origin = ir::advance(context_.data(), readLane(originOffset_, leader));
+            texels = ir::loadRun(texels, origin, readLane(rowPitch_, leader) * row, {first, columns}, access);
         }
         return texels;
     };
