@@ -1,1 +1,21 @@
-extrema_layer(shader USES extrema_sampler)
+extrema_layer(shader USES extrema_sampler ${CMAKE_DL_LIBS} EXCLUDE "^validator/")
+
+find_path(EXTREMA_SPIRV_INCLUDE_DIR spirv/unified1/spirv.hpp REQUIRED)
+find_path(EXTREMA_XXHASH_INCLUDE_DIR xxhash.h REQUIRED)
+target_include_directories(extrema_shader SYSTEM PRIVATE ${EXTREMA_SPIRV_INCLUDE_DIR} ${EXTREMA_XXHASH_INCLUDE_DIR}
+                           ${CMAKE_CURRENT_BINARY_DIR})
+
+# Error messages name instructions as the system's headers do.
+file(STRINGS ${EXTREMA_SPIRV_INCLUDE_DIR}/spirv/unified1/spirv.hpp opcodes REGEX "^    Op[A-Za-z0-9]+ = [0-9]+,$")
+list(TRANSFORM opcodes REPLACE "^   (.*)$" "\"\\1\"")
+list(JOIN opcodes "\n" opcodes)
+file(CONFIGURE OUTPUT opcode_names.inc CONTENT "${opcodes}\n")
+
+find_path(EXTREMA_SPIRV_TOOLS_INCLUDE_DIR spirv-tools/libspirv.hpp REQUIRED)
+find_library(EXTREMA_SPIRV_TOOLS_LIBRARY NAMES libSPIRV-Tools.a SPIRV-Tools REQUIRED)
+add_library(extrema_validator MODULE validator/validator.cpp)
+target_include_directories(extrema_validator PRIVATE ${PROJECT_SOURCE_DIR})
+target_include_directories(extrema_validator SYSTEM PRIVATE ${EXTREMA_SPIRV_TOOLS_INCLUDE_DIR})
+target_link_libraries(extrema_validator PRIVATE ${EXTREMA_SPIRV_TOOLS_LIBRARY})
+target_link_options(extrema_validator PRIVATE LINKER:--exclude-libs,ALL LINKER:--gc-sections)
+add_dependencies(extrema_shader extrema_validator)

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "ir/function.hpp"
+#include "shader/bounds_report.hpp"
 #include "shader/resources.hpp"
 #include "shader/stage.hpp"
 
@@ -18,6 +19,8 @@ enum class Sampling : uint8_t { Center, Centroid, Sample };
 enum class Primitive : uint8_t { Unspecified, Points, Lines, Triangles, Quads, Isolines };
 enum class Spacing : uint8_t { Unspecified, Equal, FractionalEven, FractionalOdd };
 enum class Winding : uint8_t { Unspecified, Clockwise, CounterClockwise };
+
+constexpr uint32_t maxStreams = 4;
 
 /// One word that transform feedback captures.
 struct Capture {
@@ -83,11 +86,22 @@ public:
     virtual std::string name() const = 0;
 };
 
+/// All that is kept of a module.
+struct Translation {
+    Interface interface;
+    std::vector<Capture> captures;
+    ir::Function body;
+    std::vector<uint64_t> tables;   ///< Constant arrays that are indexed dynamically.
+    std::vector<std::string> sites; ///< Under EXTREMA_DEBUG=bounds, the report for each access.
+};
+
 /// One entry point, specialised and translated to IR. It is immutable.
 class Shader {
 public:
     /// Throws extrema::Error, naming the instruction, if the module is malformed or unsupported.
     explicit Shader(const Source& source);
+    Shader(const Shader&) = delete;
+    Shader& operator=(const Shader&) = delete;
 
     /// A hash of everything that the translation depends on, for pipeline caches.
     static std::array<uint64_t, 2> identify(const Source& source);
@@ -97,16 +111,17 @@ public:
     /// Null if the bytes are not what serialize() gave.
     static std::shared_ptr<const Shader> deserialize(std::span<const std::byte> bytes);
 
-    const Interface& interface() const { return interface_; }
-    const std::vector<Capture>& captures() const { return captures_; }
+    const Interface& interface() const { return translation_.interface; }
+    const std::vector<Capture>& captures() const { return translation_.captures; }
 
     /// Emits the entry point for the active lanes, into the current builder.
     void emit(Stage& stage, const Named& owner) const;
 
 private:
-    Interface interface_;
-    std::vector<Capture> captures_;
-    ir::Function body_;
+    explicit Shader(Translation translation);
+
+    Translation translation_;
+    mutable std::vector<BoundsSite> sites_;
 };
 
 } // namespace extrema::shader

@@ -1,0 +1,37 @@
+// What a translated shader leaves open, so that it can be stored and then placed in any stage of any pipeline.
+#pragma once
+
+#include <vector>
+
+#include "sampler/operation.hpp"
+
+namespace extrema::shader {
+
+/// Most stand for the method of Stage with the same name, whose constant parameters are the callee's detail.
+enum class Import : uint32_t {
+    Resources,
+    SharedMemory,
+    Tables,      ///< The address of the shader's constant arrays.
+    SystemValue, ///< The detail is the value, and from bit 32 the component.
+    LoadInput,
+    LoadOutput,
+    StoreOutput,
+    Interpolate, ///< The detail is the slot, and from bit 32 where.
+    Demote,
+    IsHelper,
+    EmitVertex,
+    EndPrimitive,
+    Image,
+    ReportBounds, ///< The detail is the site; the argument is the offset, index or address at fault.
+    CheckAddress, ///< Whether as many bytes as the detail says lie inside a buffer, from the argument.
+};
+
+std::vector<ir::Value> callImport(Import import, uint64_t detail, std::initializer_list<ir::Value> arguments,
+                                  std::initializer_list<ir::Type> results);
+
+std::array<ir::UInt, 4> callImageImport(const sampler::Operation& operation, sampler::Operands operands);
+
+/// Emits what callImageImport stood for.
+std::vector<ir::Value> resolveImageImport(uint64_t detail, std::span<const ir::Value> arguments);
+
+} // namespace extrema::shader

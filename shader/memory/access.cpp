@@ -1,0 +1,276 @@
+#include "shader/memory/access.hpp"
+
+#include "shader/memory/bounds.hpp"
+#include "shader/memory/descriptor.hpp"
+#include "shader/memory/interface.hpp"
+#include "shader/operations/scalar.hpp"
+
+namespace extrema::shader {
+
+namespace {
+
+using Kind = Type::Kind;
+
+/// A scalar or a vector in memory. It is checked against the bounds as a whole.
+struct Piece {
+    const Type& component;
+    uint32_t count;
+    uint32_t offset;
+    uint32_t stride;
+    bool coherent;
+
+    uint32_t bytes() const { return (count - 1) * stride + component.size; }
+    uint8_t narrowBytes() const { return component.size < 4 ? static_cast<uint8_t>(component.size) : 0; }
+};
+
+void forEachPiece(const Type& type, MatrixLayout matrix, uint32_t offset, bool coherent,
+                  FunctionRef<void(const Piece&)> visit) {
+    if (type.scalars == 0)
+        return;
+    if (type.is(Kind::Struct)) {
+        for (const Member& member : type.members)
+            forEachPiece(*member.type, member.matrix, offset + member.offset, coherent || member.decorations.coherent,
+                         visit);
+    } else if (type.is(Kind::Array) || type.is(Kind::Matrix)) {
+        for (uint32_t index = 0; index < type.length; ++index)
+            forEachPiece(*type.element, matrix, offset + index * type.elementStride(matrix), coherent, visit);
+    } else {
+        visit(
+            {type.component(), type.scalars, offset, type.is(Kind::Vector) ? type.elementStride(matrix) : 0, coherent});
+    }
+}
+
+ir::Memory memoryOf(const Pointer& pointer, const Piece& piece) {
+    return piece.coherent && !pointer.isShared ? ir::Memory::Coherent : pointer.memory;
+}
+
+/// Floats of 32 and 64 bits go to memory as they are; all else as its bits.
+bool isStoredAsBits(const Type& component) {
+    return !component.is(Kind::Float) || component.width == 16;
+}
+
+void loadFromMemory(Context& context, const Pointer& pointer, Values result) {
+    uint32_t next = 0;
+    forEachPiece(*pointer.type, pointer.matrix, 0, false, [&](const Piece& piece) {
+        const Location at = locate(context, pointer, piece.offset, piece.bytes(), "load");
+        const bool asBits = isStoredAsBits(piece.component);
+        const ir::Type type = asBits ? bitsType(piece.component) : piece.component.irType();
+        for (uint32_t index = 0; index < piece.count; ++index) {
+            const ir::Value value = ir::emitAccess(ir::Op::Load, type, at.base, at.offset + index * piece.stride, {},
+                                                   {memoryOf(pointer, piece), at.mask, piece.narrowBytes()});
+            result[next++] = asBits ? fromBits(piece.component, value) : value;
+        }
+    });
+}
+
+void storeToMemory(Context& context, const Pointer& pointer, Values values) {
+    const ir::Mask writers = beginWrite(context, pointer);
+    uint32_t next = 0;
+    forEachPiece(*pointer.type, pointer.matrix, 0, false, [&](const Piece& piece) {
+        const Location at = locate(context, pointer, piece.offset, piece.bytes(), "store");
+        const bool coherent = memoryOf(pointer, piece) == ir::Memory::Coherent;
+        const ir::Access access{coherent ? ir::Memory::Coherent : ir::Memory::Mutable, at.mask & writers,
+                                piece.narrowBytes()};
+        for (uint32_t index = 0; index < piece.count; ++index) {
+            const ir::Value value = values[next++];
+            require(context.builder.typeOf(value) == piece.component.irType(), "a value has the wrong type");
+            const ir::Value stored = isStoredAsBits(piece.component) ? toBits(piece.component, value) : value;
+            ir::emitAccess(ir::Op::Store, ir::Type::Void, at.base, at.offset + index * piece.stride, stored, access);
+        }
+    });
+}
+
+/// The scalars that a pointer into Scratch or a Table covers.
+class PrivateRange {
+public:
+    PrivateRange(Context& context, const Pointer& pointer) : isTable_(pointer.space == Space::Table) {
+        const Variable& variable = *pointer.variable;
+        const ir::UInt first = pointer.totalOffset();
+        mask_ = first <= variable.type->scalars - pointer.type->scalars;
+        stride_ = variable.scalarBytes() * (isTable_ ? 1 : context.interface.lanes);
+        base_ = isTable_ ? ir::advance(context.tables, variable.offset) : variable.scratch;
+        start_ = first * stride_;
+    }
+
+    ir::Value load(uint32_t scalar, ir::Type type) const {
+        const ir::Type stored = type == ir::Type::Bool ? ir::Type::I32 : type;
+        const ir::Value value = ir::emitAccess(ir::Op::Load, stored, base_, offset(scalar, type), {},
+                                               {isTable_ ? ir::Memory::Constant : ir::Memory::Mutable, mask_});
+        return type == ir::Type::Bool ? (ir::UInt(value) != 0U).value : value;
+    }
+
+    void store(uint32_t scalar, ir::Type type, ir::Value value) const {
+        require(ir::Builder::current().typeOf(value) == type, "a value has the wrong type");
+        if (type == ir::Type::Bool)
+            value = select(ir::Mask(value), ir::UInt(1U), 0U).value;
+        ir::emitAccess(ir::Op::Store, ir::Type::Void, base_, offset(scalar, type), value, {.mask = mask_});
+    }
+
+private:
+    ir::UInt offset(uint32_t scalar, ir::Type type) const {
+        const uint32_t bytes = type == ir::Type::I64 || type == ir::Type::F64 ? 8 : 4;
+        const ir::UInt own = isTable_ ? start_ : start_ + ir::laneIndex() * bytes;
+        return own + scalar * stride_;
+    }
+
+    bool isTable_;
+    uint32_t stride_ = 0;
+    ir::Pointer base_;
+    ir::UInt start_;
+    ir::Mask mask_;
+};
+
+Cell& cellOf(const Pointer& pointer, uint32_t scalar) {
+    require(scalar < pointer.variable->cells.size(), "a value does not fit its variable");
+    return pointer.variable->cells[scalar];
+}
+
+void storeToCells(Context& context, const Pointer& pointer, Values values) {
+    if (pointer.choices.empty()) {
+        for (uint32_t index = 0; index < values.size(); ++index)
+            context.flow.write(cellOf(pointer, pointer.offset + index), values[index]);
+    }
+    for (const uint32_t choice : pointer.choices) {
+        const ir::Mask chosen = pointer.dynamicOffset == choice;
+        for (uint32_t index = 0; index < values.size(); ++index) {
+            Cell& cell = cellOf(pointer, pointer.offset + choice + index);
+            context.flow.write(cell, choose(chosen, values[index], context.flow.read(cell)));
+        }
+    }
+}
+
+void storeToInterface(Context& context, const Pointer& pointer, Values values) {
+    const auto storeAt = [&](uint32_t first) {
+        for (uint32_t index = 0; index < values.size(); ++index)
+            storeInterface(context, pointer, first + index, values[index]);
+    };
+    if (pointer.choices.empty())
+        storeAt(pointer.offset);
+    for (const uint32_t choice : pointer.choices)
+        ir::ifThen(pointer.dynamicOffset == choice, [&] { storeAt(pointer.offset + choice); });
+}
+
+void forEachVertex(Context& context, const Pointer& array, Values values,
+                   FunctionRef<void(const Pointer&, Values)> visit) {
+    const uint32_t scalars = array.type->element->scalars;
+    for (uint32_t vertex = 0; vertex < array.type->length && scalars != 0; ++vertex) {
+        Pointer element = array;
+        step(context, element, ir::UInt(vertex).value);
+        visit(element, values.slice(vertex * scalars, scalars));
+    }
+}
+
+void loadInto(Context& context, const Pointer& pointer, Values result) {
+    if (pointer.needsVertex)
+        return forEachVertex(context, pointer, result,
+                             [&](const Pointer& element, Values part) { loadInto(context, element, part); });
+    switch (pointer.space) {
+    case Space::Cells:
+    case Space::Interface:
+        for (uint32_t index = 0; index < result.size(); ++index)
+            result[index] = chooseScalar(context, pointer, index, [&](uint32_t scalar) {
+                return pointer.space == Space::Cells ? context.flow.read(cellOf(pointer, scalar))
+                                                     : loadInterface(context, pointer, scalar);
+            });
+        break;
+    case Space::Scratch:
+    case Space::Table: {
+        const PrivateRange range(context, pointer);
+        uint32_t next = 0;
+        pointer.type->forEachScalar([&](ir::Type type) {
+            result[next] = range.load(next, type);
+            ++next;
+        });
+        break;
+    }
+    case Space::Descriptor: loadOpaque(context, pointer, result); break;
+    case Space::Bounded:
+    case Space::Device: loadFromMemory(context, pointer, result); break;
+    }
+}
+
+Location locateDeviceAddress(Context& context, const Pointer& pointer, uint32_t offset, uint32_t bytes,
+                             const char* access) {
+    const ir::UInt total = pointer.totalOffset(offset);
+    ir::Mask inside = true;
+    if (reportsBounds()) {
+        const ir::Pointer address = pointer.base + ir::to<ir::ULong>(total);
+        inside = ir::Mask(callImport(Import::CheckAddress, bytes, {address.value}, {ir::Type::Bool})[0]);
+        reportIfOutside(context, inside, nullptr, access, "address", address.value);
+    }
+    // The IR's offsets are signed; moving the base to the middle makes them reach 4 GiB.
+    constexpr uint32_t middle = 1U << 31;
+    if (!pointer.dynamicOffset.present() && pointer.offset + offset < middle)
+        return {pointer.base, total, inside};
+    return {pointer.base + middle, total + middle, inside};
+}
+
+} // namespace
+
+Values load(Context& context, const Pointer& pointer) {
+    const Values result = context.allocate(pointer.type->scalars);
+    loadInto(context, pointer, result);
+    return result;
+}
+
+void store(Context& context, const Pointer& pointer, Values values) {
+    require(values.size() == pointer.type->scalars, "the value's type is not the pointer's");
+    context.charge(uint64_t{values.size()} * std::max<size_t>(pointer.choices.size(), 1));
+    if (pointer.needsVertex)
+        return forEachVertex(context, pointer, values,
+                             [&](const Pointer& element, Values part) { store(context, element, part); });
+    switch (pointer.space) {
+    case Space::Cells: return storeToCells(context, pointer, values);
+    case Space::Interface: return storeToInterface(context, pointer, values);
+    case Space::Table: return; // It holds the value already.
+    case Space::Scratch: {
+        const PrivateRange range(context, pointer);
+        uint32_t next = 0;
+        return pointer.type->forEachScalar([&](ir::Type type) {
+            range.store(next, type, values[next]);
+            ++next;
+        });
+    }
+    case Space::Descriptor: refuse("a descriptor cannot be written");
+    case Space::Bounded:
+    case Space::Device: return storeToMemory(context, pointer, values);
+    }
+}
+
+ir::Value chooseScalar(Context& context, const Pointer& pointer, uint32_t scalar,
+                       FunctionRef<ir::Value(uint32_t selected)> read) {
+    ir::Value value = read(pointer.offset + scalar);
+    context.charge(pointer.choices.size());
+    for (const uint32_t choice : pointer.choices) {
+        if (choice == 0)
+            continue;
+        const ir::Mask chosen = pointer.dynamicOffset == choice;
+        value = choose(chosen, read(pointer.offset + choice + scalar), value);
+    }
+    return value;
+}
+
+Location locate(Context& context, const Pointer& pointer, uint32_t offset, uint32_t bytes, const char* access) {
+    require(pointer.countsBytes(), "the pointer's storage class is not allowed here");
+    if (pointer.space == Space::Device)
+        return locateDeviceAddress(context, pointer, offset, bytes, access);
+    const ir::UInt total = pointer.totalOffset(offset);
+    const std::optional<uint64_t> known = context.constantBits(total.value);
+    ir::Mask inside;
+    if (!known)
+        inside = total < max(pointer.size, bytes - 1) - (bytes - 1);
+    else if (*known + bytes <= 1U << 31)
+        inside = static_cast<uint32_t>(*known + bytes) <= pointer.size;
+    else
+        inside = false;
+    if (!pointer.isTexel)
+        reportIfOutside(context, inside, pointer.variable, access, "offset", total.value);
+    return {pointer.base, total, inside};
+}
+
+ir::Mask beginWrite(Context& context, const Pointer& pointer) {
+    context.interface.writesMemory |= !pointer.isShared;
+    return !context.isHelper();
+}
+
+} // namespace extrema::shader

@@ -1,0 +1,65 @@
+#include "shader/memory/bounds.hpp"
+
+#include "base/log.hpp"
+#include "base/settings.hpp"
+#include "shader/memory/variable.hpp"
+#include "shader/operations/scalar.hpp"
+
+namespace extrema::shader {
+
+namespace {
+
+std::string describe(const Context& context, const Variable* variable) {
+    if (variable == nullptr)
+        return "through a pointer";
+    const Decorations& decorations = context.module.decorations(variable->id);
+    switch (variable->storageClass) {
+    case spv::StorageClassPushConstant: return "in push constants";
+    case spv::StorageClassWorkgroup: return "in shared memory";
+    default: return formatText("in set %u, binding %u", decorations.set, decorations.binding);
+    }
+}
+
+std::string describe(const Context& context, Context::SourceLine where) {
+    if (where.line == 0)
+        return {};
+    const std::string file = printable(context.module.text(where.file));
+    return formatText(" (%s%s%u)", file.c_str(), file.empty() ? "line " : ":", where.line);
+}
+
+} // namespace
+
+bool reportsBounds() {
+    return settings().debug.bounds;
+}
+
+void reportIfOutside(Context& context, ir::Mask inside, const Variable* variable, const char* access,
+                     const char* quantity, ir::Value amount) {
+    if (!reportsBounds() || context.constantBits(inside.value) == 1)
+        return;
+    // The parts of one instruction, and its inlined copies, are one site.
+    std::vector<std::string>& sites = context.translation.sites;
+    const auto [known, isNew] =
+        context.siteOfInstruction.try_emplace({context.current.words(), quantity}, static_cast<uint32_t>(sites.size()));
+    if (isNew)
+        sites.push_back(formatText("%s out of bounds %s%s, at %s", access, describe(context, variable).c_str(),
+                                   describe(context, context.sourceLine).c_str(), quantity));
+    const uint32_t site = known->second;
+    const ir::Mask helper = context.isHelper();
+    ir::ifThen(!(inside | helper), [&] {
+        const ir::ULong first = ir::readFirstLane(ir::ULong(resize(amount, ir::Type::I64, false)));
+        callImport(Import::ReportBounds, site, {first.value}, {});
+    });
+}
+
+void noteImageSource(Context& context, ir::Value view, const Variable* variable) {
+    if (reportsBounds())
+        context.imageSources[view.id] = variable;
+}
+
+const Variable* imageSource(const Context& context, ir::Value view) {
+    const auto found = context.imageSources.find(view.id);
+    return found != context.imageSources.end() ? found->second : nullptr;
+}
+
+} // namespace extrema::shader

@@ -1,0 +1,193 @@
+#include "shader/memory/variable.hpp"
+
+#include <algorithm>
+#include <cstring>
+
+#include "shader/memory/access.hpp"
+#include "shader/memory/built_in.hpp"
+#include "shader/memory/descriptor.hpp"
+#include "shader/memory/interface.hpp"
+#include "shader/spirv/limits.hpp"
+
+namespace extrema::shader {
+
+namespace {
+
+/// Up to this size, choosing among registers beats memory, and vanishes when the compiler unrolls a loop.
+constexpr uint32_t maxScalarsToChooseAmong = 16;
+
+constexpr uint32_t sharedAlignment = 64;
+
+/// The constant that a variable holds whenever it is defined, or zero.
+uint32_t onlyValueOf(Context& context, Instruction declaration) {
+    const Usage usage = context.module.usage(declaration[2]);
+    if (usage.escapes)
+        return 0;
+    if (declaration.size() > 4)
+        return usage.onlyValue == 0 ? declaration[4] : 0;
+    return usage.onlyValue;
+}
+
+bool placeInTable(Context& context, Variable& variable, uint32_t constant) {
+    if (constant == 0 || !context.isDefined(constant))
+        return false;
+    const Values values = context.values(constant);
+    const auto isConstant = [&](ir::Value value) { return context.constantBits(value).has_value(); };
+    context.charge(values.size());
+    if (values.size() != variable.type->scalars || !std::all_of(values.begin(), values.end(), isConstant))
+        return false;
+    std::vector<uint64_t>& tables = context.translation.tables;
+    variable.offset = static_cast<uint32_t>(tables.size() * 8);
+    tables.resize(tables.size() + divideRoundingUp(values.size() * variable.scalarBytes(), 8));
+    auto* bytes = reinterpret_cast<std::byte*>(tables.data()) + variable.offset;
+    for (const ir::Value value : values) {
+        const uint64_t bits = *context.constantBits(value);
+        std::memcpy(bytes, &bits, variable.scalarBytes());
+        bytes += variable.scalarBytes();
+    }
+    return true;
+}
+
+Space placePrivate(Context& context, Variable& variable, Instruction declaration) {
+    const uint32_t scalars = variable.type->scalars;
+    const bool isIndexed = context.module.usage(variable.id).dynamicallyIndexed;
+    if (isIndexed && scalars > 4 && placeInTable(context, variable, onlyValueOf(context, declaration)))
+        return Space::Table;
+    if (isIndexed && scalars > maxScalarsToChooseAmong)
+        return Space::Scratch;
+    variable.cells = context.allocateCells(*variable.type);
+    return Space::Cells;
+}
+
+void allocateScratch(Context& context, Variable& variable) {
+    if (variable.type->scalars > limits::privateScalars - context.privateScalars)
+        refuse("dynamically indexed variables are over the limit of %u scalars", limits::privateScalars);
+    context.privateScalars += variable.type->scalars;
+    const uint32_t bytes = variable.type->scalars * variable.scalarBytes() * context.interface.lanes;
+    variable.scratch = ir::Pointer(context.builder.allocateScratch(bytes));
+}
+
+/// Blocks of explicit layout all start at zero, and so alias each other. A module has only those, or none.
+void allocateShared(Context& context, Variable& variable) {
+    require(context.sharedMemory.present(), "only a compute shader has Workgroup variables");
+    uint32_t& total = context.interface.sharedBytes;
+    const Type& type = *variable.type;
+    if (!type.isBlock)
+        variable.offset = alignUp(total, type.size >= sharedAlignment ? sharedAlignment : 8);
+    if (uint64_t{variable.offset} + type.size > limits::sharedBytes)
+        refuse("Workgroup variables are over the limit of %u bytes", limits::sharedBytes);
+    total = std::max(total, alignUp(variable.offset + type.size, 4));
+}
+
+void zeroShared(Context& context, const Pointer& pointer) {
+    const uint32_t invocations = workgroupInvocations(context.interface);
+    const uint32_t end = alignUp(pointer.offset + pointer.type->size, 4);
+    const ir::UInt own = localInvocationIndex(context) * 4U + pointer.offset;
+    ir::forRange(0U, divideRoundingUp(end - pointer.offset, invocations * 4), [&](ir::UInt turn) {
+        const ir::UInt offset = own + turn * (invocations * 4);
+        ir::store(pointer.base, offset, ir::UInt(0U), {.mask = offset < end});
+    });
+}
+
+void initializeOutput(Context& context, Pointer pointer, Values values) {
+    if (pointer.needsVertex) {
+        pointer.needsVertex = false;
+        pointer.vertex = context.systemValue(SystemValue::InvocationId);
+        pointer.type = pointer.type->element;
+        // Each invocation writes its own vertex, with that vertex's part of the value.
+        for (uint32_t vertex = 0; vertex < pointer.variable->type->length; ++vertex) {
+            const Values part = values.slice(vertex * pointer.type->scalars, pointer.type->scalars);
+            context.flow.beginIf(pointer.vertex == vertex);
+            store(context, pointer, part);
+            context.flow.end();
+        }
+        return;
+    }
+    store(context, pointer, values);
+}
+
+} // namespace
+
+void declareVariable(Context& context, Instruction instruction) {
+    const Type& pointerType = context.type(instruction[1]);
+    require(pointerType.is(Type::Kind::Pointer) && pointerType.element != nullptr, "its type is not a pointer");
+    auto* variable = context.arena.make<Variable>(Variable{instruction[2], instruction[3], pointerType.element});
+    Pointer pointer{.type = variable->type, .variable = variable};
+    switch (variable->storageClass) {
+    case spv::StorageClassFunction:
+    case spv::StorageClassPrivate: pointer.space = placePrivate(context, *variable, instruction); break;
+    case spv::StorageClassInput:
+    case spv::StorageClassOutput:
+        pointer.space = Space::Interface;
+        pointer.needsVertex = isPerVertex(context, *variable);
+        break;
+    case spv::StorageClassUniformConstant:
+    case spv::StorageClassUniform:
+    case spv::StorageClassStorageBuffer: pointer.space = Space::Descriptor; break;
+    case spv::StorageClassPushConstant:
+    case spv::StorageClassWorkgroup: pointer.space = Space::Bounded; break;
+    default: refuse("storage class %u is not supported", variable->storageClass);
+    }
+    context.defineResult(instruction, pointer);
+    if (variable->storageClass != spv::StorageClassFunction)
+        return;
+    if (instruction.size() > 4)
+        store(context, pointerTo(context, variable->id), context.values(instruction[4]));
+    else if (pointer.space == Space::Cells && context.flow.inLoop())
+        store(context, pointer, context.zeros(*variable->type)); // Or its value would be carried round the loop.
+}
+
+void initializeGlobalVariables(Context& context) {
+    bool othersRead = false;
+    for (const Instruction declaration : context.module.declarations) {
+        if (declaration.opcode() != spv::OpVariable || declaration.size() <= 4)
+            continue;
+        context.current = declaration;
+        const Variable* variable = context.pointer(declaration[2]).variable;
+        require(variable != nullptr, "the id is defined twice");
+        if (variable->storageClass == spv::StorageClassPrivate) {
+            store(context, pointerTo(context, variable->id), context.values(declaration[4]));
+        } else if (variable->storageClass == spv::StorageClassOutput && variable->prepared) {
+            initializeOutput(context, pointerTo(context, variable->id), context.values(declaration[4]));
+            othersRead |= context.isStage(VK_SHADER_STAGE_TESSELLATION_CONTROL_BIT);
+        } else if (variable->storageClass == spv::StorageClassWorkgroup && context.sharedMemory.present()) {
+            zeroShared(context, pointerTo(context, variable->id));
+            othersRead = true;
+        }
+    }
+    if (othersRead)
+        ir::emit(ir::Op::Barrier);
+}
+
+void prepare(Context& context, Pointer& pointer) {
+    if (pointer.variable == nullptr || pointer.base.present())
+        return;
+    Variable& variable = *pointer.variable;
+    const bool first = !std::exchange(variable.prepared, true);
+    if (pointer.space == Space::Scratch && first) {
+        allocateScratch(context, variable);
+    } else if (pointer.space == Space::Interface && first) {
+        mapInterfaceVariable(context, variable);
+    } else if (pointer.space == Space::Descriptor) {
+        enterBuffer(context, pointer);
+    } else if (variable.storageClass == spv::StorageClassPushConstant) {
+        pointer.base = ir::loadConstant<ir::Pointer>(context.resources, offsetof(Resources, pushConstants));
+        pointer.size = maxPushConstantBytes;
+        pointer.memory = ir::Memory::Constant;
+    } else if (variable.storageClass == spv::StorageClassWorkgroup) {
+        if (first)
+            allocateShared(context, variable);
+        pointer.base = context.sharedMemory;
+        pointer.offset = variable.offset;
+        pointer.size = variable.offset + variable.type->size;
+        pointer.isShared = true;
+    }
+}
+
+Pointer pointerTo(Context& context, uint32_t id) {
+    Pointer pointer = context.pointer(id);
+    prepare(context, pointer);
+    return pointer;
+}
+
+} // namespace extrema::shader

@@ -1,0 +1,68 @@
+#include <spirv/unified1/NonSemanticShaderDebugInfo100.h>
+
+#include "shader/operations/operations.hpp"
+
+namespace extrema::shader {
+
+namespace {
+
+void translateExtendedInstruction(Context& context, Instruction instruction) {
+    switch (context.module.instructionSet(instruction[3])) {
+    case InstructionSet::Glsl: return translateGlsl(context, instruction);
+    case InstructionSet::DebugInfo:
+        if (instruction[4] == NonSemanticShaderDebugInfo100DebugLine)
+            context.sourceLine = {instruction[5], context.constant(instruction[6])};
+        else if (instruction[4] == NonSemanticShaderDebugInfo100DebugNoLine)
+            context.sourceLine = {};
+        return;
+    case InstructionSet::NonSemantic: return;
+    case InstructionSet::Unknown: refuse("the extended instruction set is not supported");
+    }
+}
+
+void translateStreamOperation(Context& context, Instruction instruction, Import import) {
+    require(context.isStage(VK_SHADER_STAGE_GEOMETRY_BIT), "it is allowed only in a geometry shader");
+    const uint32_t stream = instruction.size() > 1 ? context.constant(instruction[1]) : 0;
+    require(stream < maxStreams, "the stream is out of range");
+    context.interface.streams = std::max(context.interface.streams, stream + 1);
+    callImport(import, stream, {}, {});
+}
+
+bool translateMiscellaneous(Context& context, Instruction instruction) {
+    switch (instruction.opcode()) {
+    case spv::OpNop:
+    case spv::OpAssumeTrueKHR: break;
+    case spv::OpLine: context.sourceLine = {instruction[1], instruction[2]}; break;
+    case spv::OpNoLine: context.sourceLine = {}; break;
+    case spv::OpExtInst:
+    case newer::OpExtInstWithForwardRefs: translateExtendedInstruction(context, instruction); break;
+    case spv::OpDemoteToHelperInvocation: demote(context); break;
+    case spv::OpIsHelperInvocationEXT: context.defineResult(instruction, {context.isHelper().value}); break;
+    case spv::OpEmitVertex:
+    case spv::OpEmitStreamVertex: translateStreamOperation(context, instruction, Import::EmitVertex); break;
+    case spv::OpEndPrimitive:
+    case spv::OpEndStreamPrimitive: translateStreamOperation(context, instruction, Import::EndPrimitive); break;
+    default: return false;
+    }
+    return true;
+}
+
+} // namespace
+
+void translateInstruction(Context& context, Instruction instruction) {
+    // The commonest families come first.
+    for (const auto translate : {translateMemoryAccess, translateComposite, translateArithmetic, translateMiscellaneous,
+                                 translateLinearAlgebra, translateImage, translateSynchronization, translateDerivative,
+                                 translateExtendedInteger, translateSubgroup})
+        if (translate(context, instruction))
+            return;
+    refuse("it is not supported, or not allowed inside a function");
+}
+
+void demote(Context& context) {
+    require(context.isStage(VK_SHADER_STAGE_FRAGMENT_BIT), "it is allowed only in a fragment shader");
+    context.interface.demotes = true;
+    callImport(Import::Demote, 0, {}, {});
+}
+
+} // namespace extrema::shader

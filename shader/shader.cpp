@@ -1,0 +1,68 @@
+#include "shader/shader.hpp"
+
+#include "base/settings.hpp"
+#include "base/summary.hpp"
+#include "shader/imports.hpp"
+#include "shader/spirv/instruction.hpp"
+#include "shader/translation.hpp"
+#include "shader/validation.hpp"
+
+namespace extrema::shader {
+
+namespace {
+
+Translation validateAndTranslate(const Source& source) {
+    const ActivityScope activity(Activity::Translate);
+    if (settings().debug.validate)
+        validateModule(source.code);
+    return translate(source);
+}
+
+} // namespace
+
+Shader::Shader(const Source& source) : Shader(validateAndTranslate(source)) {}
+
+Shader::Shader(Translation translation) : translation_(std::move(translation)), sites_(translation_.sites.size()) {
+    for (size_t index = 0; index < sites_.size(); ++index) {
+        sites_[index].text = &translation_.sites[index];
+        sites_[index].stage = translation_.interface.stage;
+    }
+}
+
+void Shader::emit(Stage& stage, const Named& owner) const {
+    using Results = std::vector<ir::Value>;
+    ir::inlineFunction(translation_.body,
+                       [&](const ir::Callee& callee, std::span<const ir::Value> arguments) -> Results {
+                           const auto argument = [&](size_t index) {
+                               return index < arguments.size() ? arguments[index] : ir::Value{};
+                           };
+                           const auto low = static_cast<uint32_t>(callee.detail);
+                           const auto high = static_cast<uint32_t>(callee.detail >> 32);
+                           const ir::UInt first(argument(0));
+                           const ir::UInt second(argument(1));
+                           switch (static_cast<Import>(callee.import)) {
+                           case Import::Resources: return {stage.resources().value};
+                           case Import::SharedMemory: return {stage.sharedMemory().value};
+                           case Import::Tables: return {ir::hostAddress(translation_.tables.data()).value};
+                           case Import::SystemValue:
+                               return {stage.systemValue(static_cast<SystemValue>(low), high).value};
+                           case Import::LoadInput: return {stage.loadInput(low, first).value};
+                           case Import::LoadOutput: return {stage.loadOutput(low, first).value};
+                           case Import::StoreOutput: stage.storeOutput(low, second, first); return {};
+                           case Import::Interpolate:
+                               return {stage.interpolate(low, static_cast<InterpolateAt>(high), first, second).value};
+                           case Import::Demote: stage.demote(); return {};
+                           case Import::IsHelper: return {stage.isHelper().value};
+                           case Import::EmitVertex: stage.emitVertex(low); return {};
+                           case Import::EndPrimitive: stage.endPrimitive(low); return {};
+                           case Import::Image: return resolveImageImport(callee.detail, arguments);
+                           case Import::ReportBounds:
+                               emitBoundsReport(sites_[low], owner, ir::ULong(argument(0)));
+                               return {};
+                           case Import::CheckAddress: return {emitAddressCheck(ir::Pointer(argument(0)), low).value};
+                           }
+                           refuse("the shader calls an unknown import");
+                       });
+}
+
+} // namespace extrema::shader

@@ -1,0 +1,18 @@
+// Past these, a module is refused. They bound the time and memory that any input can cost.
+#pragma once
+
+#include <cstdint>
+
+namespace extrema::shader::limits {
+
+constexpr uint32_t moduleBytes = 64U << 20;
+constexpr uint32_t idBound = 0x3fffff; ///< The universal limit of SPIR-V.
+constexpr uint32_t typeNesting = 255;
+constexpr uint32_t controlNesting = 1023;          ///< Selections, loops and calls together.
+constexpr uint32_t inlinedInstructions = 1U << 20; ///< With every call replaced by the function's body.
+constexpr uint32_t scalarOperations = 1U << 23;    ///< With every composite taken apart too.
+constexpr uint32_t privateScalars = 1U << 19;      ///< Of one invocation's dynamically indexed variables.
+constexpr uint32_t sharedBytes = 1U << 20;
+constexpr uint32_t workgroupInvocations = 1024;
+
+} // namespace extrema::shader::limits

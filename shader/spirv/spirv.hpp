@@ -1,0 +1,30 @@
+// The SPIR-V enumerants, whatever the age of the system's headers.
+#pragma once
+
+#include <cstdint>
+
+#include <spirv/unified1/GLSL.std.450.h>
+#include <spirv/unified1/spirv.hpp>
+
+/// Items that SPIRV-Headers 1.3.239 lacks. They have their own namespace, since later headers declare them in spv.
+namespace extrema::shader::newer {
+
+constexpr uint32_t OpExtInstWithForwardRefs = 4433;
+constexpr uint32_t OpConstantCompositeReplicate = 4461;
+constexpr uint32_t OpSpecConstantCompositeReplicate = 4462;
+constexpr uint32_t OpCompositeConstructReplicate = 4463;
+constexpr uint32_t OpGroupNonUniformQuadAll = 5110;
+constexpr uint32_t OpGroupNonUniformQuadAny = 5111;
+
+constexpr uint32_t CapabilityQuadControl = 5087;
+constexpr uint32_t CapabilityReplicatedComposites = 6024;
+constexpr uint32_t CapabilityFloatControls2 = 6029;
+
+constexpr uint32_t ExecutionModeQuadDerivatives = 5088;
+constexpr uint32_t ExecutionModeRequireFullQuads = 5089;
+constexpr uint32_t ExecutionModeMaximallyReconverges = 6023;
+constexpr uint32_t ExecutionModeFPFastMathDefault = 6028;
+
+constexpr uint32_t FPFastMathModeAllowContractMask = 0x10000;
+
+} // namespace extrema::shader::newer

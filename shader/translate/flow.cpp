@@ -1,0 +1,90 @@
+#include "shader/translate/flow.hpp"
+
+#include "shader/spirv/instruction.hpp"
+
+namespace extrema::shader {
+
+ir::Label Flow::beginBlock() {
+    enter(false);
+    return builder_.beginBlock();
+}
+
+ir::Label Flow::beginLoop() {
+    enter(true);
+    return builder_.beginLoop();
+}
+
+void Flow::beginIf(ir::Mask condition) {
+    enter(false);
+    builder_.beginIf(condition.value);
+}
+
+void Flow::beginElse() {
+    flush();
+    open_.back().serial = ++serial_;
+    builder_.beginElse();
+}
+
+void Flow::end() {
+    flush();
+    open_.pop_back();
+    builder_.end();
+}
+
+void Flow::breakIf(ir::Label target, ir::Mask condition) {
+    flush();
+    builder_.breakIf(target, condition.value);
+}
+
+ir::Value Flow::read(Cell& cell) {
+    // A store later in a loop reaches this load on the next turn, so nothing known before the loop holds inside it.
+    if (!cell.known || !isOpen(cell.scope) || cell.scope.depth < open_.back().loopDepth) {
+        cell.known = builder_.loadVariable(variableOf(cell));
+        cell.scope = scope();
+    }
+    return cell.known;
+}
+
+void Flow::write(Cell& cell, ir::Value value) {
+    require(builder_.typeOf(value) == cell.type, "a value has the wrong type");
+    cell.known = value;
+    cell.scope = scope();
+    if (!cell.pending)
+        pending_.push_back(&cell);
+    cell.pending = true;
+}
+
+void Flow::call(FunctionRef<void()> body) {
+    const size_t before = pending_.size();
+    const uint32_t flushesBefore = flushes_;
+    ++callDepth_;
+    body();
+    size_t kept = flushes_ == flushesBefore ? before : 0;
+    for (size_t index = kept; index < pending_.size(); ++index)
+        if (pending_[index]->callDepth < callDepth_)
+            pending_[kept++] = pending_[index];
+    pending_.resize(kept);
+    --callDepth_;
+}
+
+void Flow::flush() {
+    for (Cell* cell : pending_) {
+        builder_.storeVariable(variableOf(*cell), cell->known);
+        cell->pending = false;
+    }
+    pending_.clear();
+    ++flushes_;
+}
+
+void Flow::enter(bool isLoop) {
+    flush();
+    open_.push_back({++serial_, isLoop ? static_cast<uint32_t>(open_.size()) : open_.back().loopDepth});
+}
+
+uint32_t Flow::variableOf(Cell& cell) {
+    if (cell.variable == Cell::unallocated)
+        cell.variable = builder_.addVariable(cell.type);
+    return cell.variable;
+}
+
+} // namespace extrema::shader

@@ -1,0 +1,70 @@
+// The IR's control flow, with variables whose values are forwarded from store to load while that is plainly safe.
+// Most of what a front end keeps in variables then never becomes one in the IR, and constants and products stay
+// visible to folding and contraction.
+#pragma once
+
+#include <vector>
+
+#include "ir/typed.hpp"
+
+namespace extrema::shader {
+
+/// A Block, a Loop, or one side of an If.
+struct Scope {
+    uint32_t depth = 0;
+    uint32_t serial = 0;
+};
+
+/// One scalar of a variable.
+struct Cell {
+    static constexpr uint32_t unallocated = ~0U;
+
+    ir::Type type = ir::Type::Void;
+    bool pending = false; ///< The IR's variable does not hold `known` yet.
+    uint16_t callDepth = 0;
+    uint32_t variable = unallocated;
+    ir::Value known;
+    Scope scope; ///< Where `known` was established.
+};
+
+class Flow {
+public:
+    explicit Flow(ir::Builder& builder) : builder_(builder) {}
+
+    ir::Label beginBlock();
+    ir::Label beginLoop();
+    void beginIf(ir::Mask condition);
+    void beginElse();
+    void end();
+    void breakIf(ir::Label target, ir::Mask condition = true);
+
+    Scope scope() const { return {static_cast<uint32_t>(open_.size() - 1), open_.back().serial}; }
+    bool isOpen(Scope scope) const { return scope.depth < open_.size() && open_[scope.depth].serial == scope.serial; }
+    bool inLoop() const { return open_.back().loopDepth != 0; }
+
+    ir::Value read(Cell& cell);
+    void write(Cell& cell, ir::Value value);
+
+    /// Runs `body` as an inlined call. Cells of its depth are dead afterwards, so their last values are never stored.
+    void call(FunctionRef<void()> body);
+    uint16_t callDepth() const { return callDepth_; }
+
+private:
+    struct Open {
+        uint32_t serial = 0;
+        uint32_t loopDepth = 0; ///< The depth of the innermost loop.
+    };
+
+    void flush();
+    void enter(bool isLoop);
+    uint32_t variableOf(Cell& cell);
+
+    ir::Builder& builder_;
+    std::vector<Open> open_{Open{}};
+    std::vector<Cell*> pending_;
+    uint32_t serial_ = 0;
+    uint32_t flushes_ = 0;
+    uint16_t callDepth_ = 0;
+};
+
+} // namespace extrema::shader
