@@ -3,6 +3,7 @@
 #include <mutex>
 #include <set>
 #include <shared_mutex>
+#include <utility>
 
 namespace extrema::shader {
 

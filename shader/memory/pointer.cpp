@@ -1,6 +1,7 @@
 #include "shader/memory/pointer.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "shader/memory/descriptor.hpp"
 #include "shader/memory/variable.hpp"

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstring>
+#include <utility>
 
 #include "shader/memory/access.hpp"
 #include "shader/memory/built_in.hpp"

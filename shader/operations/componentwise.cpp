@@ -1,6 +1,7 @@
 #include "shader/operations/componentwise.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace extrema::shader {
 

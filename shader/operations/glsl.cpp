@@ -1,5 +1,6 @@
 // GLSL.std.450. On halves, a whole formula is worked in single precision and rounded once.
 #include <numbers>
+#include <utility>
 
 #include "ir/math.hpp"
 #include "shader/memory/access.hpp"

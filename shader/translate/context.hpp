@@ -2,6 +2,7 @@
 #pragma once
 
 #include <map>
+#include <utility>
 
 #include "shader/imports.hpp"
 #include "shader/shader.hpp"

@@ -10,6 +10,7 @@
 #include "shader/translate/control_flow.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "base/settings.hpp"
 #include "shader/operations/operations.hpp"

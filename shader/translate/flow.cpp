@@ -37,21 +37,14 @@ void Flow::breakIf(ir::Label target, ir::Mask condition) {
 }
 
 ir::Value Flow::read(Cell& cell) {
-    // A store later in a loop reaches this load on the next turn, so nothing known before the loop holds inside it.
-    if (!cell.known || !isOpen(cell.scope) || cell.scope.depth < open_.back().loopDepth) {
-        cell.known = builder_.loadVariable(variableOf(cell));
-        cell.scope = scope();
-    }
-    return cell.known;
+    return cell.pending ? cell.pending : builder_.loadVariable(variableOf(cell));
 }
 
 void Flow::write(Cell& cell, ir::Value value) {
     require(builder_.typeOf(value) == cell.type, "a value has the wrong type");
-    cell.known = value;
-    cell.scope = scope();
     if (!cell.pending)
         pending_.push_back(&cell);
-    cell.pending = true;
+    cell.pending = value;
 }
 
 void Flow::call(FunctionRef<void()> body) {
@@ -69,8 +62,8 @@ void Flow::call(FunctionRef<void()> body) {
 
 void Flow::flush() {
     for (Cell* cell : pending_) {
-        builder_.storeVariable(variableOf(*cell), cell->known);
-        cell->pending = false;
+        builder_.storeVariable(variableOf(*cell), cell->pending);
+        cell->pending = {};
     }
     pending_.clear();
     ++flushes_;
@@ -78,7 +71,7 @@ void Flow::flush() {
 
 void Flow::enter(bool isLoop) {
     flush();
-    open_.push_back({++serial_, isLoop ? static_cast<uint32_t>(open_.size()) : open_.back().loopDepth});
+    open_.push_back({++serial_, isLoop || inLoop()});
 }
 
 uint32_t Flow::variableOf(Cell& cell) {

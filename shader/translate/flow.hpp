@@ -1,6 +1,5 @@
-// The IR's control flow, with variables whose values are forwarded from store to load while that is plainly safe.
-// Most of what a front end keeps in variables then never becomes one in the IR, and constants and products stay
-// visible to folding and contraction.
+// The IR's control flow, with variables whose stores wait until control flow needs them. Most of what a front end keeps
+// in variables then never becomes one in the IR.
 #pragma once
 
 #include <vector>
@@ -20,11 +19,9 @@ struct Cell {
     static constexpr uint32_t unallocated = ~0U;
 
     ir::Type type = ir::Type::Void;
-    bool pending = false; ///< The IR's variable does not hold `known` yet.
     uint16_t callDepth = 0;
     uint32_t variable = unallocated;
-    ir::Value known;
-    Scope scope; ///< Where `known` was established.
+    ir::Value pending; ///< The last value written, until the IR's variable holds it.
 };
 
 class Flow {
@@ -40,7 +37,7 @@ public:
 
     Scope scope() const { return {static_cast<uint32_t>(open_.size() - 1), open_.back().serial}; }
     bool isOpen(Scope scope) const { return scope.depth < open_.size() && open_[scope.depth].serial == scope.serial; }
-    bool inLoop() const { return open_.back().loopDepth != 0; }
+    bool inLoop() const { return open_.back().inLoop; }
 
     ir::Value read(Cell& cell);
     void write(Cell& cell, ir::Value value);
@@ -52,7 +49,7 @@ public:
 private:
     struct Open {
         uint32_t serial = 0;
-        uint32_t loopDepth = 0; ///< The depth of the innermost loop.
+        bool inLoop = false;
     };
 
     void flush();
