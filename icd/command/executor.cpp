@@ -1,0 +1,211 @@
+#include "icd/command/executor.hpp"
+
+#include <bit>
+#include <cstring>
+
+#include "base/log.hpp"
+#include "icd/command/command_buffer.hpp"
+#include "icd/device/clock.hpp"
+#include "icd/device/device.hpp"
+#include "icd/sync/query_pool.hpp"
+
+namespace extrema::icd {
+namespace {
+
+alignas(16) constexpr std::byte noPushConstants[shader::maxPushConstantBytes]{};
+
+void checkSets(const raster::BoundShader* shader, const BoundSets& sets) {
+    if (const uint32_t missing = shader ? shader->interface().descriptorSets & ~sets.bound : 0)
+        throw Error(formatText("the %s uses descriptor set %d, which is not bound", shader->describe().c_str(),
+                               std::countr_zero(missing)));
+}
+
+} // namespace
+
+Executor::Executor(Device& device, const std::atomic<uint32_t>& cancelled)
+    : device(device), pool(*device.pool), renderer(pool), cancelled_(cancelled) {}
+
+void Executor::runPrimary(const CommandBuffer& commands) {
+    state = {};
+    computeShader = nullptr;
+    indexBuffer = {};
+    feedbackBuffers = {};
+    conditionHolds = true;
+    graphics_ = compute_ = {{.pushConstants = noPushConstants, .cancelled = &cancelled_}};
+    vertexBuffers_ = {};
+    run(commands);
+    if (rendering_)
+        throw Error("a command buffer ended inside a render pass");
+}
+
+void Executor::run(const CommandBuffer& commands) {
+    if (!commands.isExecutable())
+        throw Error("a command buffer was submitted whose recording had not ended successfully");
+    for (const Command* command = commands.firstCommand(); command; command = command->next) {
+        if (cancelled_.load(std::memory_order_relaxed))
+            throw Error("its commands were still running");
+        command->run(*command, *this);
+    }
+}
+
+void Executor::discard() noexcept {
+    renderer.discard();
+    rendering_ = nullptr;
+    finishedQueries_.clear();
+}
+
+void Executor::setBytes(void* member, const void* value, size_t size) {
+    if (std::memcmp(member, value, size) != 0) {
+        std::memcpy(member, value, size);
+        changes_ |= StateChanged;
+    }
+}
+
+void Executor::applyPipelineState(const StaticState& pipelineState) {
+    if (pipelineState.applyTo(state))
+        changes_ |= StateChanged;
+}
+
+void Executor::setPushConstants(const std::byte* constants) {
+    graphics_.resources.pushConstants = compute_.resources.pushConstants = constants;
+    changes_ |= ResourcesChanged;
+}
+
+void Executor::bindSet(VkShaderStageFlags stages, uint32_t index, const shader::SetHeader* set,
+                       const uint32_t* dynamicOffsets) {
+    const auto bind = [&](BoundSets& sets) {
+        sets.resources.sets[index] = set;
+        sets.resources.dynamicOffsets[index] = dynamicOffsets;
+        sets.bound |= 1U << index;
+    };
+    if (stages & VK_SHADER_STAGE_COMPUTE_BIT)
+        bind(compute_);
+    if (stages & VK_SHADER_STAGE_ALL_GRAPHICS) {
+        bind(graphics_);
+        changes_ |= ResourcesChanged;
+    }
+}
+
+void Executor::bindVertexBuffer(uint32_t binding, std::span<const std::byte> bytes) {
+    raster::VertexBuffer& buffer = vertexBuffers_.at(binding);
+    if (buffer.data != bytes.data() || buffer.size != bytes.size()) {
+        buffer = {bytes.data(), bytes.size(), buffer.stride};
+        changes_ |= VertexBuffersChanged;
+    }
+}
+
+void Executor::setVertexStride(uint32_t binding, uint32_t stride) {
+    state.strides.at(binding) = stride;
+    if (std::exchange(vertexBuffers_[binding].stride, stride) != stride)
+        changes_ |= VertexBuffersChanged;
+}
+
+void Executor::beginRendering(const raster::Rendering& rendering) {
+    if (rendering_)
+        throw Error("a render pass began inside another");
+    rendering_ = &rendering;
+    state.graphics.blend.locations = raster::ColorBlend().locations;
+    changes_ = ~0U;
+    renderer.beginRendering(rendering);
+}
+
+void Executor::endRendering() {
+    if (!std::exchange(rendering_, nullptr))
+        throw Error("a render pass ended that had not begun");
+    renderer.endRendering();
+    publishQueries();
+}
+
+void Executor::updateRenderer() {
+    if (changes_ & StateChanged) {
+        const raster::GraphicsState& graphics = state.graphics;
+        if (!graphics.vertex)
+            throw Error("a draw has no graphics pipeline or vertex shader bound");
+        for (const raster::BoundShader* shader :
+             {graphics.vertex, graphics.tessellationControl, graphics.tessellationEvaluation, graphics.geometry})
+            checkSets(shader, graphics_);
+        if (!graphics.rasterization.discard)
+            checkSets(graphics.fragment, graphics_);
+        for (uint32_t binding = 0; binding < raster::maxVertexBindings; binding++)
+            setVertexStride(binding, state.strides[binding]);
+        state.derive();
+        renderer.setState(graphics);
+    }
+    if (changes_ & ResourcesChanged)
+        renderer.setResources(graphics_.resources);
+    if (changes_ & VertexBuffersChanged)
+        renderer.setVertexBuffers(vertexBuffers_);
+    changes_ = 0;
+}
+
+void Executor::draw(const raster::DrawCall& call) {
+    if (!conditionHolds || call.count == 0 || call.instanceCount == 0)
+        return;
+    if (!rendering_)
+        throw Error("a draw is outside any render pass");
+    if (changes_)
+        updateRenderer();
+    renderer.draw(call);
+}
+
+void Executor::clearAttachment(const VkClearAttachment& attachment, const VkClearRect& rect) {
+    if (!rendering_)
+        throw Error("vkCmdClearAttachments is outside any render pass");
+    const bool isColor = attachment.aspectMask & VK_IMAGE_ASPECT_COLOR_BIT;
+    if (conditionHolds && (!isColor || attachment.colorAttachment < raster::maxColorAttachments))
+        renderer.clearAttachment(attachment, rect);
+}
+
+void Executor::dispatch(std::array<uint32_t, 3> base, std::array<uint32_t, 3> count) {
+    if (!conditionHolds || count[0] == 0 || count[1] == 0 || count[2] == 0)
+        return;
+    if (!computeShader)
+        throw Error("a dispatch has no compute pipeline or shader bound");
+    checkSets(computeShader, compute_);
+    renderer.dispatch(*computeShader, compute_.resources, base, count);
+}
+
+void Executor::completeDraws() {
+    if (rendering_) {
+        renderer.flush();
+        publishQueries();
+    }
+}
+
+void Executor::finishQuery(QueryPool& queryPool, uint32_t query) {
+    // Under multiview there is a query for each view. The first may hold the whole result, and the others zero.
+    const uint32_t views = rendering_ ? std::popcount(rendering_->viewMask) : 0;
+    finishedQueries_.push_back({&queryPool, query, std::max(views, 1U)});
+    if (!rendering_)
+        publishQueries();
+}
+
+void Executor::publishQueries() {
+    if (finishedQueries_.empty())
+        return;
+    device.signal([&] {
+        for (const FinishedQuery& query : finishedQueries_) {
+            if (query.pool->type == VK_QUERY_TYPE_TIMESTAMP)
+                *query.pool->counters(query.first) = deviceTime();
+            query.pool->makeAvailable(query.first, query.count);
+        }
+    });
+    finishedQueries_.clear();
+}
+
+void Executor::waitUntil(FunctionRef<bool()> done, const char* reason) {
+    completeDraws();
+    device.signal([&] { device.workingQueues--; });
+    const VkResult result = device.wait([&] { return cancelled_ || done(); });
+    bool lost = result != VK_SUCCESS;
+    device.signal([&] {
+        device.workingQueues++;
+        lost = lost || device.isLost();
+    });
+    if (lost)
+        throw Failure{VK_ERROR_DEVICE_LOST};
+    if (cancelled_)
+        throw Error(reason);
+}
+
+} // namespace extrema::icd

@@ -1,0 +1,106 @@
+// Dynamic rendering.
+#include "icd/command/rendering.hpp"
+
+#include "base/log.hpp"
+#include "base/settings.hpp"
+#include "icd/core/chain.hpp"
+#include "icd/resource/image_view.hpp"
+#include "raster/transfer/transfer.hpp"
+
+namespace extrema::icd {
+namespace {
+
+raster::Attachment translate(CommandBuffer& buffer, const VkRenderingAttachmentInfo* info, VkImageAspectFlagBits aspect,
+                             VkRenderingFlags flags) {
+    if (!info || !info->imageView)
+        return {};
+    raster::Attachment attachment{attachmentSurface(buffer, info->imageView, aspect), info->loadOp, info->storeOp,
+                                  info->clearValue};
+    if (flags & VK_RENDERING_RESUMING_BIT)
+        attachment.loadOp = VK_ATTACHMENT_LOAD_OP_LOAD;
+    if (flags & VK_RENDERING_SUSPENDING_BIT) {
+        attachment.storeOp = VK_ATTACHMENT_STORE_OP_STORE;
+    } else if (info->resolveMode != VK_RESOLVE_MODE_NONE && info->resolveImageView) {
+        attachment.resolveMode = info->resolveMode;
+        attachment.resolveSurface = attachmentSurface(buffer, info->resolveImageView, aspect);
+        const auto* extra = findInChain<VkRenderingAttachmentFlagsInfoKHR>(info->pNext);
+        const VkRenderingAttachmentFlagsKHR overrides = extra ? extra->flags : 0;
+        attachment.resolveInLinearLight =
+            resolvesInLinearLight(overrides & VK_RENDERING_ATTACHMENT_RESOLVE_SKIP_TRANSFER_FUNCTION_BIT_KHR,
+                                  overrides & VK_RENDERING_ATTACHMENT_RESOLVE_ENABLE_TRANSFER_FUNCTION_BIT_KHR);
+    }
+    return attachment;
+}
+
+} // namespace
+
+bool resolvesInLinearLight(bool skip, bool enable) {
+    const Profile& profile = settings().profile;
+    return profile.resolveSrgbControl && (skip || enable) ? enable : profile.resolveSrgbInLinearLight;
+}
+
+formats::Surface attachmentSurface(CommandBuffer& buffer, VkImageView handle, VkImageAspectFlagBits aspect) {
+    const ImageView* view = from<ImageView>(handle);
+    if (!view)
+        return {};
+    if (view->image.needsDecodingAfter(VK_IMAGE_LAYOUT_COLOR_ATTACHMENT_OPTIMAL))
+        buffer.recording.blockAttachments.push_back(view);
+    return view->surface(aspect);
+}
+
+raster::Rendering& recordBeginRendering(CommandBuffer& buffer, const VkRect2D& area, uint32_t layers,
+                                        uint32_t viewMask) {
+    raster::Rendering& rendering = buffer.allocateArray<raster::Rendering>(1)[0];
+    rendering.area = area;
+    rendering.layers = viewMask ? 1 : layers;
+    rendering.viewMask = viewMask;
+    buffer.record([&rendering](Executor& executor) { executor.beginRendering(rendering); });
+    return rendering;
+}
+
+void recordEndRendering(CommandBuffer& buffer) {
+    buffer.record([](Executor& executor) { executor.endRendering(); });
+    for (const ImageView* view : std::exchange(buffer.recording.blockAttachments, {})) {
+        VkImageSubresourceRange range = view->range;
+        if (view->image.storage.description().type == VK_IMAGE_TYPE_3D)
+            range = {range.aspectMask, range.baseMipLevel, 1, 0, 1};
+        buffer.record([=](Executor& executor) { raster::decodeImage(executor.pool, view->image.storage, range); });
+    }
+}
+
+void vkCmdBeginRendering(VkCommandBuffer commands, const VkRenderingInfo* info) {
+    if (info->colorAttachmentCount > raster::maxColorAttachments)
+        throw Error(formatText("vkCmdBeginRendering: there are %u colour attachments; the limit is %u",
+                               info->colorAttachmentCount, raster::maxColorAttachments));
+    const auto* group = findInChain<VkDeviceGroupRenderPassBeginInfo>(info->pNext);
+    const VkRect2D area = group && group->deviceRenderAreaCount ? group->pDeviceRenderAreas[0] : info->renderArea;
+
+    CommandBuffer& buffer = *from<CommandBuffer>(commands);
+    raster::Rendering& rendering = recordBeginRendering(buffer, area, info->layerCount, info->viewMask);
+    for (uint32_t i = 0; i < info->colorAttachmentCount; i++)
+        rendering.colors[i] = translate(buffer, &info->pColorAttachments[i], VK_IMAGE_ASPECT_COLOR_BIT, info->flags);
+    rendering.depth = translate(buffer, info->pDepthAttachment, VK_IMAGE_ASPECT_DEPTH_BIT, info->flags);
+    rendering.stencil = translate(buffer, info->pStencilAttachment, VK_IMAGE_ASPECT_STENCIL_BIT, info->flags);
+}
+
+void vkCmdEndRendering(VkCommandBuffer commands) {
+    recordEndRendering(*from<CommandBuffer>(commands));
+}
+
+void vkCmdEndRendering2KHR(VkCommandBuffer commands, const VkRenderingEndInfoKHR*) {
+    vkCmdEndRendering(commands);
+}
+
+void vkCmdClearAttachments(VkCommandBuffer commands, uint32_t attachmentCount, const VkClearAttachment* attachmentArray,
+                           uint32_t rectCount, const VkClearRect* rectArray) {
+    CommandBuffer& buffer = *from<CommandBuffer>(commands);
+    const auto attachments = buffer.keep(attachmentArray, attachmentCount);
+    const auto rects = buffer.keep(rectArray, rectCount);
+    buffer.record([=](Executor& executor) {
+        for (const VkClearAttachment& attachment : attachments)
+            for (const VkClearRect& rect : rects)
+                executor.clearAttachment(attachment, rect);
+    });
+}
+
+} // namespace extrema::icd

@@ -1,0 +1,113 @@
+#include "icd/device/device.hpp"
+
+#include "icd/core/chain.hpp"
+#include "icd/device/queue.hpp"
+#include "icd/instance/capabilities.hpp"
+#include "icd/instance/instance.hpp"
+#include "icd/pipeline/stage.hpp"
+
+namespace extrema::icd {
+
+Device::Device(PhysicalDevice& physicalDevice, const VkDeviceCreateInfo& info, const Allocator& allocator)
+    : physicalDevice(physicalDevice), allocator(allocator),
+      extensions(
+          physicalDevice.instance.extensions |
+          enableExtensions(offeredExtensions(false), {info.ppEnabledExtensionNames, info.enabledExtensionCount})),
+      pool(ThreadPool::acquire()), liveShaders(std::make_unique<LiveShaders>()) {
+    checkFeatures(info);
+    for (const VkDeviceQueueCreateInfo& family : std::span(info.pQueueCreateInfos, info.queueCreateInfoCount)) {
+        const auto* priority = findInChain<VkDeviceQueueGlobalPriorityCreateInfo>(family.pNext);
+        if (priority && priority->globalPriority > VK_QUEUE_GLOBAL_PRIORITY_MEDIUM)
+            throw Failure{VK_ERROR_NOT_PERMITTED};
+        if (family.queueFamilyIndex != 0 || family.flags != 0 || family.queueCount > queueCount)
+            throw Failure{VK_ERROR_INITIALIZATION_FAILED};
+        for (uint32_t i = 0; i < family.queueCount; i++)
+            queues.push_back(std::make_unique<Queue>(*this));
+    }
+}
+
+Device::~Device() {
+    // Releases a queue that waits for a signal which can no longer come.
+    lose();
+    queues.clear();
+}
+
+void Device::signal(FunctionRef<void()> change) {
+    {
+        const std::lock_guard lock(mutex);
+        change();
+    }
+    changed_.notify_all();
+}
+
+VkResult Device::wait(FunctionRef<bool()> done, uint64_t nanoseconds) {
+    // Longer than this would overflow the clock, and is for ever.
+    constexpr uint64_t longest = uint64_t{1} << 62;
+    std::unique_lock lock(mutex);
+    const auto finished = [&] { return lost_ ? workingQueues == 0 : done(); };
+    if (nanoseconds >= longest)
+        changed_.wait(lock, finished);
+    else if (!(nanoseconds == 0 ? finished()
+                                : changed_.wait_for(lock, std::chrono::nanoseconds(nanoseconds), finished)))
+        return VK_TIMEOUT;
+    return lost_ ? VK_ERROR_DEVICE_LOST : VK_SUCCESS;
+}
+
+VkResult Device::poll(FunctionRef<bool()> done) {
+    const VkResult result = wait(done, 0);
+    return result == VK_TIMEOUT ? VK_NOT_READY : result;
+}
+
+void Device::lose() {
+    signal([&] { lost_ = true; });
+}
+
+Allocator allocatorOf(VkDevice device, const VkAllocationCallbacks* callbacks) {
+    return from<Device>(device)->allocator.overriddenBy(callbacks);
+}
+
+VkResult vkCreateDevice(VkPhysicalDevice handle, const VkDeviceCreateInfo* info, const VkAllocationCallbacks* callbacks,
+                        VkDevice* device) {
+    PhysicalDevice& physicalDevice = *from<PhysicalDevice>(handle);
+    const Allocator allocator = physicalDevice.instance.allocator.overriddenBy(callbacks);
+    *device = allocator.make<Device, VK_SYSTEM_ALLOCATION_SCOPE_DEVICE>(physicalDevice, *info, allocator)->handle();
+    return VK_SUCCESS;
+}
+
+void vkDestroyDevice(VkDevice device, const VkAllocationCallbacks* callbacks) {
+    if (device)
+        destroy<Device>(device, device, callbacks);
+}
+
+PFN_vkVoidFunction vkGetDeviceProcAddr(VkDevice handle, const char* name) {
+    const EntryPoint* entry = findEntryPoint(name);
+    if (!handle || !entry || entry->level != Level::Device)
+        return nullptr;
+    const Device& device = *from<Device>(handle);
+    return entry->isEnabled(device.physicalDevice.instance.apiVersion, device.extensions) ? entry->function : nullptr;
+}
+
+void vkGetDeviceQueue(VkDevice device, uint32_t family, uint32_t index, VkQueue* queue) {
+    const auto& queues = from<Device>(device)->queues;
+    *queue = family == 0 && index < queues.size() ? queues[index]->handle() : VK_NULL_HANDLE;
+}
+
+void vkGetDeviceQueue2(VkDevice device, const VkDeviceQueueInfo2* info, VkQueue* queue) {
+    *queue = VK_NULL_HANDLE;
+    if (info->flags == 0)
+        vkGetDeviceQueue(device, info->queueFamilyIndex, info->queueIndex, queue);
+}
+
+VkResult vkDeviceWaitIdle(VkDevice handle) {
+    Device& device = *from<Device>(handle);
+    for (const auto& queue : device.queues)
+        queue->waitIdle();
+    return device.isLost() ? VK_ERROR_DEVICE_LOST : VK_SUCCESS;
+}
+
+void vkGetDeviceGroupPeerMemoryFeatures(VkDevice, uint32_t, uint32_t, uint32_t, VkPeerMemoryFeatureFlags* features) {
+    *features = VK_PEER_MEMORY_FEATURE_COPY_SRC_BIT | VK_PEER_MEMORY_FEATURE_COPY_DST_BIT |
+                VK_PEER_MEMORY_FEATURE_GENERIC_SRC_BIT | VK_PEER_MEMORY_FEATURE_GENERIC_DST_BIT;
+}
+
+} // namespace extrema::icd

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <atomic>
+#include <condition_variable>
+#include <mutex>
+
+#include "base/function_ref.hpp"
+#include "base/thread_pool.hpp"
+#include "icd/core/dispatch.hpp"
+#include "icd/core/object.hpp"
+#include "ir/program.hpp"
+
+namespace extrema::icd {
+
+struct PhysicalDevice;
+class Queue;
+class LiveShaders;
+
+class Device : public ObjectOf<VkDevice> {
+public:
+    Device(PhysicalDevice& physicalDevice, const VkDeviceCreateInfo& info, const Allocator& allocator);
+    ~Device();
+
+    /// Changes what waiters look at (fences, semaphores, events, queries, queues) under the mutex, and wakes them.
+    void signal(FunctionRef<void()> change);
+
+    /// Until `done`, which runs under the mutex, is true. VK_TIMEOUT or VK_ERROR_DEVICE_LOST if it does not come to be.
+    VkResult wait(FunctionRef<bool()> done, uint64_t nanoseconds = UINT64_MAX);
+
+    /// As wait() with no time, but VK_NOT_READY takes the place of VK_TIMEOUT.
+    VkResult poll(FunctionRef<bool()> done);
+
+    /// Wakes every waiter, and drops all work from now on.
+    void lose();
+    bool isLost() const { return lost_; }
+
+    PhysicalDevice& physicalDevice;
+    const Allocator allocator;
+    const Extensions extensions;
+    const std::shared_ptr<ThreadPool> pool;
+    const ir::RuntimeScope runtime;
+    const std::unique_ptr<LiveShaders> liveShaders;
+    std::mutex mutex;
+    std::vector<std::unique_ptr<Queue>> queues;
+
+    /// The queues that are using the application's objects, under the mutex. A waiter learns of the loss of the device
+    /// only when there are none, since it may then destroy everything.
+    uint32_t workingQueues = 0;
+
+private:
+    std::condition_variable changed_;
+    std::atomic<bool> lost_ = false;
+};
+
+} // namespace extrema::icd

@@ -1,0 +1,208 @@
+#include "icd/device/queue.hpp"
+
+#include "base/log.hpp"
+#include "base/settings.hpp"
+#include "base/thread.hpp"
+#include "icd/command/command_buffer.hpp"
+#include "icd/core/chain.hpp"
+#include "icd/device/watchdog.hpp"
+#include "icd/sync/fence.hpp"
+#include "icd/sync/semaphore.hpp"
+
+namespace extrema::icd {
+namespace {
+
+bool areReached(const std::vector<Submission::SemaphoreValue>& waits) {
+    return std::all_of(waits.begin(), waits.end(),
+                       [](const auto& wait) { return wait.semaphore->value >= wait.value; });
+}
+
+void complete(const Submission& submission) {
+    for (const auto& [semaphore, value] : submission.signals)
+        semaphore->value = std::max(semaphore->value, value);
+    if (submission.fence)
+        submission.fence->signaled = true;
+}
+
+std::vector<Submission::SemaphoreValue> semaphoreValues(std::span<const VkSemaphore> semaphores,
+                                                        std::span<const uint64_t> values) {
+    std::vector<Submission::SemaphoreValue> result;
+    for (size_t i = 0; i < semaphores.size(); i++)
+        result.push_back({from<Semaphore>(semaphores[i]), i < values.size() ? values[i] : 0});
+    return result;
+}
+
+/// The semaphores of a VkSubmitInfo or a VkBindSparseInfo.
+template <class Info>
+Submission withSemaphores(const Info& info) {
+    VkTimelineSemaphoreSubmitInfo values{};
+    if (const auto* timeline = findInChain<VkTimelineSemaphoreSubmitInfo>(info.pNext))
+        values = *timeline;
+    const auto optional = [](const uint64_t* array, uint32_t count) { return std::span(array, array ? count : 0); };
+    return {.waits = semaphoreValues({info.pWaitSemaphores, info.waitSemaphoreCount},
+                                     optional(values.pWaitSemaphoreValues, values.waitSemaphoreValueCount)),
+            .signals = semaphoreValues({info.pSignalSemaphores, info.signalSemaphoreCount},
+                                       optional(values.pSignalSemaphoreValues, values.signalSemaphoreValueCount))};
+}
+
+Submission translate(const VkBindSparseInfo& info) {
+    return withSemaphores(info);
+}
+
+Submission translate(const VkSubmitInfo& info) {
+    Submission submission = withSemaphores(info);
+    for (VkCommandBuffer handle : std::span(info.pCommandBuffers, info.commandBufferCount))
+        submission.commandBuffers.push_back(from<CommandBuffer>(handle));
+    return submission;
+}
+
+Submission translate(const VkSubmitInfo2& info) {
+    Submission submission;
+    for (const auto& wait : std::span(info.pWaitSemaphoreInfos, info.waitSemaphoreInfoCount))
+        submission.waits.push_back({from<Semaphore>(wait.semaphore), wait.value});
+    for (const auto& commands : std::span(info.pCommandBufferInfos, info.commandBufferInfoCount))
+        submission.commandBuffers.push_back(from<CommandBuffer>(commands.commandBuffer));
+    for (const auto& signal : std::span(info.pSignalSemaphoreInfos, info.signalSemaphoreInfoCount))
+        submission.signals.push_back({from<Semaphore>(signal.semaphore), signal.value});
+    return submission;
+}
+
+template <class Info>
+VkResult submitAll(VkQueue queue, uint32_t count, const Info* infos, VkFence fence) {
+    // All are translated first, so that running out of memory here submits nothing.
+    std::vector<Submission> submissions(std::max(count, 1U));
+    for (uint32_t i = 0; i < count; i++)
+        submissions[i] = translate(infos[i]);
+    submissions.back().fence = from<Fence>(fence);
+    VkResult result = VK_SUCCESS;
+    for (Submission& submission : submissions)
+        result = from<Queue>(queue)->submit(std::move(submission));
+    return result;
+}
+
+} // namespace
+
+Queue::Queue(Device& device) : device(device) {}
+
+Queue::~Queue() {
+    if (!thread_.joinable())
+        return;
+    device.signal([&] { stopping_ = true; });
+    submitted_.notify_one();
+    thread_.join();
+}
+
+VkResult Queue::submit(Submission submission) {
+    if (!thread_.joinable()) {
+        executor_ = std::make_unique<Executor>(device, cancelled_);
+        if (settings().timeoutSeconds > 0)
+            watchdog_ = std::make_unique<Watchdog>(device, cancelled_);
+        thread_ = startThread("extrema-queue", [this] { serve(); });
+    }
+    {
+        const std::lock_guard lock(device.mutex);
+        if (device.isLost())
+            return VK_ERROR_DEVICE_LOST;
+        Submission& queued = pending_.emplace_back(std::move(submission));
+        for (auto& [semaphore, value] : queued.waits)
+            value = semaphore->isTimeline ? value : semaphore->lastPromised;
+        for (auto& [semaphore, value] : queued.signals)
+            value = semaphore->isTimeline ? value : ++semaphore->lastPromised;
+        busy_ = true;
+    }
+    submitted_.notify_one();
+    return VK_SUCCESS;
+}
+
+VkResult Queue::waitIdle() {
+    std::unique_lock lock(device.mutex);
+    drained_.wait(lock, [&] { return !busy_; });
+    return device.isLost() ? VK_ERROR_DEVICE_LOST : VK_SUCCESS;
+}
+
+void Queue::serve() {
+    std::unique_lock lock(device.mutex);
+    for (;;) {
+        submitted_.wait(lock, [&] { return stopping_ || !pending_.empty(); });
+        if (pending_.empty())
+            return;
+        Submission submission = std::move(pending_.front());
+        pending_.pop_front();
+        lock.unlock();
+
+        const bool started = start(submission);
+        if (started)
+            execute(submission);
+        submission.action = nullptr;
+        device.signal([&] {
+            device.workingQueues -= started;
+            if (!device.isLost())
+                complete(submission);
+            busy_ = !pending_.empty();
+        });
+        drained_.notify_all();
+        lock.lock();
+    }
+}
+
+bool Queue::start(const Submission& submission) {
+    bool started = false;
+    device.wait([&] {
+        started = areReached(submission.waits);
+        device.workingQueues += started;
+        return started;
+    });
+    return started;
+}
+
+void Queue::execute(const Submission& submission) {
+    if (watchdog_)
+        watchdog_->arm();
+    try {
+        for (const CommandBuffer* commands : submission.commandBuffers)
+            executor_->runPrimary(*commands);
+        if (submission.action)
+            submission.action();
+    } catch (...) {
+        executor_->discard();
+        reportFault();
+        device.lose();
+    }
+    if (watchdog_)
+        watchdog_->disarm();
+}
+
+void Queue::reportFault() {
+    try {
+        throw;
+    } catch (const std::bad_alloc&) {
+        logLine("device lost: out of host memory");
+    } catch (const std::exception& error) {
+        if (cancelled_)
+            logLine("device lost: a submission ran past EXTREMA_TIMEOUT=%g: %s", settings().timeoutSeconds,
+                    error.what());
+        else
+            logLine("device lost: %s", error.what());
+    } catch (...) {
+        // Another queue lost the device, and has said why.
+    }
+}
+
+VkResult vkQueueSubmit(VkQueue queue, uint32_t count, const VkSubmitInfo* infos, VkFence fence) {
+    return submitAll(queue, count, infos, fence);
+}
+
+VkResult vkQueueSubmit2(VkQueue queue, uint32_t count, const VkSubmitInfo2* infos, VkFence fence) {
+    return submitAll(queue, count, infos, fence);
+}
+
+/// No resource is sparse, so only the semaphores and the fence remain.
+VkResult vkQueueBindSparse(VkQueue queue, uint32_t count, const VkBindSparseInfo* infos, VkFence fence) {
+    return submitAll(queue, count, infos, fence);
+}
+
+VkResult vkQueueWaitIdle(VkQueue queue) {
+    return from<Queue>(queue)->waitIdle();
+}
+
+} // namespace extrema::icd

@@ -1,0 +1,64 @@
+#pragma once
+
+#include <deque>
+#include <functional>
+#include <thread>
+
+#include "icd/device/device.hpp"
+
+namespace extrema::icd {
+
+class CommandBuffer;
+class Executor;
+struct Fence;
+struct Semaphore;
+class Watchdog;
+
+/// One batch. Its parts take place in the order of its members.
+struct Submission {
+    struct SemaphoreValue {
+        Semaphore* semaphore;
+        uint64_t value = 0; ///< Ignored for a binary semaphore.
+    };
+
+    std::vector<SemaphoreValue> waits;
+    std::vector<const CommandBuffer*> commandBuffers;
+    std::function<void()> action; ///< Work that is not in a command buffer, such as presentation.
+    std::vector<SemaphoreValue> signals;
+    Fence* fence = nullptr;
+};
+
+/// Runs its submissions in order on a thread of its own, which starts with the first.
+class Queue : public ObjectOf<VkQueue> {
+public:
+    explicit Queue(Device& device);
+    ~Queue();
+
+    /// A lost device drops the submission.
+    VkResult submit(Submission submission);
+
+    /// On return the queue no longer touches what was submitted, even if the device is lost.
+    VkResult waitIdle();
+
+    Device& device;
+
+private:
+    void serve();
+    bool start(const Submission& submission);
+    void execute(const Submission& submission);
+    void reportFault();
+
+    // Under the device's mutex.
+    std::deque<Submission> pending_;
+    bool busy_ = false;
+    bool stopping_ = false;
+    std::condition_variable submitted_;
+    std::condition_variable drained_;
+
+    std::atomic<uint32_t> cancelled_ = 0;
+    std::unique_ptr<Executor> executor_;
+    std::unique_ptr<Watchdog> watchdog_;
+    std::thread thread_;
+};
+
+} // namespace extrema::icd

@@ -1,0 +1,162 @@
+// Which formats, images and external memory the device supports.
+#include <bit>
+#include <optional>
+
+#include "formats/image.hpp"
+#include "icd/core/chain.hpp"
+#include "icd/instance/capabilities.hpp"
+
+namespace extrema::icd {
+namespace {
+
+VkFormatFeatureFlags2 tilingFeatures(VkFormat format, VkImageTiling tiling) {
+    const formats::Features features = formats::features(format);
+    if (tiling == VK_IMAGE_TILING_LINEAR)
+        return features.linearTiling;
+    return tiling == VK_IMAGE_TILING_OPTIMAL ? features.optimalTiling : 0;
+}
+
+/// An image with extended usage may be used in any way that one of its view formats can.
+VkFormatFeatureFlags2 viewFeatures(const VkPhysicalDeviceImageFormatInfo2& info, const formats::Format& format) {
+    VkFormatFeatureFlags2 features = tilingFeatures(info.format, info.tiling);
+    if (!(info.flags & VK_IMAGE_CREATE_EXTENDED_USAGE_BIT) || !format.isColor())
+        return features;
+    const bool blockViews = info.flags & VK_IMAGE_CREATE_BLOCK_TEXEL_VIEW_COMPATIBLE_BIT;
+    if (format.isMultiPlanar()) {
+        for (uint32_t plane = 0; plane < format.planeCount; plane++)
+            features |= tilingFeatures(format.planeFormats[plane], info.tiling);
+        return features;
+    }
+    for (const formats::Format& view : formats::allFormats()) {
+        const bool sameBlocks = view.blockWidth == format.blockWidth && view.blockHeight == format.blockHeight;
+        if (view.aspects == format.aspects && view.blockBytes == format.blockBytes && (sameBlocks || blockViews))
+            features |= tilingFeatures(view.format, info.tiling);
+    }
+    return features;
+}
+
+bool supportsUsage(VkFormatFeatureFlags2 features, VkImageUsageFlags usage) {
+    constexpr VkFormatFeatureFlags2 attachment =
+        VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BIT | VK_FORMAT_FEATURE_2_DEPTH_STENCIL_ATTACHMENT_BIT;
+    static constexpr struct {
+        VkImageUsageFlags usage;
+        VkFormatFeatureFlags2 anyOf;
+    } needs[] = {
+        {VK_IMAGE_USAGE_TRANSFER_SRC_BIT, VK_FORMAT_FEATURE_2_TRANSFER_SRC_BIT},
+        {VK_IMAGE_USAGE_TRANSFER_DST_BIT, VK_FORMAT_FEATURE_2_TRANSFER_DST_BIT},
+        {VK_IMAGE_USAGE_SAMPLED_BIT, VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_BIT},
+        {VK_IMAGE_USAGE_STORAGE_BIT, VK_FORMAT_FEATURE_2_STORAGE_IMAGE_BIT},
+        {VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT, VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BIT},
+        {VK_IMAGE_USAGE_DEPTH_STENCIL_ATTACHMENT_BIT, VK_FORMAT_FEATURE_2_DEPTH_STENCIL_ATTACHMENT_BIT},
+        {VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT, attachment},
+        {VK_IMAGE_USAGE_HOST_TRANSFER_BIT, VK_FORMAT_FEATURE_2_HOST_IMAGE_TRANSFER_BIT},
+    };
+    return std::all_of(std::begin(needs), std::end(needs),
+                       [&](const auto& need) { return !(usage & need.usage) || (features & need.anyOf); });
+}
+
+bool supportsFlags(VkImageCreateFlags flags, const formats::Format& format, VkFormatFeatureFlags2 features) {
+    constexpr VkImageCreateFlags lacking = VK_IMAGE_CREATE_SPARSE_BINDING_BIT | VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT |
+                                           VK_IMAGE_CREATE_SPARSE_ALIASED_BIT | VK_IMAGE_CREATE_PROTECTED_BIT;
+    const bool disjoint = format.isMultiPlanar() && (flags & VK_IMAGE_CREATE_DISJOINT_BIT);
+    return !(flags & lacking) && (!disjoint || (features & VK_FORMAT_FEATURE_2_DISJOINT_BIT));
+}
+
+std::optional<VkImageFormatProperties> imageLimits(const VkPhysicalDeviceImageFormatInfo2& info) {
+    const formats::Format* format = formats::findFormat(info.format);
+    const VkFormatFeatureFlags2 features = format ? tilingFeatures(info.format, info.tiling) : 0;
+    if (!features || !supportsFlags(info.flags, *format, features))
+        return {};
+    const auto* stencil = findInChain<VkImageStencilUsageCreateInfo>(info.pNext);
+    if (!supportsUsage(viewFeatures(info, *format), info.usage | (stencil ? stencil->stencilUsage : 0)))
+        return {};
+    if (format->isYcbcr && info.type != VK_IMAGE_TYPE_2D)
+        return {};
+
+    VkImageFormatProperties limits{
+        {maxImageDimension, maxImageDimension, 1}, 1, maxImageLayers, VK_SAMPLE_COUNT_1_BIT, formats::maxImageBytes};
+    if (info.type == VK_IMAGE_TYPE_1D)
+        limits.maxExtent.height = 1;
+    if (info.type == VK_IMAGE_TYPE_3D) {
+        limits.maxExtent = {maxImageDimension3D, maxImageDimension3D, maxImageDimension3D};
+        limits.maxArrayLayers = 1;
+    }
+    if (!format->isYcbcr)
+        limits.maxMipLevels = std::bit_width(limits.maxExtent.width);
+    if (info.type == VK_IMAGE_TYPE_2D && info.tiling == VK_IMAGE_TILING_OPTIMAL && !format->isYcbcr &&
+        !(info.flags & VK_IMAGE_CREATE_CUBE_COMPATIBLE_BIT))
+        limits.sampleCounts = formats::sampleCounts(info.format);
+    return limits;
+}
+
+VkExternalMemoryProperties externalMemory(VkExternalMemoryHandleTypeFlagBits type) {
+    const auto types = static_cast<VkExternalMemoryHandleTypeFlags>(type);
+    if (type == VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT)
+        return {VK_EXTERNAL_MEMORY_FEATURE_IMPORTABLE_BIT | VK_EXTERNAL_MEMORY_FEATURE_EXPORTABLE_BIT, types, types};
+    if (type == VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_ALLOCATION_BIT_EXT)
+        return {VK_EXTERNAL_MEMORY_FEATURE_IMPORTABLE_BIT, 0, types};
+    return {0, 0, types};
+}
+
+} // namespace
+
+void vkGetPhysicalDeviceFormatProperties(VkPhysicalDevice, VkFormat format, VkFormatProperties* properties) {
+    const auto narrow = [](VkFormatFeatureFlags2 flags) {
+        return static_cast<VkFormatFeatureFlags>(flags & INT32_MAX);
+    };
+    const formats::Features features = formats::features(format);
+    *properties = {narrow(features.linearTiling), narrow(features.optimalTiling), narrow(features.buffer)};
+}
+
+void vkGetPhysicalDeviceFormatProperties2(VkPhysicalDevice device, VkFormat format, VkFormatProperties2* properties) {
+    vkGetPhysicalDeviceFormatProperties(device, format, &properties->formatProperties);
+    if (auto* wide = findOutput<VkFormatProperties3>(properties->pNext)) {
+        const formats::Features features = formats::features(format);
+        *wide = {wide->sType, wide->pNext, features.linearTiling, features.optimalTiling, features.buffer};
+    }
+}
+
+VkResult vkGetPhysicalDeviceImageFormatProperties2(VkPhysicalDevice, const VkPhysicalDeviceImageFormatInfo2* info,
+                                                   VkImageFormatProperties2* properties) {
+    std::optional<VkImageFormatProperties> limits = imageLimits(*info);
+    const auto* external = findInChain<VkPhysicalDeviceExternalImageFormatInfo>(info->pNext);
+    if (external && external->handleType) {
+        const VkExternalMemoryProperties support = externalMemory(external->handleType);
+        if (!support.externalMemoryFeatures)
+            limits.reset();
+        if (auto* output = findOutput<VkExternalImageFormatProperties>(properties->pNext))
+            output->externalMemoryProperties = support;
+    }
+    if (auto* ycbcr = findOutput<VkSamplerYcbcrConversionImageFormatProperties>(properties->pNext))
+        ycbcr->combinedImageSamplerDescriptorCount = 1;
+    if (auto* hostCopy = findOutput<VkHostImageCopyDevicePerformanceQuery>(properties->pNext))
+        hostCopy->optimalDeviceAccess = hostCopy->identicalMemoryLayout = VK_TRUE;
+    properties->imageFormatProperties = limits.value_or(VkImageFormatProperties{});
+    return limits ? VK_SUCCESS : VK_ERROR_FORMAT_NOT_SUPPORTED;
+}
+
+VkResult vkGetPhysicalDeviceImageFormatProperties(VkPhysicalDevice, VkFormat format, VkImageType type,
+                                                  VkImageTiling tiling, VkImageUsageFlags usage,
+                                                  VkImageCreateFlags flags, VkImageFormatProperties* properties) {
+    const auto limits = imageLimits({.format = format, .type = type, .tiling = tiling, .usage = usage, .flags = flags});
+    *properties = limits.value_or(VkImageFormatProperties{});
+    return limits ? VK_SUCCESS : VK_ERROR_FORMAT_NOT_SUPPORTED;
+}
+
+void vkGetPhysicalDeviceExternalBufferProperties(VkPhysicalDevice, const VkPhysicalDeviceExternalBufferInfo* info,
+                                                 VkExternalBufferProperties* properties) {
+    properties->externalMemoryProperties = externalMemory(info->handleType);
+}
+
+void vkGetPhysicalDeviceSparseImageFormatProperties(VkPhysicalDevice, VkFormat, VkImageType, VkSampleCountFlagBits,
+                                                    VkImageUsageFlags, VkImageTiling, uint32_t* count,
+                                                    VkSparseImageFormatProperties*) {
+    *count = 0;
+}
+
+void vkGetPhysicalDeviceSparseImageFormatProperties2(VkPhysicalDevice, const VkPhysicalDeviceSparseImageFormatInfo2*,
+                                                     uint32_t* count, VkSparseImageFormatProperties2*) {
+    *count = 0;
+}
+
+} // namespace extrema::icd

@@ -1,0 +1,71 @@
+#include "icd/instance/instance.hpp"
+
+#include <array>
+
+#include "icd/core/chain.hpp"
+#include "icd/instance/capabilities.hpp"
+
+namespace extrema::icd {
+
+Instance::Instance(const VkInstanceCreateInfo& info, const Allocator& allocator)
+    : allocator(allocator),
+      apiVersion(std::max(info.pApplicationInfo ? info.pApplicationInfo->apiVersion : 0, VK_API_VERSION_1_0)),
+      extensions(enableExtensions(offeredExtensions(true), {info.ppEnabledExtensionNames, info.enabledExtensionCount})),
+      physicalDevice(*this) {}
+
+Allocator allocatorOf(VkInstance instance, const VkAllocationCallbacks* callbacks) {
+    return from<Instance>(instance)->allocator.overriddenBy(callbacks);
+}
+
+VkResult vkCreateInstance(const VkInstanceCreateInfo* info, const VkAllocationCallbacks* callbacks,
+                          VkInstance* instance) {
+    const Allocator allocator = Allocator().overriddenBy(callbacks);
+    *instance = allocator.make<Instance, VK_SYSTEM_ALLOCATION_SCOPE_INSTANCE>(*info, allocator)->handle();
+    return VK_SUCCESS;
+}
+
+void vkDestroyInstance(VkInstance instance, const VkAllocationCallbacks* callbacks) {
+    if (instance)
+        destroy<Instance>(instance, instance, callbacks);
+}
+
+VkResult vkEnumerateInstanceVersion(uint32_t* version) {
+    *version = supportedApiVersion();
+    return VK_SUCCESS;
+}
+
+VkResult vkEnumerateInstanceExtensionProperties(const char* layer, uint32_t* count, VkExtensionProperties* properties) {
+    return layer ? VK_ERROR_LAYER_NOT_PRESENT : enumerateExtensions(offeredExtensions(true), count, properties);
+}
+
+VkResult vkEnumerateInstanceLayerProperties(uint32_t* count, VkLayerProperties*) {
+    *count = 0;
+    return VK_SUCCESS;
+}
+
+VkResult vkEnumeratePhysicalDevices(VkInstance instance, uint32_t* count, VkPhysicalDevice* devices) {
+    return enumerate(std::array{from<Instance>(instance)->physicalDevice.handle()}, count, devices);
+}
+
+VkResult vkEnumeratePhysicalDeviceGroups(VkInstance instance, uint32_t* count,
+                                         VkPhysicalDeviceGroupProperties* groups) {
+    return enumerate(std::array{from<Instance>(instance)->physicalDevice.handle()}, count, groups,
+                     [](VkPhysicalDeviceGroupProperties& group, VkPhysicalDevice device) {
+                         group = {group.sType, group.pNext, 1, {device}, VK_FALSE};
+                     });
+}
+
+PFN_vkVoidFunction vkGetInstanceProcAddr(VkInstance instance, const char* name) {
+    const EntryPoint* entry = findEntryPoint(name);
+    if (!entry)
+        return nullptr;
+    if (entry->level == Level::Global || entry == findEntryPoint("vkGetInstanceProcAddr"))
+        return entry->function;
+    if (!instance)
+        return nullptr;
+    // No device is known yet, so any of its extensions may come to be enabled.
+    const Extensions extensions = from<Instance>(instance)->extensions | offeredExtensions(false);
+    return entry->isEnabled(supportedApiVersion(), extensions) ? entry->function : nullptr;
+}
+
+} // namespace extrema::icd

@@ -1,0 +1,151 @@
+#include "icd/instance/physical_device.hpp"
+
+#include <array>
+#include <cstdio>
+#include <unistd.h>
+
+#include "icd/core/chain.hpp"
+#include "icd/instance/capabilities.hpp"
+
+namespace extrema::icd {
+namespace {
+
+uint64_t physicalMemory() {
+    return static_cast<uint64_t>(sysconf(_SC_PHYS_PAGES)) * static_cast<uint64_t>(sysconf(_SC_PAGESIZE));
+}
+
+/// What the system can give without swapping, or `otherwise` if it does not say.
+uint64_t availableMemory(uint64_t otherwise) {
+    std::FILE* file = std::fopen("/proc/meminfo", "re");
+    if (!file)
+        return otherwise;
+    char line[128];
+    unsigned long long kibibytes = otherwise >> 10;
+    while (std::fgets(line, sizeof line, file) && std::sscanf(line, "MemAvailable: %llu", &kibibytes) != 1) {
+    }
+    std::fclose(file);
+    return kibibytes << 10;
+}
+
+/// Layouts mean nothing to the device, so the host can copy in all of them.
+template <class Struct>
+void listHostCopyLayouts(void* chain) {
+    static constexpr VkImageLayout layouts[] = {
+        VK_IMAGE_LAYOUT_GENERAL,
+        VK_IMAGE_LAYOUT_COLOR_ATTACHMENT_OPTIMAL,
+        VK_IMAGE_LAYOUT_DEPTH_STENCIL_ATTACHMENT_OPTIMAL,
+        VK_IMAGE_LAYOUT_DEPTH_STENCIL_READ_ONLY_OPTIMAL,
+        VK_IMAGE_LAYOUT_SHADER_READ_ONLY_OPTIMAL,
+        VK_IMAGE_LAYOUT_TRANSFER_SRC_OPTIMAL,
+        VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL,
+        VK_IMAGE_LAYOUT_PREINITIALIZED,
+        VK_IMAGE_LAYOUT_DEPTH_READ_ONLY_STENCIL_ATTACHMENT_OPTIMAL,
+        VK_IMAGE_LAYOUT_DEPTH_ATTACHMENT_STENCIL_READ_ONLY_OPTIMAL,
+        VK_IMAGE_LAYOUT_DEPTH_ATTACHMENT_OPTIMAL,
+        VK_IMAGE_LAYOUT_DEPTH_READ_ONLY_OPTIMAL,
+        VK_IMAGE_LAYOUT_STENCIL_ATTACHMENT_OPTIMAL,
+        VK_IMAGE_LAYOUT_STENCIL_READ_ONLY_OPTIMAL,
+        VK_IMAGE_LAYOUT_READ_ONLY_OPTIMAL,
+        VK_IMAGE_LAYOUT_ATTACHMENT_OPTIMAL,
+        VK_IMAGE_LAYOUT_RENDERING_LOCAL_READ,
+        VK_IMAGE_LAYOUT_ATTACHMENT_FEEDBACK_LOOP_OPTIMAL_EXT,
+    };
+    if (auto* properties = findOutput<Struct>(chain)) {
+        enumerate(layouts, &properties->copySrcLayoutCount, properties->pCopySrcLayouts);
+        enumerate(layouts, &properties->copyDstLayoutCount, properties->pCopyDstLayouts);
+    }
+}
+
+constexpr VkQueueFamilyProperties queueFamilies[] = {
+    {VK_QUEUE_GRAPHICS_BIT | VK_QUEUE_COMPUTE_BIT | VK_QUEUE_TRANSFER_BIT, queueCount, 64, {1, 1, 1}}};
+
+void describeQueueFamily(VkQueueFamilyProperties2& target, const VkQueueFamilyProperties& family) {
+    target.queueFamilyProperties = family;
+    if (auto* priorities = findOutput<VkQueueFamilyGlobalPriorityProperties>(target.pNext)) {
+        priorities->priorityCount = 1;
+        priorities->priorities[0] = VK_QUEUE_GLOBAL_PRIORITY_MEDIUM;
+    }
+    if (auto* transfers = findOutput<VkQueueFamilyOwnershipTransferPropertiesKHR>(target.pNext))
+        transfers->optimalImageTransferToQueueFamilies = 1;
+}
+
+} // namespace
+
+PhysicalDevice::PhysicalDevice(Instance& instance) : instance(instance), heapSize(physicalMemory()) {}
+
+VkResult vkEnumerateDeviceExtensionProperties(VkPhysicalDevice, const char* layer, uint32_t* count,
+                                              VkExtensionProperties* properties) {
+    return layer ? VK_ERROR_LAYER_NOT_PRESENT : enumerateExtensions(offeredExtensions(false), count, properties);
+}
+
+VkResult vkEnumerateDeviceLayerProperties(VkPhysicalDevice, uint32_t* count, VkLayerProperties*) {
+    *count = 0;
+    return VK_SUCCESS;
+}
+
+VkResult vkGetPhysicalDeviceToolProperties(VkPhysicalDevice, uint32_t* count, VkPhysicalDeviceToolProperties*) {
+    *count = 0;
+    return VK_SUCCESS;
+}
+
+void vkGetPhysicalDeviceFeatures(VkPhysicalDevice, VkPhysicalDeviceFeatures* features) {
+    *features = supportedFeatures().core;
+}
+
+void vkGetPhysicalDeviceFeatures2(VkPhysicalDevice, VkPhysicalDeviceFeatures2* features) {
+    const Features flat = supportedFeatures();
+    features->features = flat.core;
+    fillChain(features->pNext, featureFields(), &flat);
+}
+
+void vkGetPhysicalDeviceProperties(VkPhysicalDevice, VkPhysicalDeviceProperties* properties) {
+    *properties = deviceProperties().core;
+}
+
+void vkGetPhysicalDeviceProperties2(VkPhysicalDevice, VkPhysicalDeviceProperties2* properties) {
+    const Properties flat = deviceProperties();
+    properties->properties = flat.core;
+    fillChain(properties->pNext, propertyFields(), &flat);
+    listHostCopyLayouts<VkPhysicalDeviceHostImageCopyProperties>(properties->pNext);
+    listHostCopyLayouts<VkPhysicalDeviceVulkan14Properties>(properties->pNext);
+    if (auto* layered = findOutput<VkPhysicalDeviceLayeredApiPropertiesListKHR>(properties->pNext))
+        layered->layeredApiCount = 0;
+}
+
+void vkGetPhysicalDeviceQueueFamilyProperties(VkPhysicalDevice, uint32_t* count, VkQueueFamilyProperties* families) {
+    enumerate(queueFamilies, count, families);
+}
+
+void vkGetPhysicalDeviceQueueFamilyProperties2(VkPhysicalDevice, uint32_t* count, VkQueueFamilyProperties2* families) {
+    enumerate(queueFamilies, count, families, describeQueueFamily);
+}
+
+void vkGetPhysicalDeviceMemoryProperties(VkPhysicalDevice device, VkPhysicalDeviceMemoryProperties* properties) {
+    *properties = {.memoryTypeCount = 1, .memoryHeapCount = 1};
+    properties->memoryTypes[0].propertyFlags =
+        VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT | VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT |
+        VK_MEMORY_PROPERTY_HOST_COHERENT_BIT | VK_MEMORY_PROPERTY_HOST_CACHED_BIT;
+    properties->memoryHeaps[0] = {from<PhysicalDevice>(device)->heapSize, VK_MEMORY_HEAP_DEVICE_LOCAL_BIT};
+}
+
+void vkGetPhysicalDeviceMemoryProperties2(VkPhysicalDevice handle, VkPhysicalDeviceMemoryProperties2* properties) {
+    vkGetPhysicalDeviceMemoryProperties(handle, &properties->memoryProperties);
+    if (auto* budget = findOutput<VkPhysicalDeviceMemoryBudgetPropertiesEXT>(properties->pNext)) {
+        const PhysicalDevice& device = *from<PhysicalDevice>(handle);
+        const uint64_t usage = device.heapUsage;
+        const uint64_t allowed = std::clamp<uint64_t>(usage + availableMemory(device.heapSize), 1, device.heapSize);
+        *budget = {budget->sType, budget->pNext, {allowed}, {usage}};
+    }
+}
+
+void vkGetPhysicalDeviceExternalFenceProperties(VkPhysicalDevice, const VkPhysicalDeviceExternalFenceInfo*,
+                                                VkExternalFenceProperties* properties) {
+    *properties = {properties->sType, properties->pNext};
+}
+
+void vkGetPhysicalDeviceExternalSemaphoreProperties(VkPhysicalDevice, const VkPhysicalDeviceExternalSemaphoreInfo*,
+                                                    VkExternalSemaphoreProperties* properties) {
+    *properties = {properties->sType, properties->pNext};
+}
+
+} // namespace extrema::icd

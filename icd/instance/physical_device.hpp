@@ -1,0 +1,22 @@
+#pragma once
+
+#include <atomic>
+
+#include "icd/core/object.hpp"
+
+namespace extrema::icd {
+
+struct Instance;
+
+/// There is one memory type, in one heap.
+constexpr uint32_t memoryTypeBits = 1;
+
+struct PhysicalDevice : ObjectOf<VkPhysicalDevice> {
+    explicit PhysicalDevice(Instance& instance);
+
+    Instance& instance;
+    const uint64_t heapSize;
+    std::atomic<uint64_t> heapUsage = 0;
+};
+
+} // namespace extrema::icd

@@ -1,0 +1,52 @@
+// The graphics state, which commands and pipelines both set.
+#pragma once
+
+#include <array>
+#include <span>
+
+#include "raster/state.hpp"
+
+namespace extrema::icd {
+
+enum class DepthClip : uint8_t { UnlessClamped, Enabled, Disabled };
+
+/// The renderer's state, and the API's inputs to those of its members that depend on more than one.
+struct alignas(16) DrawState {
+    /// Brings those members up to date.
+    void derive();
+
+    const raster::BoundShader*& shader(VkShaderStageFlagBits stage);
+
+    raster::GraphicsState graphics;
+    std::array<uint32_t, raster::maxVertexBindings> strides{};
+    DepthClip depthClip = DepthClip::UnlessClamped;
+    uint32_t colorWriteEnables = ~0U;
+    uint32_t colorsWithFormat = ~0U; ///< A pipeline does not write an attachment for which it has no format.
+};
+
+/// The part of a DrawState that a pipeline sets: the values, and a mask of their bytes.
+class StaticState {
+public:
+    /// Marks the state of the given parts of a pipeline, apart from what is dynamic.
+    void include(VkGraphicsPipelineLibraryFlagsEXT parts, std::span<const VkDynamicState> dynamicStates);
+    void includeShaders();
+    void merge(const StaticState& library);
+
+    /// False if that changed nothing.
+    bool applyTo(DrawState& state) const;
+
+    /// Whether the pipeline sets a member of `values`.
+    bool sets(const void* member) const;
+
+    DrawState values;
+
+private:
+    alignas(16) std::array<uint8_t, sizeof(DrawState)> mask_{};
+};
+
+raster::LineMode toLineMode(VkLineRasterizationMode mode);
+
+/// A bit for each element that is true.
+uint32_t toBits(std::span<const VkBool32> values);
+
+} // namespace extrema::icd

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <string_view>
+
+#include "icd/core/object.hpp"
+#include "icd/pipeline/draw_state.hpp"
+#include "raster/bound_shader.hpp"
+
+namespace extrema::icd {
+
+/// A compute pipeline, a graphics pipeline or a library: some shaders, and the state that binding it sets.
+struct Pipeline : ObjectOf<VkPipeline> {
+    std::shared_ptr<raster::BoundShader>& shader(VkShaderStageFlagBits stage);
+    void setName(std::string_view name);
+
+    std::array<std::shared_ptr<raster::BoundShader>, 6> shaders; ///< By the number of the stage's bit.
+    StaticState state;
+};
+
+} // namespace extrema::icd

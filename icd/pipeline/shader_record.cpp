@@ -1,0 +1,45 @@
+#include "icd/pipeline/shader_record.hpp"
+
+#include <cstring>
+
+namespace extrema::icd {
+namespace {
+
+struct Header {
+    Hash key;
+    uint64_t payloadSize;
+    uint64_t checksum;
+};
+
+uint64_t checksum(const ShaderRecord& record) {
+    const Hash parts[] = {buildIdentity(), record.key, hashBytes(record.payload.data(), record.payload.size())};
+    return hashBytes(parts, sizeof parts)[0];
+}
+
+} // namespace
+
+std::optional<ShaderRecord> ShaderRecord::read(std::span<const std::byte>& bytes) {
+    Header header;
+    if (bytes.size() < sizeof header)
+        return {};
+    std::memcpy(&header, bytes.data(), sizeof header);
+    if (header.payloadSize > bytes.size() - sizeof header)
+        return {};
+    const ShaderRecord record{header.key, bytes.subspan(sizeof header, header.payloadSize)};
+    if (checksum(record) != header.checksum)
+        return {};
+    bytes = bytes.subspan(record.size());
+    return record;
+}
+
+size_t ShaderRecord::size() const {
+    return sizeof(Header) + payload.size();
+}
+
+void ShaderRecord::write(std::byte* destination) const {
+    const Header header{key, payload.size(), checksum(*this)};
+    std::memcpy(destination, &header, sizeof header);
+    std::memcpy(destination + sizeof header, payload.data(), payload.size());
+}
+
+} // namespace extrema::icd

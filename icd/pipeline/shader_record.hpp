@@ -1,0 +1,24 @@
+// How a translated shader is stored, in a pipeline cache's data and as a shader object's binary.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "icd/core/hash.hpp"
+
+namespace extrema::icd {
+
+struct ShaderRecord {
+    /// Takes one record off the front of `bytes`. Nothing if it is cut short, damaged, or from another build.
+    static std::optional<ShaderRecord> read(std::span<const std::byte>& bytes);
+
+    size_t size() const;
+    void write(std::byte* destination) const;
+
+    Hash key{};
+    std::span<const std::byte> payload; ///< What shader::Shader::serialize() gave.
+};
+
+} // namespace extrema::icd

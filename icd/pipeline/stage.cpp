@@ -1,0 +1,73 @@
+#include "icd/pipeline/stage.hpp"
+
+#include "base/cpu.hpp"
+#include "base/settings.hpp"
+#include "icd/core/chain.hpp"
+#include "icd/device/device.hpp"
+#include "icd/pipeline/pipeline_cache.hpp"
+
+namespace extrema::icd {
+namespace {
+
+std::shared_ptr<const shader::Shader> translationOf(const std::shared_ptr<raster::BoundShader>& bound) {
+    return {bound, &bound->shader()};
+}
+
+shader::Source sourceWithoutCode(const StageRequest& request) {
+    static const shader::ResourceLayout noSets;
+    shader::Source source{.stage = request.stage,
+                          .entryPoint = request.entryPoint,
+                          .specialization = request.specialization,
+                          .layout = request.layout ? request.layout : &noSets};
+    const auto* subgroup = findInChain<VkPipelineShaderStageRequiredSubgroupSizeCreateInfo>(request.chain);
+    if (subgroup && request.stage == VK_SHADER_STAGE_COMPUTE_BIT)
+        source.lanes = subgroup->requiredSubgroupSize;
+    return source;
+}
+
+} // namespace
+
+std::shared_ptr<raster::BoundShader> LiveShaders::find(const Hash& key) {
+    const std::lock_guard lock(mutex_);
+    const auto found = shaders_.find(key);
+    return found == shaders_.end() ? nullptr : found->second.lock();
+}
+
+void LiveShaders::insert(const Hash& key, const std::shared_ptr<raster::BoundShader>& shader) {
+    const std::lock_guard lock(mutex_);
+    if (shaders_.size() > 2 * sizeAfterSweep_ + 16) {
+        std::erase_if(shaders_, [](const auto& entry) { return entry.second.expired(); });
+        sizeAfterSweep_ = shaders_.size();
+    }
+    shaders_[key] = shader;
+}
+
+std::shared_ptr<raster::BoundShader> shareStage(const std::shared_ptr<raster::BoundShader>& shader) {
+    const DebugOptions& debug = settings().debug;
+    const bool namesMatter = debug.bounds || debug.ir || debug.perf || settings().timeoutSeconds > 0;
+    return shader && namesMatter ? std::make_shared<raster::BoundShader>(translationOf(shader)) : shader;
+}
+
+StageResult makeStage(Device& device, const StageRequest& request) {
+    // The module enters the key through its hash, so an identifier can stand for it.
+    shader::Source source = sourceWithoutCode(request);
+    const Hash parts[] = {request.code.hash, shader::Shader::identify(source)};
+    const Hash key = hashBytes(parts, sizeof parts);
+    source.code = request.code.words;
+
+    std::shared_ptr<const shader::Shader> translation = request.cache ? request.cache->find(key) : nullptr;
+    StageResult result{shareStage(device.liveShaders->find(key)), translation != nullptr};
+    if (!result.shader) {
+        if (!translation && !request.mayTranslate)
+            throw Failure{VK_PIPELINE_COMPILE_REQUIRED};
+        const FloatModeScope floatMode;
+        result.shader =
+            std::make_shared<raster::BoundShader>(translation ? translation : std::make_shared<shader::Shader>(source));
+        device.liveShaders->insert(key, result.shader);
+    }
+    if (request.cache && !result.wasInCache)
+        request.cache->insert(key, translationOf(result.shader));
+    return result;
+}
+
+} // namespace extrema::icd

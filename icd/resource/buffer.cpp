@@ -1,0 +1,106 @@
+#include "icd/resource/buffer.hpp"
+
+#include <cinttypes>
+
+#include "base/log.hpp"
+#include "base/settings.hpp"
+#include "icd/core/chain.hpp"
+#include "icd/instance/capabilities.hpp"
+#include "icd/resource/memory.hpp"
+#include "sampler/description.hpp"
+#include "shader/address_ranges.hpp"
+
+namespace extrema::icd {
+namespace {
+
+VkBufferUsageFlags2 usageOf(const VkBufferCreateInfo& info) {
+    const auto* wide = findInChain<VkBufferUsageFlags2CreateInfo>(info.pNext);
+    return wide ? wide->usage : info.usage;
+}
+
+void bindBuffer(const VkBindBufferMemoryInfo& info) {
+    Buffer& buffer = *from<Buffer>(info.buffer);
+    buffer.bind(from<Memory>(info.memory)->place(info.memoryOffset, buffer.size));
+}
+
+} // namespace
+
+Buffer::Buffer(const VkBufferCreateInfo& info)
+    : size(info.size),
+      hasCheckedAddress(settings().debug.bounds && (usageOf(info) & VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT)) {
+    if (size > maxBufferBytes)
+        throw Failure{VK_ERROR_OUT_OF_DEVICE_MEMORY};
+}
+
+Buffer::~Buffer() {
+    if (hasCheckedAddress && data)
+        shader::removeAddressRange(data, size);
+}
+
+void Buffer::bind(std::byte* memory) {
+    if (hasCheckedAddress)
+        shader::addAddressRange(memory, size);
+    data = memory;
+}
+
+BufferView::BufferView(const VkBufferViewCreateInfo& info) {
+    const std::span<std::byte> range = bufferRange(info.buffer, info.offset, info.range);
+    view = sampler::makeBufferView(range.data(), range.size(), info.format);
+}
+
+std::byte* bufferBytes(VkBuffer buffer, uint64_t offset, uint64_t size, const char* command) {
+    const std::span<std::byte> range = bufferRange(buffer, offset, size);
+    if (range.size() != size)
+        throw Error(formatText("%s: %" PRIu64 " bytes at offset %" PRIu64 " are not within the buffer's memory",
+                               command, size, offset));
+    return range.data();
+}
+
+VkResult vkCreateBuffer(VkDevice device, const VkBufferCreateInfo* info, const VkAllocationCallbacks* callbacks,
+                        VkBuffer* buffer) {
+    return create<Buffer>(device, callbacks, buffer, *info);
+}
+
+void vkDestroyBuffer(VkDevice device, VkBuffer buffer, const VkAllocationCallbacks* callbacks) {
+    destroy<Buffer>(device, buffer, callbacks);
+}
+
+void vkGetBufferMemoryRequirements2(VkDevice, const VkBufferMemoryRequirementsInfo2* info,
+                                    VkMemoryRequirements2* requirements) {
+    describeRequirements(from<Buffer>(info->buffer)->size, *requirements);
+}
+
+void vkGetBufferMemoryRequirements(VkDevice, VkBuffer buffer, VkMemoryRequirements* requirements) {
+    VkMemoryRequirements2 extended{};
+    describeRequirements(from<Buffer>(buffer)->size, extended);
+    *requirements = extended.memoryRequirements;
+}
+
+void vkGetDeviceBufferMemoryRequirements(VkDevice, const VkDeviceBufferMemoryRequirements* info,
+                                         VkMemoryRequirements2* requirements) {
+    describeRequirements(info->pCreateInfo->size, *requirements);
+}
+
+VkResult vkBindBufferMemory2(VkDevice, uint32_t count, const VkBindBufferMemoryInfo* infos) {
+    return bindAll(std::span(infos, count), bindBuffer);
+}
+
+VkResult vkBindBufferMemory(VkDevice, VkBuffer buffer, VkDeviceMemory memory, VkDeviceSize offset) {
+    bindBuffer({.buffer = buffer, .memory = memory, .memoryOffset = offset});
+    return VK_SUCCESS;
+}
+
+VkDeviceAddress vkGetBufferDeviceAddress(VkDevice, const VkBufferDeviceAddressInfo* info) {
+    return reinterpret_cast<uintptr_t>(from<Buffer>(info->buffer)->data);
+}
+
+VkResult vkCreateBufferView(VkDevice device, const VkBufferViewCreateInfo* info, const VkAllocationCallbacks* callbacks,
+                            VkBufferView* view) {
+    return create<BufferView>(device, callbacks, view, *info);
+}
+
+void vkDestroyBufferView(VkDevice device, VkBufferView view, const VkAllocationCallbacks* callbacks) {
+    destroy<BufferView>(device, view, callbacks);
+}
+
+} // namespace extrema::icd

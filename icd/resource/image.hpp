@@ -1,0 +1,28 @@
+#pragma once
+
+#include "formats/image.hpp"
+#include "icd/core/object.hpp"
+
+namespace extrema::icd {
+
+struct Image : ObjectOf<VkImage> {
+    explicit Image(const VkImageCreateInfo& info);
+
+    /// Whether the blocks of a compressed image may have changed behind its decoded copy, by the time of a barrier.
+    bool needsDecodingAfter(VkImageLayout oldLayout) const;
+
+    /// With no VK_REMAINING_* counts.
+    VkImageSubresourceRange resolve(VkImageSubresourceRange range) const;
+
+    formats::Image storage;
+    VkImageUsageFlags usage; ///< Of all aspects.
+    bool isBound = false;
+};
+
+/// What vkBindImageMemory2 needs of a swapchain.
+struct SwapchainBase : ObjectOf<VkSwapchainKHR> {
+    virtual ~SwapchainBase() = default;
+    virtual std::byte* imageMemory(uint32_t index) = 0;
+};
+
+} // namespace extrema::icd

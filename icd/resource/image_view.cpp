@@ -1,0 +1,67 @@
+#include "icd/resource/image_view.hpp"
+
+#include "base/cpu.hpp"
+#include "base/log.hpp"
+#include "icd/core/chain.hpp"
+#include "icd/resource/sampler.hpp"
+
+namespace extrema::icd {
+namespace {
+
+VkImageSubresourceRange viewRange(const Image& image, const VkImageViewCreateInfo& info) {
+    const formats::ImageDescription& description = image.storage.description();
+    VkImageSubresourceRange range = image.resolve(info.subresourceRange);
+    if (range.baseMipLevel >= description.levels || range.levelCount > description.levels - range.baseMipLevel)
+        throw Error("vkCreateImageView: the mip levels are not within the image");
+
+    uint32_t layers = description.layers;
+    if (description.type == VK_IMAGE_TYPE_3D && info.viewType != VK_IMAGE_VIEW_TYPE_3D)
+        layers = std::max(description.extent.depth >> range.baseMipLevel, 1U);
+    if (range.baseArrayLayer >= layers)
+        throw Error("vkCreateImageView: the layers are not within the image");
+    range.layerCount = std::min(info.subresourceRange.layerCount, layers - range.baseArrayLayer);
+    return range;
+}
+
+} // namespace
+
+ImageView::ImageView(const VkImageViewCreateInfo& info)
+    : image(*from<Image>(info.image)), format(info.format), range(viewRange(image, info)) {
+    if (!image.isBound)
+        throw Error("vkCreateImageView: the image has no memory");
+    if (!(image.usage &
+          (VK_IMAGE_USAGE_SAMPLED_BIT | VK_IMAGE_USAGE_STORAGE_BIT | VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT)))
+        return;
+
+    sampler::ViewDescription description{&image.storage, info.viewType, format, info.components, range};
+    if (range.aspectMask & VK_IMAGE_ASPECT_DEPTH_BIT)
+        description.range.aspectMask = VK_IMAGE_ASPECT_DEPTH_BIT;
+    if (const auto* minLod = findInChain<VkImageViewMinLodCreateInfoEXT>(info.pNext))
+        description.minLod = minLod->minLod;
+    if (const auto* ycbcr = findInChain<VkSamplerYcbcrConversionInfo>(info.pNext); ycbcr && ycbcr->conversion)
+        description.conversion = from<YcbcrConversion>(ycbcr->conversion)->description;
+    const FloatModeScope floatMode;
+    view = sampler::makeImageView(description);
+}
+
+formats::Surface ImageView::surface(VkImageAspectFlagBits aspect) const {
+    if (!(formats::describe(format).aspects & aspect))
+        return {};
+    // A depth/stencil attachment has all of its format's aspects, but a colour attachment may be one plane.
+    if (aspect == VK_IMAGE_ASPECT_COLOR_BIT)
+        aspect = static_cast<VkImageAspectFlagBits>(range.aspectMask);
+    formats::Surface surface = image.storage.viewSurface(format, aspect, range.baseMipLevel, range.baseArrayLayer);
+    surface.layers = std::min(surface.layers, range.layerCount);
+    return surface;
+}
+
+VkResult vkCreateImageView(VkDevice device, const VkImageViewCreateInfo* info, const VkAllocationCallbacks* callbacks,
+                           VkImageView* view) {
+    return create<ImageView>(device, callbacks, view, *info);
+}
+
+void vkDestroyImageView(VkDevice device, VkImageView view, const VkAllocationCallbacks* callbacks) {
+    destroy<ImageView>(device, view, callbacks);
+}
+
+} // namespace extrema::icd

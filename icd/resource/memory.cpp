@@ -1,0 +1,197 @@
+#include "icd/resource/memory.hpp"
+
+#include <algorithm>
+#include <cinttypes>
+#include <fcntl.h>
+#include <sys/mman.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "base/log.hpp"
+#include "base/settings.hpp"
+#include "icd/core/chain.hpp"
+#include "icd/core/guard.hpp"
+#include "icd/device/device.hpp"
+#include "icd/instance/capabilities.hpp"
+#include "icd/instance/physical_device.hpp"
+
+namespace extrema::icd {
+namespace {
+
+/// Readable after the end, for vector loads of the last bytes.
+constexpr uint64_t slack = 256;
+
+/// From this size pages come straight from the system, zeroed and untouched until they are used.
+constexpr uint64_t smallestMapping = 128 << 10;
+
+constexpr uint64_t hugePage = 2 << 20;
+constexpr std::byte poison{0xcd};
+
+std::span<std::byte> mapPages(uint64_t size, int flags, int file) {
+    void* pages = mmap(nullptr, size, PROT_READ | PROT_WRITE, flags, file, 0);
+    if (pages == MAP_FAILED)
+        throw Failure{VK_ERROR_OUT_OF_DEVICE_MEMORY};
+    return {static_cast<std::byte*>(pages), size};
+}
+
+} // namespace
+
+Memory::Memory(PhysicalDevice& physicalDevice, const VkMemoryAllocateInfo& info)
+    : physicalDevice_(physicalDevice), size_(info.allocationSize) {
+    if (size_ > maxBufferBytes)
+        throw Failure{VK_ERROR_OUT_OF_DEVICE_MEMORY};
+    try {
+        if ((physicalDevice.heapUsage += size_) > physicalDevice.heapSize)
+            throw Failure{VK_ERROR_OUT_OF_DEVICE_MEMORY};
+        obtain(info);
+    } catch (...) {
+        release();
+        throw;
+    }
+}
+
+Memory::~Memory() {
+    release();
+}
+
+void Memory::obtain(const VkMemoryAllocateInfo& info) {
+    if (const auto* host = findInChain<VkImportMemoryHostPointerInfoEXT>(info.pNext); host && host->handleType) {
+        data_ = static_cast<std::byte*>(host->pHostPointer);
+        return;
+    }
+    if (const auto* import = findInChain<VkImportMemoryFdInfoKHR>(info.pNext); import && import->handleType) {
+        struct stat status {};
+        if (fstat(import->fd, &status) != 0 || static_cast<uint64_t>(status.st_size) < size_ + slack)
+            throw Failure{VK_ERROR_INVALID_EXTERNAL_HANDLE};
+        mapFile(import->fd);
+        // Only a successful import takes the descriptor over.
+        file_ = import->fd;
+        return;
+    }
+    if (const auto* exported = findInChain<VkExportMemoryAllocateInfo>(info.pNext); exported && exported->handleTypes) {
+        file_ = memfd_create("extrema-memory", MFD_CLOEXEC);
+        if (file_ < 0 || ftruncate(file_, static_cast<off_t>(size_ + slack)) != 0)
+            throw Failure{VK_ERROR_OUT_OF_DEVICE_MEMORY};
+        mapFile(file_);
+    } else {
+        allocatePrivate();
+    }
+    const auto* flags = findInChain<VkMemoryAllocateFlagsInfo>(info.pNext);
+    if (settings().profile.poisonUndefined && !(flags && (flags->flags & VK_MEMORY_ALLOCATE_ZERO_INITIALIZE_BIT_EXT)))
+        std::fill_n(data_, size_, poison);
+}
+
+void Memory::allocatePrivate() {
+    if (size_ < smallestMapping) {
+        heapBlock_ = AlignedBytes(size_ + slack);
+        data_ = heapBlock_.data();
+        // Like fresh pages, so that a program which reads undefined memory still gives the same pixels on each run.
+        std::fill_n(data_, heapBlock_.size(), std::byte{0});
+        return;
+    }
+    const uint64_t boundary = size_ >= hugePage ? hugePage : 1;
+    mapping_ = mapPages(size_ + slack + boundary, MAP_PRIVATE | MAP_ANONYMOUS, -1);
+    const auto start = reinterpret_cast<uintptr_t>(mapping_.data());
+    data_ = mapping_.data() + (alignUp(start, boundary) - start);
+    if (size_ >= hugePage)
+        madvise(data_, size_, MADV_HUGEPAGE);
+}
+
+void Memory::mapFile(int file) {
+    mapping_ = mapPages(size_ + slack, MAP_SHARED, file);
+    data_ = mapping_.data();
+}
+
+void Memory::release() {
+    if (!mapping_.empty())
+        munmap(mapping_.data(), mapping_.size());
+    if (file_ >= 0)
+        close(file_);
+    physicalDevice_.heapUsage -= size_;
+}
+
+std::byte* Memory::place(uint64_t offset, uint64_t size) const {
+    if (offset > size_ || size > size_ - offset)
+        throw Error(formatText("a resource of %" PRIu64 " bytes does not fit at offset %" PRIu64
+                               " of memory of %" PRIu64 " bytes",
+                               size, offset, size_));
+    return data_ + offset;
+}
+
+int Memory::exportFile() const {
+    if (file_ < 0)
+        throw Error("vkGetMemoryFdKHR: the memory was not allocated for export");
+    const int file = fcntl(file_, F_DUPFD_CLOEXEC, 0);
+    if (file < 0)
+        throw Failure{VK_ERROR_TOO_MANY_OBJECTS};
+    return file;
+}
+
+void describeRequirements(uint64_t size, VkMemoryRequirements2& requirements) {
+    requirements.memoryRequirements = {alignUp(size, Memory::alignment), Memory::alignment, memoryTypeBits};
+    if (auto* dedicated = findOutput<VkMemoryDedicatedRequirements>(requirements.pNext))
+        dedicated->prefersDedicatedAllocation = dedicated->requiresDedicatedAllocation = VK_FALSE;
+}
+
+template <class Info>
+VkResult bindAll(std::span<const Info> infos, void (*bind)(const Info&)) {
+    VkResult overall = VK_SUCCESS;
+    for (const Info& info : infos) {
+        VkResult result = VK_SUCCESS;
+        try {
+            bind(info);
+        } catch (...) {
+            overall = result = resultOfException();
+        }
+        if (const auto* status = findInChain<VkBindMemoryStatus>(info.pNext))
+            *status->pResult = result;
+    }
+    return overall;
+}
+
+template VkResult bindAll(std::span<const VkBindBufferMemoryInfo>, void (*)(const VkBindBufferMemoryInfo&));
+template VkResult bindAll(std::span<const VkBindImageMemoryInfo>, void (*)(const VkBindImageMemoryInfo&));
+
+VkResult vkAllocateMemory(VkDevice device, const VkMemoryAllocateInfo* info, const VkAllocationCallbacks* callbacks,
+                          VkDeviceMemory* memory) {
+    return create<Memory>(device, callbacks, memory, from<Device>(device)->physicalDevice, *info);
+}
+
+void vkFreeMemory(VkDevice device, VkDeviceMemory memory, const VkAllocationCallbacks* callbacks) {
+    destroy<Memory>(device, memory, callbacks);
+}
+
+VkResult vkMapMemory(VkDevice, VkDeviceMemory memory, VkDeviceSize offset, VkDeviceSize, VkMemoryMapFlags,
+                     void** data) {
+    *data = from<Memory>(memory)->data() + offset;
+    return VK_SUCCESS;
+}
+
+VkResult vkMapMemory2(VkDevice device, const VkMemoryMapInfo* info, void** data) {
+    return vkMapMemory(device, info->memory, info->offset, info->size, info->flags, data);
+}
+
+void vkGetDeviceMemoryCommitment(VkDevice, VkDeviceMemory, VkDeviceSize* bytes) {
+    // Only lazily allocated memory has a commitment, and there is none.
+    *bytes = 0;
+}
+
+VkResult vkGetMemoryFdKHR(VkDevice, const VkMemoryGetFdInfoKHR* info, int* file) {
+    *file = from<Memory>(info->memory)->exportFile();
+    return VK_SUCCESS;
+}
+
+VkResult vkGetMemoryFdPropertiesKHR(VkDevice, VkExternalMemoryHandleTypeFlagBits, int, VkMemoryFdPropertiesKHR*) {
+    // The command is not for opaque descriptors, which are the only kind.
+    return VK_ERROR_INVALID_EXTERNAL_HANDLE;
+}
+
+VkResult vkGetMemoryHostPointerPropertiesEXT(VkDevice, VkExternalMemoryHandleTypeFlagBits type, const void*,
+                                             VkMemoryHostPointerPropertiesEXT* properties) {
+    if (type != VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_ALLOCATION_BIT_EXT)
+        return VK_ERROR_INVALID_EXTERNAL_HANDLE;
+    properties->memoryTypeBits = memoryTypeBits;
+    return VK_SUCCESS;
+}
+
+} // namespace extrema::icd

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <span>
+
+#include "base/arena.hpp"
+#include "icd/core/object.hpp"
+
+namespace extrema::icd {
+
+struct PhysicalDevice;
+
+class Memory : public ObjectOf<VkDeviceMemory> {
+public:
+    static constexpr uint32_t alignment = 64;
+
+    Memory(PhysicalDevice& physicalDevice, const VkMemoryAllocateInfo& info);
+    ~Memory();
+
+    std::byte* data() const { return data_; }
+
+    /// Where a resource of `size` bytes is bound. Throws if it does not fit.
+    std::byte* place(uint64_t offset, uint64_t size) const;
+
+    /// A new descriptor for the file behind exportable memory.
+    int exportFile() const;
+
+private:
+    void obtain(const VkMemoryAllocateInfo& info);
+    void allocatePrivate();
+    void mapFile(int file);
+    void release();
+
+    PhysicalDevice& physicalDevice_;
+    const uint64_t size_;
+    std::byte* data_ = nullptr;
+    AlignedBytes heapBlock_;
+    std::span<std::byte> mapping_;
+    int file_ = -1;
+};
+
+void describeRequirements(uint64_t size, VkMemoryRequirements2& requirements);
+
+/// Calls `bind` for each of the infos, and reports each result where the application asks for it.
+template <class Info>
+VkResult bindAll(std::span<const Info> infos, void (*bind)(const Info&));
+
+} // namespace extrema::icd

@@ -1,0 +1,31 @@
+#pragma once
+
+#include "icd/core/object.hpp"
+#include "raster/renderer.hpp"
+
+namespace extrema::icd {
+
+class QueryPool : public ObjectOf<VkQueryPool> {
+public:
+    explicit QueryPool(const VkQueryPoolCreateInfo& info);
+
+    raster::Counter* counters(uint32_t query) { return &words_[size_t{query} * stride_ + 1]; }
+
+    void reset(uint32_t first, uint32_t count);
+
+    /// Call it inside Device::signal().
+    void makeAvailable(uint32_t first, uint32_t count);
+    bool areAvailable(uint32_t first, uint32_t count) const;
+
+    /// As vkGetQueryPoolResults does, without waiting. False if a query was not available.
+    bool copyResults(uint32_t first, uint32_t count, std::byte* data, uint64_t stride, VkQueryResultFlags flags) const;
+
+    const VkQueryType type;
+
+private:
+    const uint32_t reportedCounters_; ///< A bit for each counter that is part of the result.
+    const uint32_t stride_;
+    std::vector<raster::Counter> words_; ///< For each query: whether it is available, and then its counters.
+};
+
+} // namespace extrema::icd

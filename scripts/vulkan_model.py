@@ -1,0 +1,135 @@
+"""The part of the Vulkan API that the driver offers, read from the C headers that it is compiled with."""
+
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+SYSTEM_HEADERS = ["vulkan_core.h", "vulkan_xcb.h", "vulkan_xlib.h"]
+OWN_HEADERS = ["promoted.hpp", "core_1_4.hpp", "maintenance.hpp", "extensions.hpp"]
+VERSIONS = [f"VK_VERSION_1_{minor}" for minor in range(5)]
+GLOBAL_COMMANDS = ("vkCreateInstance", "vkEnumerateInstance")
+FIRST_PARAMETERS = ("VkInstance", "VkPhysicalDevice", "VkDevice", "VkQueue", "VkCommandBuffer")
+
+# Named like links of the feature and property chains, but not among them.
+NOT_CHAINED = re.compile(r"VkPhysicalDevice(Group|Tool|MemoryBudget|LayeredApi)")
+
+
+@dataclass
+class Member:
+    type: str
+    name: str
+    bounds: str
+
+
+@dataclass
+class Section:
+    """A core version or an extension."""
+
+    name: str
+    platform: bool
+    spec_version: int = 0
+    commands: list[str] = field(default_factory=list)
+    structs: list[str] = field(default_factory=list)
+
+
+@dataclass
+class Extension:
+    name: str
+    is_instance: bool
+    borrowed: list[str]
+
+
+def stem(name: str) -> str:
+    """A command's name without its author, which is the same for all of its aliases."""
+    return re.sub(r"(KHR|EXT|AMD|NV)$", "", name)
+
+
+class Model:
+    def __init__(self, include_dir: Path) -> None:
+        self.sections: dict[str, Section] = {}
+        self.members: dict[str, list[Member]] = {}
+        self.aliases: dict[str, str] = {}
+        self.first_parameters: dict[str, str] = {}
+        self.enumerants: dict[str, str] = {}
+        self.extensions: list[Extension] = []
+        self.inert_commands: set[str] = set()
+        for name in SYSTEM_HEADERS:
+            self._read_header(include_dir / "vulkan" / name, name != "vulkan_core.h")
+        for name in OWN_HEADERS:
+            self._read_header(ROOT / "base" / "vulkan" / name, False)
+        self._read_extension_list(ROOT / "icd" / "extensions.txt")
+
+    def _read_header(self, path: Path, platform: bool) -> None:
+        pieces = re.split(r"^#define (VK_VERSION_\d_\d|VK_[A-Z]+_\w*[a-z]\w*) 1$", path.read_text(), flags=re.M)
+        for name, text in zip(pieces[1::2], pieces[2::2]):
+            if name not in self.sections:
+                self.sections[name] = Section(name, platform)
+                self._read_types(self.sections[name], text)
+                self._read_commands(self.sections[name], text)
+
+    def _read_types(self, section: Section, text: str) -> None:
+        version = re.search(r"_SPEC_VERSION +(\d+)", text)
+        section.spec_version = int(version[1]) if version else 0
+        for name, value in re.findall(r"VK_STRUCTURE_TYPE_(\w+) =\s+(\w+\(?\d*)", text):
+            number = re.search(r"\b\d+", value)
+            self.enumerants[name.replace("_", "").lower()] = number[0] if number else value
+        for name, body in re.findall(r"struct (Vk\w+) \{(.*?)\}", text, re.S):
+            members = re.findall(r"^\s*([\w *]+?)\s+(\w+)((?:\[\w+\])*);", body, re.M)
+            self.members[name] = [Member(*member) for member in members]
+            section.structs.append(name)
+        aliases = re.findall(r"using (Vk\w+) =\s+(Vk\w+);", text)
+        aliases += [(name, target) for target, name in re.findall(r"typedef (Vk\w+) (Vk\w+);", text)]
+        for name, target in aliases:
+            self.aliases[name] = target
+            section.structs.append(name)
+
+    def _read_commands(self, section: Section, text: str) -> None:
+        for name, parameter in re.findall(r"PFN_(vk\w+)(?:\)| =\s+\w+\(VKAPI_PTR\*\))\(\s*(\w+)", text):
+            if parameter in FIRST_PARAMETERS or name.startswith(GLOBAL_COMMANDS):
+                self.first_parameters[stem(name)] = parameter
+                section.commands.append(name)
+        section.commands += re.findall(r"using PFN_(vk\w+) =\s+PFN_", text)
+
+    def _read_extension_list(self, path: Path) -> None:
+        group = ""
+        for line in path.read_text().replace("\n    ", " ").splitlines():
+            words = line.split("#")[0].split()
+            if words and words[0].startswith("["):
+                group = words[0]
+            elif words and group == "[inert]":
+                self.inert_commands.update(words)
+            elif words:
+                if words[0] not in self.sections:
+                    raise SystemExit(f"{path}: no header declares {words[0]}")
+                self.extensions.append(Extension(words[0], group == "[instance]", words[1:]))
+
+    def commands_of(self, extension: Extension) -> list[str]:
+        commands = list(self.sections[extension.name].commands)
+        for word in extension.borrowed:
+            commands += self.sections[word].commands if word in self.sections else [word]
+        return commands
+
+    def structure_type(self, struct: str) -> int | None:
+        key = struct[2:].lower()
+        while key in self.enumerants:
+            if self.enumerants[key].isdigit():
+                return int(self.enumerants[key])
+            key = self.enumerants[key].removeprefix("VK_STRUCTURE_TYPE_").replace("_", "").lower()
+        return None
+
+    def typed_structs(self) -> list[str]:
+        """Each offered structure that has an sType, once, under the name that defines it."""
+        names: dict[str, None] = {}
+        for section in [self.sections[name] for name in VERSIONS + [offer.name for offer in self.extensions]]:
+            for name in [] if section.platform else section.structs:
+                while name in self.aliases:
+                    name = self.aliases[name]
+                if name in self.members and self.structure_type(name) is not None:
+                    names[name] = None
+        return list(names)
+
+    def chain(self, kind: str) -> list[str]:
+        """The structures that extend VkPhysicalDeviceFeatures2 or VkPhysicalDeviceProperties2."""
+        pattern = re.compile(rf"VkPhysicalDevice\w+{kind}[A-Z]*")
+        return [name for name in self.typed_structs() if pattern.fullmatch(name) and not NOT_CHAINED.match(name)]
