@@ -16,7 +16,12 @@ public:
 
     const shader::Shader& shader() const { return *shader_; }
     const shader::Interface& interface() const { return shader_->interface(); }
-    ir::ProgramCache& programs() const { return programs_; }
+
+    /// The program that `emitter` makes for a key, made only the first time.
+    template <class Key>
+    const ir::Program& program(const Key& key, FunctionRef<void()> emitter) const {
+        return programs_.get(key, stageName(), emitter, interface().lanes);
+    }
 
     /// The debug name of the pipeline, as the application gave it.
     void setName(std::string_view name);
@@ -25,11 +30,21 @@ public:
     /// Such as: fragment shader of pipeline "sky".
     std::string describe() const;
 
+    /// Runs one of its programs. Throws if the submission has been cancelled.
+    void run(const ir::Program& program, const shader::Resources& resources, const void* arguments,
+             uint32_t instances = 1) const;
+
+    /// True the first time for each of 64 sites.
+    bool isFirstReport(uint32_t site) const { return ((reported_.fetch_or(uint64_t{1} << site) >> site) & 1) == 0; }
+
 private:
+    const char* stageName() const;
+
     std::shared_ptr<const shader::Shader> shader_;
     mutable ir::ProgramCache programs_;
     mutable std::mutex mutex_;
     std::string name_;
+    mutable std::atomic<uint64_t> reported_ = 0;
 };
 
 } // namespace extrema::raster

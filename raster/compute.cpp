@@ -1,0 +1,105 @@
+// A compute program's instances are the subgroups of a workgroup. One run takes them along a row of workgroups.
+
+#include "raster/compute.hpp"
+
+#include <algorithm>
+
+#include "base/summary.hpp"
+
+namespace extrema::raster {
+namespace {
+
+using namespace ir;
+using shader::SystemValue;
+
+constexpr uint64_t jobsPerWorker = 32;
+constexpr uint64_t minSubgroupsPerJob = 4;
+constexpr uint64_t maxSubgroupsPerRun = 128;
+
+struct Arguments {
+    const shader::Resources* resources;
+    std::byte* sharedMemory;
+    uint32_t first[3];
+    uint32_t endX;
+    uint32_t count[3];
+};
+
+class ComputeStage final : public shader::Stage {
+public:
+    explicit ComputeStage(UInt workgroupX) : workgroupX_(workgroupX) {}
+
+    Pointer resources() override { return loadConstant<Pointer>(arguments(), offsetof(Arguments, resources)); }
+    Pointer sharedMemory() override { return loadConstant<Pointer>(arguments(), offsetof(Arguments, sharedMemory)); }
+
+    UInt systemValue(SystemValue value, uint32_t component) override {
+        switch (value) {
+        case SystemValue::WorkgroupId:
+            return component == 0 ? workgroupX_
+                                  : loadConstant<UInt>(arguments(), offsetof(Arguments, first) + size_t{4} * component);
+        case SystemValue::NumWorkgroups:
+            return loadConstant<UInt>(arguments(), offsetof(Arguments, count) + size_t{4} * component);
+        case SystemValue::SubgroupId: return instanceIndex();
+        default: return Stage::systemValue(value, component);
+        }
+    }
+
+private:
+    UInt workgroupX_;
+};
+
+void emitCompute(const BoundShader& shader, uint32_t invocations) {
+    const uint32_t lanes = laneCount();
+    const Mask exists = invocations % lanes == 0 ? Mask(true) : instanceIndex() * lanes + laneIndex() < invocations;
+    const auto first = loadConstant<UInt>(arguments(), offsetof(Arguments, first));
+    const auto end = loadConstant<UInt>(arguments(), offsetof(Arguments, endX));
+    const Variable<UInt> next(first);
+    loop([&](Label done) {
+        const UInt workgroup = next.get();
+        ComputeStage stage(workgroup);
+        ifThen(exists, [&] { shader.shader().emit(stage, shader); });
+        next.set(workgroup + 1U);
+        breakIf(done, workgroup + 1U == end);
+        // The next workgroup has the same shared memory.
+        if (shader.interface().sharedBytes != 0 && invocations > lanes)
+            emit(Op::Barrier);
+    });
+}
+
+} // namespace
+
+void ComputeRunner::dispatch(const BoundShader& shader, const shader::Resources& resources,
+                             std::array<uint32_t, 3> base, std::array<uint32_t, 3> count) {
+    const shader::Interface& interface = shader.interface();
+    const uint32_t invocations = interface.workgroupSize[0] * interface.workgroupSize[1] * interface.workgroupSize[2];
+    const uint32_t subgroups = divideRoundingUp(invocations, interface.lanes);
+    const uint64_t workgroups = uint64_t{count[0]} * count[1] * count[2];
+    if (workgroups == 0 || subgroups == 0)
+        return;
+    const Program& program = shader.program(uint32_t{0}, [&] { emitCompute(shader, invocations); });
+
+    const uint64_t perJob = std::max(divideRoundingUp(workgroups, jobsPerWorker * pool_.workerCount()),
+                                     divideRoundingUp(minSubgroupsPerJob, subgroups));
+    const uint64_t perRun = divideRoundingUp(maxSubgroupsPerRun, subgroups);
+    pool_.run(static_cast<uint32_t>(divideRoundingUp(workgroups, perJob)), [&](uint32_t job, uint32_t worker) {
+        const ActivityScope activity(Activity::Compute);
+        Arguments arguments{&resources,
+                            sharedMemory_[worker].reserve(interface.sharedBytes + 64),
+                            {},
+                            0,
+                            {count[0], count[1], count[2]}};
+        const uint64_t end = std::min(workgroups, (job + 1) * perJob);
+        for (uint64_t at = job * perJob; at < end;) {
+            const uint64_t x = at % count[0];
+            const uint64_t row = at / count[0];
+            const uint64_t length = std::min({end - at, count[0] - x, perRun});
+            arguments.first[0] = base[0] + static_cast<uint32_t>(x);
+            arguments.first[1] = base[1] + static_cast<uint32_t>(row % count[1]);
+            arguments.first[2] = base[2] + static_cast<uint32_t>(row / count[1]);
+            arguments.endX = arguments.first[0] + static_cast<uint32_t>(length);
+            shader.run(program, resources, &arguments, subgroups);
+            at += length;
+        }
+    });
+}
+
+} // namespace extrema::raster

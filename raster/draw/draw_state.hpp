@@ -1,0 +1,105 @@
+// What the rasterizer derives from the graphics state, once for each change of it.
+#pragma once
+
+#include "raster/draw/triangle.hpp"
+#include "raster/draw/vertex_layout.hpp"
+#include "raster/renderer.hpp"
+
+namespace extrema::raster {
+
+/// From normalized device coordinates to sub-pixels and depth.
+struct ViewportTransform {
+    float scale[3];
+    float offset[3];
+};
+
+/// A table for each field, so that a lane picks its viewport's with a shuffle.
+struct ViewportBounds {
+    std::array<int32_t, maxViewports> low[2]; ///< The first and last pixels that may be drawn, in x and y.
+    std::array<int32_t, maxViewports> high[2];
+    std::array<float, maxViewports> minDepth;
+    std::array<float, maxViewports> maxDepth;
+};
+
+/// When the depth and stencil tests are made.
+enum class Tests : uint32_t {
+    Early,
+    Late,
+    LateAfterPreview, ///< Fragments that are sure to fail the late depth test are dropped early.
+};
+
+struct DrawState {
+    GraphicsState graphics;
+    std::array<ViewportTransform, maxViewports> transforms{};
+    ViewportBounds bounds{};
+    float nearPlane = 0; ///< As a multiple of w.
+
+    const BoundShader* lastShader = nullptr; ///< Of those before rasterization.
+    VertexLayout vertexOutputs;              ///< If another such stage follows.
+    VertexLayout controlOutputs;
+    VertexLayout evaluationOutputs;
+    VertexLayout layout; ///< Of the last stage's outputs.
+    uint32_t groupBytes = 0;
+    uint32_t corners = 3; ///< Of the primitives that the last stage makes.
+    uint32_t layers = 1;
+
+    bool rasterizes = false;
+    bool drawsLines = false;  ///< Lines, or the edges of polygons.
+    bool drawsPoints = false; ///< Likewise.
+    bool coversWholePixels = false;
+    bool shadesSamples = false;
+    Tests tests = Tests::Early;
+    bool mayBeHidden = false; ///< Its fragments need no shading where later ones overwrite them.
+    bool hides = false;       ///< Its fragments overwrite all that was there.
+
+    const ir::Program* vertexProgram = nullptr;
+    const ir::Program* instancedVertexProgram = nullptr; ///< Its lanes may be in different instances. Made on need.
+    const ir::Program* controlProgram = nullptr;
+    const ir::Program* evaluationProgram = nullptr;
+    const ir::Program* geometryProgram = nullptr;
+    const ir::Program* cullProgram = nullptr;
+    const ir::Program* setupProgram = nullptr;
+    const ir::Program* coverageProgram = nullptr;
+    const ir::Program* fragmentProgram = nullptr; ///< Null if fragments need nothing after the early tests.
+};
+
+/// A run of indices between restarts.
+struct Strip {
+    uint32_t firstIndex;
+    uint32_t indexCount;
+    uint32_t firstPrimitive;
+};
+
+/// One draw of one view.
+struct Draw {
+    const DrawState* state;
+    const shader::Resources* resources;
+    const VertexBuffer* vertexBuffers;
+    const Queries* queries;
+    DrawCall call;
+    uint32_t view;
+    const Strip* strips; ///< Null without primitive restart.
+    uint32_t stripCount;
+};
+
+/// The unit of geometry work: a range of a draw's primitives, in each of a range of its instances.
+struct Batch {
+    const Draw* draw;
+    uint32_t firstInstance;
+    uint32_t instanceCount;
+    uint32_t firstPrimitive;
+    uint32_t primitiveCount;
+};
+
+/// Derives the rest of `state` from its graphics member. `capturing` is whether transform feedback is active.
+void deriveDrawState(DrawState& state, const Rendering& rendering, bool capturing);
+
+/// The programs that depend on no shader. They are few, and kept until the driver is unloaded.
+ir::ProgramCache& fixedFunctionPrograms();
+
+inline void count(const Draw& draw, Statistic statistic, uint64_t amount) {
+    if (draw.queries->statistics != nullptr)
+        draw.queries->statistics[static_cast<size_t>(statistic)].fetch_add(amount, std::memory_order_relaxed);
+}
+
+} // namespace extrema::raster

@@ -1,0 +1,147 @@
+#include "raster/fragment/pixels.hpp"
+
+#include <algorithm>
+
+namespace extrema::raster {
+
+using namespace ir;
+
+struct Pixels::Runs {
+    Runs(const Pixels& pixels, bool block, uint32_t target, const formats::Format& format, UInt sample)
+        : isBlock(block), words(std::max(format.blockBytes / 4U, 1U)),
+          length((block ? 4 : 2) * words), access{.bytes = format.blockBytes < 4 ? format.blockBytes : uint8_t{0}} {
+        const size_t fields = offsetof(TileArguments, targets) + target * sizeof(Target);
+        const auto rowPitch = argument<UInt>(fields + offsetof(Target, rowPitch));
+        base = advance(argument<Pointer>(fields + offsetof(Target, data)),
+                       sample * argument<UInt>(fields + offsetof(Target, samplePitch)));
+        for (uint32_t quad = 0; quad < (block ? 1 : 4); ++quad) {
+            const UInt where = pixels.places_[quad];
+            UInt offset =
+                (where >> place::yShift) % tileSize * rowPitch + where % tileSize * uint32_t{format.blockBytes};
+            if (pixels.layered_)
+                offset = offset + (pixels.triangleWord(quad, offsetof(Triangle, flags)) >> triangle_flags::layerShift) *
+                                      argument<UInt>(fields + offsetof(Target, layerPitch));
+            for (uint32_t row = 0; row < (block ? 4 : 2); ++row, offset = offset + rowPitch)
+                offsets.push_back(offset);
+        }
+    }
+
+    /// Where a lane's pixel comes in the runs. Applied twice, it gives the lane again.
+    uint32_t order(uint32_t lane) const { return isBlock ? laneY(lane) * 4 + laneX(lane) : lane; }
+
+    Run lanesOf(uint32_t run) const { return {run * length % lanes, length}; }
+    uint32_t valueOf(uint32_t run) const { return run * length / lanes; }
+
+    Vector4 read() const {
+        Vector4 values{0U, 0U, 0U, 0U};
+        for (uint32_t run = 0; run < offsets.size(); ++run)
+            values[valueOf(run)] = loadRun(values[valueOf(run)], base, offsets[run], lanesOf(run), access);
+        return values;
+    }
+
+    formats::Packed toLanes(const Vector4& values) const {
+        formats::Packed texel{0U, 0U, 0U, 0U};
+        for (uint32_t word = 0; word < words; ++word)
+            texel[word] = pickWords({values.data(), words}, [&](uint32_t lane) { return order(lane) * words + word; });
+        return texel;
+    }
+
+    void write(const formats::Packed& texel, Mask mask) const {
+        // A block belongs to one triangle, so it can be written whole. Two quads may be at the same place.
+        const Vector4 old = isBlock ? read() : Vector4{};
+        for (uint32_t value = 0; value < words; ++value) {
+            const auto laneAt = [&](uint32_t lane) { return order((value * lanes + lane) / words); };
+            const UInt stored =
+                pickWords({texel.data(), words}, [&](uint32_t lane) { return lane % words * lanes + laneAt(lane); });
+            const Mask selected = shuffle(mask, laneConstant(laneAt));
+            for (uint32_t run = 0; run < offsets.size(); ++run)
+                if (valueOf(run) == value)
+                    storeRun(base, offsets[run], isBlock ? select(selected, stored, old[value]) : stored, lanesOf(run),
+                             {.mask = isBlock ? Mask() : selected, .bytes = access.bytes});
+        }
+    }
+
+    bool isBlock;
+    uint32_t words;  ///< Of a texel.
+    uint32_t length; ///< Of a run, in words.
+    Access access;
+    Pointer base;
+    std::vector<UInt> offsets;
+};
+
+Pixels::Pixels(Mask isBlock, const Places& places, bool layered)
+    : isBlock_(isBlock), places_(places), layered_(layered) {}
+
+std::vector<UInt> Pixels::either(FunctionRef<std::vector<UInt>(bool)> body) const {
+    std::vector<Variable<UInt>> variables;
+    const auto arm = [&](bool isBlock) {
+        const std::vector<UInt> words = body(isBlock);
+        variables.resize(words.size());
+        for (size_t i = 0; i < words.size(); ++i)
+            variables[i].set(words[i]);
+    };
+    ifThenElse(
+        isBlock_, [&] { arm(true); }, [&] { arm(false); });
+    std::vector<UInt> words;
+    for (const Variable<UInt>& variable : variables)
+        words.push_back(variable.get());
+    return words;
+}
+
+UInt Pixels::perQuad(bool isBlock, FunctionRef<UInt(uint32_t)> word) {
+    UInt words = word(0);
+    for (uint32_t quad = 1; !isBlock && quad < 4; ++quad)
+        words = select(laneIndex() / 4U == quad, word(quad), words);
+    return words;
+}
+
+UInt Pixels::position(uint32_t axis, bool isBlock) const {
+    const UInt where = perQuad(isBlock, [&](uint32_t quad) { return places_[quad]; });
+    return (where >> (axis * place::yShift)) % tileSize +
+           laneConstant([&](uint32_t lane) { return (axis == 0 ? laneX : laneY)(isBlock ? lane : lane % 4); });
+}
+
+UInt Pixels::triangleWord(uint32_t quad, size_t offset) const {
+    const UInt triangle = (places_[quad] >> place::triangleShift) * uint32_t{sizeof(Triangle)};
+    const Pointer words = advance(argument<Pointer>(offsetof(TileArguments, setups)),
+                                  static_cast<uint32_t>(offsetof(Setups, triangles) + offset));
+    return ir::load<UInt>(words, triangle, {Memory::Invariant});
+}
+
+Vector4 Pixels::loadVector(bool isBlock, Pointer base, FunctionRef<UInt(uint32_t)> offset) {
+    UInt vectors = 0U;
+    for (uint32_t quad = 0; !isBlock && quad < 4; ++quad)
+        vectors = loadRun(vectors, base, offset(quad), {4 * quad, 4}, {Memory::Invariant});
+    Vector4 words;
+    for (uint32_t word = 0; word < 4; ++word)
+        words[word] = isBlock ? ir::load<UInt>(advance(base, 4 * word), offset(0), {Memory::Invariant})
+                              : shuffle(vectors, laneIndex() / 4U * 4U + word);
+    return words;
+}
+
+Vector4 Pixels::loadSetup(bool isBlock, Setups::Vector vector) const {
+    return loadVector(isBlock,
+                      advance(argument<Pointer>(offsetof(TileArguments, setups)), Setups::vectorOffset(vector)),
+                      [&](uint32_t quad) { return (places_[quad] >> place::triangleShift) * vectorBytes; });
+}
+
+formats::Packed Pixels::load(uint32_t target, const formats::Format& format, UInt sample) const {
+    const std::vector<UInt> words = either([&](bool isBlock) {
+        const Runs runs(*this, isBlock, target, format, sample);
+        const formats::Packed texel = runs.toLanes(runs.read());
+        return std::vector(texel.begin(), texel.begin() + runs.words);
+    });
+    formats::Packed texel{0U, 0U, 0U, 0U};
+    std::ranges::copy(words, texel.begin());
+    return texel;
+}
+
+void Pixels::store(uint32_t target, const formats::Format& format, UInt sample, const formats::Packed& texel,
+                   Mask mask) const {
+    either([&](bool isBlock) {
+        Runs(*this, isBlock, target, format, sample).write(texel, mask);
+        return std::vector<UInt>();
+    });
+}
+
+} // namespace extrema::raster

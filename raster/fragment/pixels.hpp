@@ -1,0 +1,49 @@
+#pragma once
+
+#include "formats/texel.hpp"
+#include "raster/tile/tile_data.hpp"
+
+namespace extrema::raster {
+
+/// The 16 pixels in the lanes: a block of one triangle, or four quads from anywhere in the tile. Both share a program,
+/// in which the few accesses that differ branch on which it is.
+class Pixels {
+public:
+    using Places = std::array<ir::UInt, 4>;
+
+    /// `isBlock` is uniform. A block is at the first place. `layered` is whether triangles may be in any layer.
+    Pixels(ir::Mask isBlock, const Places& places, bool layered);
+
+    /// Emits `body` for a block, with true, and for quads, with false. It returns the words of the arm that ran.
+    std::vector<ir::UInt> either(FunctionRef<std::vector<ir::UInt>(bool isBlock)> body) const;
+
+    // For the body of either().
+
+    ir::UInt position(uint32_t axis, bool isBlock) const;
+
+    /// A uniform word of the Triangle of a quad.
+    ir::UInt triangleWord(uint32_t quad, size_t offset) const;
+
+    /// In each lane, the four words at the uniform offset of its quad.
+    static Vector4 loadVector(bool isBlock, ir::Pointer base, FunctionRef<ir::UInt(uint32_t quad)> offset);
+    Vector4 loadSetup(bool isBlock, Setups::Vector vector) const;
+
+    /// In each lane, the uniform word of its quad.
+    static ir::UInt perQuad(bool isBlock, FunctionRef<ir::UInt(uint32_t quad)> word);
+
+    // Attachments. `sample` is uniform.
+
+    formats::Packed load(uint32_t target, const formats::Format& format, ir::UInt sample) const;
+    void store(uint32_t target, const formats::Format& format, ir::UInt sample, const formats::Packed& texel,
+               ir::Mask mask) const;
+
+private:
+    /// The attachment's memory in runs: the four rows of a block, or two rows for each quad.
+    struct Runs;
+
+    ir::Mask isBlock_;
+    Places places_;
+    bool layered_;
+};
+
+} // namespace extrema::raster

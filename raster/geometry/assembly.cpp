@@ -1,0 +1,142 @@
+#include "raster/geometry/assembly.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace extrema::raster {
+namespace {
+
+template <class Index>
+void readIndices(const DrawCall& call, uint32_t first, uint32_t count, uint32_t bias, uint32_t* indices) {
+    const uint64_t start = uint64_t{call.first} + first;
+    const uint64_t available = call.indexBufferSize / sizeof(Index);
+    const auto inRange = static_cast<uint32_t>(start < available ? std::min<uint64_t>(count, available - start) : 0);
+    const std::byte* source = inRange != 0 ? call.indices + start * sizeof(Index) : nullptr;
+    for (uint32_t i = 0; i < inRange; ++i)
+        indices[i] = readAt<Index>(source + size_t{i} * sizeof(Index)) + bias;
+    std::fill(indices + inRange, indices + count, bias);
+}
+
+void readIndices(const DrawCall& call, uint32_t first, uint32_t count, uint32_t bias, uint32_t* indices) {
+    switch (call.indexBytes) {
+    case 1: return readIndices<uint8_t>(call, first, count, bias, indices);
+    case 2: return readIndices<uint16_t>(call, first, count, bias, indices);
+    case 4: return readIndices<uint32_t>(call, first, count, bias, indices);
+    default:
+        for (uint32_t i = 0; i < count; ++i)
+            indices[i] = call.first + first + i;
+    }
+}
+
+const Strip* stripOf(const Draw& draw, uint32_t primitive) {
+    return std::ranges::upper_bound(draw.strips, draw.strips + draw.stripCount, primitive, {}, &Strip::firstPrimitive) -
+           1;
+}
+
+} // namespace
+
+Assembly::Assembly(const GraphicsState& graphics)
+    : topology_(graphics.topology), provokingVertexLast_(graphics.rasterization.provokingVertexLast) {
+    struct Row {
+        uint32_t size, step, withoutAdjacency;
+    };
+    constexpr Row rows[] = {{1, 1, 1}, {2, 2, 2}, {2, 1, 2}, {3, 3, 3}, {3, 1, 3},
+                            {3, 1, 3}, {4, 4, 2}, {4, 1, 2}, {6, 6, 3}, {6, 2, 3}};
+    const uint32_t points = graphics.patchControlPoints;
+    const Row row = static_cast<size_t>(topology_) < std::size(rows) ? rows[topology_] : Row{points, points, points};
+    size_ = row.size;
+    step_ = row.step;
+    kept_ = graphics.geometry != nullptr ? row.size : row.withoutAdjacency;
+}
+
+uint32_t Assembly::findStrips(const DrawCall& call, std::vector<Strip>& strips) const {
+    const uint32_t restart = UINT32_MAX >> (32 - 8 * call.indexBytes);
+    uint32_t primitives = 0;
+    uint32_t start = 0;
+    const auto endStrip = [&](uint32_t end) {
+        if (const uint32_t count = primitivesIn(end - start))
+            strips.push_back({start, end - start, std::exchange(primitives, primitives + count)});
+        start = end + 1;
+    };
+    uint32_t indices[1024];
+    for (uint32_t first = 0, count = 0; first < call.count; first += count) {
+        count = std::min<uint32_t>(call.count - first, std::size(indices));
+        readIndices(call, first, count, 0, indices);
+        for (uint32_t i = 0; i < count; ++i)
+            if (indices[i] == restart)
+                endStrip(first + i);
+    }
+    endStrip(call.count);
+    return primitives;
+}
+
+/// The provoking vertex comes first, or last, and the winding is the specification's.
+void Assembly::positionsOf(uint32_t primitive, uint32_t primitives, uint32_t* positions) const {
+    const uint32_t first = primitive * step_;
+    const uint32_t odd = primitive % 2;
+    for (uint32_t i = 0; i < size_; ++i)
+        positions[i] = first + i;
+    if (topology_ == VK_PRIMITIVE_TOPOLOGY_TRIANGLE_STRIP && odd != 0) {
+        std::swap(positions[1], positions[provokingVertexLast_ ? 0 : 2]);
+    } else if (topology_ == VK_PRIMITIVE_TOPOLOGY_TRIANGLE_FAN) {
+        positions[0] = 0;
+        std::rotate(positions, positions + (provokingVertexLast_ ? 0 : 1), positions + 3);
+    } else if (topology_ == VK_PRIMITIVE_TOPOLOGY_TRIANGLE_STRIP_WITH_ADJACENCY) {
+        positions[1] = primitive == 0 ? 1 : first - 2;
+        positions[3] = first + (primitive + 1 == primitives ? 5 : 6);
+        positions[5] = first + 3;
+        if (odd != 0) {
+            std::reverse(positions + 1, positions + 6);
+            std::rotate(positions, positions + (provokingVertexLast_ ? 4 : 0), positions + 6);
+        }
+    }
+    for (uint32_t i = 0; kept_ != size_ && i < kept_; ++i)
+        positions[i] = positions[kept_ == 2 ? i + 1 : 2 * i];
+}
+
+void Assembly::assemble(const Batch& batch, uint32_t* indices) const {
+    const Draw& draw = *batch.draw;
+    const auto bias = static_cast<uint32_t>(draw.call.vertexOffset);
+    const Strip whole{0, draw.call.count, 0};
+    const Strip* strip = draw.strips != nullptr ? stripOf(draw, batch.firstPrimitive) : &whole;
+    uint32_t first = batch.firstPrimitive - strip->firstPrimitive;
+    for (uint32_t left = batch.primitiveCount; left != 0; ++strip, first = 0) {
+        const uint32_t primitives = primitivesIn(strip->indexCount);
+        const uint32_t count = std::min(left, primitives - first);
+        left -= count;
+        if (step_ == size_ && kept_ == size_) {
+            readIndices(draw.call, strip->firstIndex + first * size_, count * size_, bias, indices);
+            indices += size_t{count} * size_;
+            continue;
+        }
+        for (uint32_t primitive = first; primitive < first + count; ++primitive) {
+            uint32_t positions[6];
+            positionsOf(primitive, primitives, positions);
+            for (uint32_t i = 0; i < kept_; ++i)
+                readIndices(draw.call, strip->firstIndex + positions[i], 1, bias, indices++);
+        }
+    }
+}
+
+bool Assembly::continuesStrip(const Draw& draw, uint32_t primitive) const {
+    const bool isStrip =
+        topology_ == VK_PRIMITIVE_TOPOLOGY_LINE_STRIP || topology_ == VK_PRIMITIVE_TOPOLOGY_LINE_STRIP_WITH_ADJACENCY;
+    return isStrip && primitive != (draw.strips != nullptr ? stripOf(draw, primitive)->firstPrimitive : 0);
+}
+
+uint32_t VertexReuse::findDistinct(std::span<uint32_t> indices, uint32_t* distinct) {
+    // The table is never cleared: an entry counts only if it points at its own index among this call's.
+    uint32_t count = 0;
+    for (uint32_t& index : indices) {
+        uint16_t& entry = places_[index % places_.size()];
+        const uint32_t candidate = std::min<uint32_t>(entry, count);
+        distinct[count] = index;
+        const uint32_t place = distinct[candidate] == index ? candidate : count;
+        count += place == count ? 1 : 0;
+        entry = static_cast<uint16_t>(place);
+        index = place;
+    }
+    return count;
+}
+
+} // namespace extrema::raster

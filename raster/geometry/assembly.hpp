@@ -1,0 +1,51 @@
+// Input assembly: from a draw's indices to the vertices of its primitives.
+#pragma once
+
+#include <vector>
+
+#include "raster/draw/draw_state.hpp"
+
+namespace extrema::raster {
+
+class Assembly {
+public:
+    explicit Assembly(const GraphicsState& graphics);
+
+    /// Adjacent vertices count only if there is a geometry shader to see them.
+    uint32_t verticesPerPrimitive() const { return kept_; }
+
+    uint32_t primitivesIn(uint32_t indexCount) const {
+        return indexCount < size_ ? 0 : (indexCount - size_) / step_ + 1;
+    }
+
+    /// Appends the strips of a draw with primitive restart, and returns its number of primitives.
+    uint32_t findStrips(const DrawCall& call, std::vector<Strip>& strips) const;
+
+    /// Writes the VertexIndex of each vertex of a batch's primitives, in one instance.
+    void assemble(const Batch& batch, uint32_t* indices) const;
+
+    /// Whether a primitive continues the line strip of the one before it.
+    bool continuesStrip(const Draw& draw, uint32_t primitive) const;
+
+private:
+    void positionsOf(uint32_t primitive, uint32_t primitives, uint32_t* positions) const;
+
+    VkPrimitiveTopology topology_;
+    bool provokingVertexLast_;
+    uint32_t size_ = 0;
+    uint32_t step_ = 0;
+    uint32_t kept_ = 0;
+};
+
+/// Finds the vertices that a batch's primitives share, so that each is shaded once.
+class VertexReuse {
+public:
+    /// Writes the distinct indices, replaces each index by its place among them, and returns their number. An index
+    /// that falls out of the table is merely shaded again.
+    uint32_t findDistinct(std::span<uint32_t> indices, uint32_t* distinct);
+
+private:
+    std::array<uint16_t, 4096> places_{};
+};
+
+} // namespace extrema::raster

@@ -1,0 +1,106 @@
+#include "raster/geometry/binner.hpp"
+
+#include <algorithm>
+
+#include "raster/draw/screen_triangles.hpp"
+#include "raster/geometry/cull_program.hpp"
+
+namespace extrema::raster {
+
+namespace slot = shader::slot;
+
+void Binner::reset(const TileGrid& grid, VkFormat depthFormat) {
+    bins_.reset(grid);
+    depthFormat_ = depthFormat;
+    shapesState_ = nullptr;
+}
+
+void Binner::collectPlainTriangles(const Primitives& primitives, uint32_t flags, uint32_t batch) {
+    triangles_.resize(primitives.count());
+    const uint32_t* vertices = primitives.vertices.data();
+    const uint32_t* id = primitives.ids.data();
+    for (Triangle& triangle : triangles_) {
+        triangle = {{vertices[0], vertices[1], vertices[2]}, *id++, flags, batch};
+        vertices += 3;
+    }
+}
+
+/// Returns how many primitives come through clipping.
+uint32_t Binner::collectShapes(const Draw& draw, const Primitives& primitives, uint32_t batch) {
+    const DrawState& state = *draw.state;
+    const VertexLayout& layout = state.layout;
+    const auto offsetOf = [&](uint32_t index) { return layout.has(index) ? layout.slotOffset(index) : 0; };
+    const uint32_t idOffset = offsetOf(slot::primitiveId);
+    const uint32_t layerOffset = offsetOf(slot::layer);
+    const uint32_t viewportOffset = offsetOf(slot::viewportIndex);
+    const uint32_t provoking = state.graphics.rasterization.provokingVertexLast ? primitives.size - 1 : 0;
+    const auto isProjected = [&](uint32_t vertex) {
+        return readAt<int32_t>(primitives.store + vertex) != ScreenPosition::needsClipping;
+    };
+    triangles_.clear();
+    uint32_t survivors = 0;
+    for (uint32_t index = 0; index < primitives.count(); ++index) {
+        Triangle primitive{{}, primitives.ids[index], 0, batch};
+        std::copy_n(&primitives.vertices[size_t{index} * primitives.size], primitives.size, primitive.vertices);
+        const auto read = [&](uint32_t offset, uint32_t otherwise) {
+            return offset != 0 ? readAt<uint32_t>(primitives.store + primitive.vertices[provoking] + offset)
+                               : otherwise;
+        };
+        // The specification leaves an index out of range undefined.
+        const uint32_t layer = state.layers > 1 ? draw.view + read(layerOffset, 0) : 0;
+        const uint32_t viewport = read(viewportOffset, 0) < state.graphics.viewportCount ? read(viewportOffset, 0) : 0;
+        if (layer >= state.layers)
+            continue;
+        primitive.primitiveId = read(idOffset, primitive.primitiveId);
+        primitive.flags = layer << triangle_flags::layerShift | viewport << triangle_flags::viewportShift;
+        if (!state.drawsLines && !state.drawsPoints && viewport == 0 &&
+            std::ranges::all_of(primitive.vertices, isProjected)) {
+            triangles_.push_back(primitive);
+            ++survivors;
+            continue;
+        }
+        if (std::exchange(shapesState_, &state) != &state)
+            shapes_.setState(state, depthFormat_);
+        survivors +=
+            shapes_.add(primitive, !primitives.continuesStrip.empty() && primitives.continuesStrip[index] != 0) ? 1 : 0;
+    }
+    return survivors;
+}
+
+void Binner::cullAndBin(const DrawState& state) {
+    const auto count = static_cast<uint32_t>(triangles_.size());
+    if (count == 0)
+        return;
+    const size_t padded = alignUp(count, lanes);
+    triangles_.resize(padded, triangles_.back());
+    kept_.resize(std::max(kept_.size(), 2 * padded));
+    CullArguments arguments{
+        &state, vertices_.data(), triangles_.data(), count, sampleSpread(state), kept_.data(), &kept_[padded], 0};
+    state.cullProgram->run(&arguments);
+    const TileGrid grid = bins_.grid();
+    for (uint32_t i = 0; i < arguments.keptCount; ++i) {
+        Triangle triangle = triangles_[arguments.kept[i] / 2];
+        triangle.flags |= arguments.kept[i] & triangle_flags::backFacing;
+        const uint32_t tiles = arguments.tiles[i];
+        if (tiles >> 16 == (tiles & 0xffff))
+            bins_.add(grid.index(tiles & 0xff, tiles >> 24), triangle);
+        else
+            bins_.addToRange(triangle, vertices_.data(), tiles);
+    }
+}
+
+void Binner::add(const Draw& draw, uint32_t batch, const Primitives& primitives) {
+    const DrawState& state = *draw.state;
+    const VertexLayout& layout = state.layout;
+    uint32_t survivors = primitives.count();
+    if (primitives.needsClipping || state.drawsLines || state.drawsPoints || layout.has(slot::layer) ||
+        layout.has(slot::viewportIndex) || layout.has(slot::primitiveId))
+        survivors = collectShapes(draw, primitives, batch);
+    else
+        collectPlainTriangles(primitives, draw.view << triangle_flags::layerShift, batch);
+    count(draw, Statistic::ClippingInvocations, primitives.count());
+    count(draw, Statistic::ClippingPrimitives, survivors);
+    cullAndBin(state);
+}
+
+} // namespace extrema::raster

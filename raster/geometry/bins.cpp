@@ -1,0 +1,57 @@
+#include "raster/geometry/bins.hpp"
+
+#include <algorithm>
+
+#include "raster/draw/vertex_layout.hpp"
+
+namespace extrema::raster {
+
+void Bins::reset(const TileGrid& grid) {
+    grid_ = grid;
+    if (empty() && bins_.size() >= grid.count())
+        return;
+    bins_.assign(grid.count(), {});
+    first_.assign(grid.count(), nullptr);
+    arena_.reset();
+}
+
+void Bins::grow(uint32_t tile) {
+    auto* chunk = new (arena_.allocate(sizeof(Chunk), 64)) Chunk;
+    chunk->next = nullptr;
+    Bin& bin = bins_[tile];
+    (bin.end != nullptr ? reinterpret_cast<Chunk*>(bin.end - Chunk::capacity)->next : first_[tile]) = chunk;
+    bin = {chunk->triangles, chunk->end()};
+}
+
+void Bins::addToRange(const Triangle& triangle, const std::byte* vertexStore, uint32_t tiles) {
+    const uint32_t x0 = tiles & 0xff;
+    const uint32_t y0 = (tiles >> 8) & 0xff;
+    const uint32_t x1 = (tiles >> 16) & 0xff;
+    const uint32_t y1 = tiles >> 24;
+    // Each edge function, a * x + b * y + c in tiles, at the corner of a tile where it is greatest.
+    struct Edge {
+        int64_t a, b, c;
+    } edges[3] = {};
+    if (x1 - x0 + y1 - y0 > 2) {
+        ScreenPosition corners[3];
+        for (uint32_t i = 0; i < 3; ++i)
+            corners[i] = readAt<ScreenPosition>(vertexStore + triangle.vertices[i]);
+        if (int64_t{corners[1].x - corners[0].x} * (corners[2].y - corners[0].y) <
+            int64_t{corners[2].x - corners[0].x} * (corners[1].y - corners[0].y))
+            std::swap(corners[1], corners[2]);
+        constexpr int64_t span = int64_t{tileSize} * subPixels;
+        for (uint32_t i = 0; i < 3; ++i) {
+            const int64_t a = corners[i].y - corners[(i + 1) % 3].y;
+            const int64_t b = corners[(i + 1) % 3].x - corners[i].x;
+            edges[i] = {a * span, b * span,
+                        (std::max<int64_t>(a, 0) + std::max<int64_t>(b, 0)) * span - a * corners[i].x -
+                            b * corners[i].y};
+        }
+    }
+    for (uint32_t y = y0; y <= y1; ++y)
+        for (uint32_t x = x0; x <= x1; ++x)
+            if (std::ranges::all_of(edges, [&](const Edge& edge) { return edge.a * x + edge.b * y + edge.c >= 0; }))
+                add(grid_.index(x, y), triangle);
+}
+
+} // namespace extrema::raster

@@ -1,0 +1,92 @@
+#pragma once
+
+#include <vector>
+
+#include "base/arena.hpp"
+#include "raster/draw/triangle.hpp"
+
+namespace extrema::raster {
+
+/// The tiles that the render area touches. Tiles are aligned to the framebuffer, not to the area.
+struct TileGrid {
+    uint32_t firstX = 0;
+    uint32_t firstY = 0;
+    uint32_t columns = 0;
+    uint32_t rows = 0;
+
+    uint32_t count() const { return columns * rows; }
+    uint32_t index(uint32_t x, uint32_t y) const { return (y - firstY) * columns + x - firstX; }
+};
+
+/// The triangles that one worker has found for each tile. A worker takes batches in order, so each bin is in order.
+class Bins {
+public:
+    struct Chunk {
+        static constexpr uint32_t capacity = 21;
+
+        Triangle triangles[capacity];
+        Chunk* next;
+
+        Triangle* end() { return triangles + capacity; }
+    };
+
+    struct Bin {
+        Triangle* next = nullptr;
+        Triangle* end = nullptr;
+    };
+
+    /// Reads a bin from its start.
+    class Cursor {
+    public:
+        Cursor(Chunk* first, const Triangle* end)
+            : chunk_(first), at_(first != nullptr ? first->triangles : nullptr), end_(end) {}
+
+        bool done() const { return at_ == end_; }
+        const Triangle& operator*() const { return *at_; }
+
+        void advance() {
+            if (++at_ == chunk_->end() && at_ != end_) {
+                chunk_ = chunk_->next;
+                at_ = chunk_->triangles;
+                for (size_t line = 0; line < sizeof(Chunk); line += 64)
+                    __builtin_prefetch(reinterpret_cast<const char*>(chunk_->next) + line);
+            }
+        }
+
+    private:
+        Chunk* chunk_;
+        const Triangle* at_;
+        const Triangle* end_;
+    };
+
+    /// Empties the bins.
+    void reset(const TileGrid& grid);
+
+    void add(uint32_t tile, const Triangle& triangle) {
+        Bin& bin = bins_[tile];
+        if (bin.next == bin.end)
+            grow(tile);
+        *bin.next++ = triangle;
+    }
+
+    /// Adds a triangle to each of a range of tiles that it touches.
+    void addToRange(const Triangle& triangle, const std::byte* vertexStore, uint32_t tiles);
+
+    Cursor read(uint32_t tile) const {
+        return empty() ? Cursor(nullptr, nullptr) : Cursor(first_[tile], bins_[tile].next);
+    }
+
+    bool empty() const { return arena_.bytesInUse() == 0; }
+    size_t bytesInUse() const { return arena_.bytesInUse(); }
+    const TileGrid& grid() const { return grid_; }
+
+private:
+    void grow(uint32_t tile);
+
+    TileGrid grid_;
+    std::vector<Bin> bins_;
+    std::vector<Chunk*> first_;
+    Arena arena_{size_t{256} << 10};
+};
+
+} // namespace extrema::raster

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "raster/draw/draw_state.hpp"
+#include "raster/geometry/primitives.hpp"
+
+namespace extrema::raster {
+
+/// Transform feedback: appends a stream's primitives to its buffers, as far as all of them have room.
+void capturePrimitives(const Draw& draw, const Primitives& primitives, uint32_t stream, FeedbackBuffers& buffers);
+
+} // namespace extrema::raster

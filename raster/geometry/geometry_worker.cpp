@@ -1,0 +1,227 @@
+#include "raster/geometry/geometry_worker.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "base/settings.hpp"
+#include "raster/draw/lanes.hpp"
+#include "raster/geometry/feedback.hpp"
+#include "raster/geometry/fetch_bounds.hpp"
+
+namespace extrema::raster {
+namespace {
+
+bool isStippled(const DrawState& state) {
+    return state.corners == 2 && state.graphics.rasterization.lineStipple;
+}
+
+void makeRoom(std::vector<uint32_t>& words, size_t size) {
+    if (words.size() < size)
+        words.resize(size);
+}
+
+} // namespace
+
+void GeometryWorker::reset(const TileGrid& grid, VkFormat depthFormat) {
+    vertices_.reset();
+    binner_.reset(grid, depthFormat);
+}
+
+uint32_t GeometryWorker::allocateOutputs(const BoundShader& shader, const VertexLayout& layout, AlignedBytes& temporary,
+                                         StageArguments& arguments, Primitives& outputs) {
+    const DrawState& state = *draw_->state;
+    const size_t groups = divideRoundingUp(arguments.count, verticesPerGroup);
+    if (&shader != state.lastShader) {
+        outputs.store = arguments.outputs = temporary.reserve(groups * layout.groupBytes());
+        return 0;
+    }
+    const uint32_t offset = vertices_.allocateGroups(groups * state.groupBytes);
+    outputs.store = vertices_.data();
+    arguments.outputs = vertices_.data() + offset;
+    return offset;
+}
+
+void GeometryWorker::shadeVertices(const Batch& batch) {
+    const Draw& draw = *draw_;
+    const DrawState& state = *draw.state;
+    const Assembly assembly(state.graphics);
+    Primitives& primitives = assembled_;
+    primitives.size = assembly.verticesPerPrimitive();
+    const uint32_t references = batch.primitiveCount * primitives.size;
+    primitives.vertices.resize(size_t{references} * batch.instanceCount);
+    makeRoom(distinct_, primitives.vertices.size() + lanes);
+    assembly.assemble(batch, primitives.vertices.data());
+    const uint32_t distinct = reuse_.findDistinct({primitives.vertices.data(), references}, distinct_.data());
+    if (settings().debug.bounds)
+        reportFetchesOutOfRange(batch, {distinct_.data(), distinct});
+
+    // Each further instance has the same vertices again.
+    StageArguments arguments{.draw = &draw, .inputVertices = distinct_.data(), .count = distinct * batch.instanceCount};
+    const uint32_t padded = alignUp(arguments.count, lanes);
+    arguments.instances = &batch.firstInstance;
+    for (uint32_t vertex = distinct; vertex < padded; ++vertex)
+        distinct_[vertex] = distinct_[vertex - distinct];
+    if (batch.instanceCount > 1) {
+        makeRoom(instances_, padded);
+        for (uint32_t vertex = 0; vertex < padded; ++vertex)
+            instances_[vertex] = batch.firstInstance + std::min(vertex / distinct, batch.instanceCount - 1);
+        for (size_t reference = references; reference < primitives.vertices.size(); ++reference)
+            primitives.vertices[reference] = primitives.vertices[reference - references] + distinct;
+        arguments.instances = instances_.data();
+    }
+    const BoundShader& shader = *state.graphics.vertex;
+    const uint32_t first = allocateOutputs(shader, state.vertexOutputs, vertexOutputs_, arguments, primitives);
+    shader.run(batch.instanceCount > 1 ? *state.instancedVertexProgram : *state.vertexProgram, *draw.resources,
+               &arguments);
+    count(draw, Statistic::VertexInvocations, arguments.count);
+
+    const uint32_t groupBytes = &shader == state.lastShader ? state.groupBytes : state.vertexOutputs.groupBytes();
+    for (uint32_t& vertex : primitives.vertices)
+        vertex = first + VertexLayout::vertexOffset(vertex, groupBytes);
+    primitives.needsClipping = arguments.needsClipping != 0;
+    primitives.ids.resize(size_t{batch.primitiveCount} * batch.instanceCount);
+    for (auto id = primitives.ids.begin(); id != primitives.ids.end(); id += batch.primitiveCount)
+        std::iota(id, id + batch.primitiveCount, batch.firstPrimitive);
+    primitives.continuesStrip.clear();
+    for (size_t i = 0; isStippled(state) && i < primitives.ids.size(); ++i)
+        primitives.continuesStrip.push_back(assembly.continuesStrip(draw, primitives.ids[i]) ? 1 : 0);
+}
+
+void GeometryWorker::tessellate(const Primitives& patches) {
+    const Draw& draw = *draw_;
+    const DrawState& state = *draw.state;
+    const GraphicsState& graphics = state.graphics;
+    const TessellationModes modes = tessellationModes(graphics);
+    const uint32_t subgroups = divideRoundingUp(modes.controlPoints, lanes);
+    const size_t patchBytes = size_t{subgroups} * state.controlOutputs.groupBytes();
+    std::byte* patch = controlOutputs_.reserve(patchBytes);
+    count(draw, Statistic::ControlPatches, patches.count());
+    for (size_t index = 0; index < patches.count(); ++index) {
+        std::fill_n(patch, patchBytes, std::byte{});
+        const StageArguments control{.draw = &draw,
+                                     .inputs = patches.store,
+                                     .inputVertices = &patches.vertices[index * patches.size],
+                                     .outputs = patch,
+                                     .primitiveIds = &patches.ids[index]};
+        graphics.tessellationControl->run(*state.controlProgram, *draw.resources, &control, subgroups);
+        Tessellator::Levels levels{};
+        for (uint32_t level = 0; level < levels.size(); ++level)
+            if (state.controlOutputs.has(shader::slot::tessLevelOuter + level))
+                levels[level] =
+                    readAt<float>(patch + state.controlOutputs.slotOffset(shader::slot::tessLevelOuter + level));
+        tessellator_.run(modes, levels);
+        if (tessellator_.pointCount() == 0)
+            continue;
+
+        StageArguments evaluation{.draw = &draw,
+                                  .inputs = patch,
+                                  .count = tessellator_.pointCount(),
+                                  .primitiveIds = &patches.ids[index],
+                                  .domain = {tessellator_.u().data(), tessellator_.v().data()}};
+        const BoundShader& shader = *graphics.tessellationEvaluation;
+        Primitives& primitives = tessellated_;
+        const uint32_t first =
+            allocateOutputs(shader, state.evaluationOutputs, evaluationOutputs_, evaluation, primitives);
+        shader.run(*state.evaluationProgram, *draw.resources, &evaluation);
+        count(draw, Statistic::EvaluationInvocations, evaluation.count);
+        const uint32_t groupBytes = state.evaluationOutputs.groupBytes();
+        primitives.size = modes.corners();
+        primitives.vertices = tessellator_.primitives();
+        for (uint32_t& vertex : primitives.vertices)
+            vertex = first + VertexLayout::vertexOffset(vertex, groupBytes);
+        primitives.ids.assign(primitives.vertices.size() / primitives.size, patches.ids[index]);
+        primitives.needsClipping = evaluation.needsClipping != 0;
+        graphics.geometry != nullptr ? shadeGeometry(primitives) : finish(primitives, 0);
+    }
+}
+
+/// Copies what one invocation emitted into the store, and assembles its strips.
+void GeometryWorker::collectEmitted(const uint32_t* emitted, const std::byte* firstVertex, uint32_t id) {
+    const DrawState& state = *draw_->state;
+    struct OpenStrip {
+        uint32_t length = 0;
+        uint32_t last[3] = {};
+    } strips[maxFeedbackBuffers];
+    for (size_t index = 0; index < emitted[0]; ++index) {
+        const uint32_t marker = emitted[(index + 1) * lanes];
+        OpenStrip& strip = strips[marker % maxFeedbackBuffers];
+        Primitives& primitives = streams_[marker % maxFeedbackBuffers];
+        const uint32_t vertex =
+            vertices_.addVertex(firstVertex + index * state.groupBytes, vectorStride, state.groupBytes);
+        strip = {(marker & beginsStrip) != 0 ? 1 : strip.length + 1, {strip.last[1], strip.last[2], vertex}};
+        if (strip.length < state.corners)
+            continue;
+        primitives.vertices.insert(primitives.vertices.end(), std::end(strip.last) - state.corners,
+                                   std::end(strip.last));
+        if (state.corners == 3 && strip.length % 2 == 0)
+            std::swap(primitives.vertices.end()[-2],
+                      primitives.vertices.end()[state.graphics.rasterization.provokingVertexLast ? -3 : -1]);
+        primitives.ids.push_back(id);
+        if (isStippled(state))
+            primitives.continuesStrip.push_back(strip.length > 2 ? 1 : 0);
+    }
+}
+
+void GeometryWorker::shadeGeometry(const Primitives& inputs) {
+    const Draw& draw = *draw_;
+    const DrawState& state = *draw.state;
+    const BoundShader& shader = *state.graphics.geometry;
+    const shader::Interface& interface = shader.interface();
+    const size_t invocationBytes = size_t{interface.outputVertices} * state.groupBytes;
+    const size_t invocationWords = (size_t{interface.outputVertices} + 1) * lanes;
+    makeRoom(emitted_, interface.invocations * invocationWords);
+    count(draw, Statistic::GeometryInvocations, uint64_t{inputs.count()} * interface.invocations);
+    for (uint32_t first = 0; first < inputs.count(); first += lanes) {
+        StageArguments arguments{.draw = &draw,
+                                 .inputs = inputs.store,
+                                 .inputVertices = &inputs.vertices[size_t{first} * inputs.size],
+                                 .outputs = geometryOutputs_.reserve(interface.invocations * invocationBytes),
+                                 .count = std::min(lanes, inputs.count() - first),
+                                 .primitiveIds = &inputs.ids[first],
+                                 .emitted = emitted_.data()};
+        shader.run(*state.geometryProgram, *draw.resources, &arguments, interface.invocations);
+        for (Primitives& primitives : streams_) {
+            primitives.store = vertices_.data();
+            primitives.size = state.corners;
+            primitives.needsClipping = arguments.needsClipping != 0;
+            primitives.vertices.clear();
+            primitives.ids.clear();
+            primitives.continuesStrip.clear();
+        }
+        for (size_t lane = 0; lane < arguments.count; ++lane)
+            for (size_t invocation = 0; invocation < interface.invocations; ++invocation)
+                collectEmitted(&emitted_[invocation * invocationWords + lane],
+                               arguments.outputs + invocation * invocationBytes + lane * vectorBytes,
+                               inputs.ids[first + lane]);
+        for (uint32_t stream = 0; stream < std::min(interface.streams, maxFeedbackBuffers); ++stream) {
+            count(draw, Statistic::GeometryPrimitives, streams_[stream].count());
+            finish(streams_[stream], stream);
+        }
+    }
+}
+
+void GeometryWorker::finish(const Primitives& primitives, uint32_t stream) {
+    const Draw& draw = *draw_;
+    if (Counter* generated = draw.queries->primitivesGenerated[stream])
+        *generated += primitives.count();
+    if (feedback_ != nullptr)
+        capturePrimitives(draw, primitives, stream, *feedback_);
+    if (draw.state->rasterizes && stream == draw.state->graphics.rasterization.stream)
+        binner_.add(draw, batchIndex_, primitives);
+}
+
+void GeometryWorker::process(const Batch& batch, uint32_t batchIndex, FeedbackBuffers* feedback) {
+    draw_ = batch.draw;
+    batchIndex_ = batchIndex;
+    feedback_ = feedback;
+    shadeVertices(batch);
+    const GraphicsState& graphics = draw_->state->graphics;
+    if (graphics.tessellationEvaluation != nullptr)
+        tessellate(assembled_);
+    else if (graphics.geometry != nullptr)
+        shadeGeometry(assembled_);
+    else
+        finish(assembled_, 0);
+}
+
+} // namespace extrema::raster

@@ -1,0 +1,55 @@
+#pragma once
+
+#include "raster/geometry/assembly.hpp"
+#include "raster/geometry/binner.hpp"
+#include "raster/geometry/stage_programs.hpp"
+
+namespace extrema::raster {
+
+/// One thread's way from a batch to its bins, through the shader stages before rasterization.
+class GeometryWorker {
+public:
+    explicit GeometryWorker(VertexStore& store) : vertices_(store), binner_(vertices_) {}
+
+    /// Once the tiles are done with its bins and vertices.
+    void reset(const TileGrid& grid, VkFormat depthFormat);
+
+    /// `feedback` is null unless transform feedback is active.
+    void process(const Batch& batch, uint32_t batchIndex, FeedbackBuffers* feedback);
+
+    const Bins& bins() const { return binner_.bins(); }
+
+private:
+    /// Points the arguments at room for their vertices, and returns its offset in `outputs.store`.
+    uint32_t allocateOutputs(const BoundShader& shader, const VertexLayout& layout, AlignedBytes& temporary,
+                             StageArguments& arguments, Primitives& outputs);
+    void shadeVertices(const Batch& batch);
+    void tessellate(const Primitives& patches);
+    void shadeGeometry(const Primitives& inputs);
+    void collectEmitted(const uint32_t* emitted, const std::byte* firstVertex, uint32_t id);
+    void finish(const Primitives& primitives, uint32_t stream);
+
+    VertexAllocator vertices_;
+    Binner binner_;
+    VertexReuse reuse_;
+    Tessellator tessellator_;
+
+    const Draw* draw_ = nullptr;
+    uint32_t batchIndex_ = 0;
+    FeedbackBuffers* feedback_ = nullptr;
+
+    std::vector<uint32_t> distinct_;
+    std::vector<uint32_t> instances_;
+    std::vector<uint32_t> emitted_;
+    Primitives assembled_;
+    Primitives tessellated_;
+    std::array<Primitives, maxFeedbackBuffers> streams_;
+
+    // The outputs of stages that are not the last, and those of a geometry shader before they are packed.
+    AlignedBytes vertexOutputs_;
+    AlignedBytes controlOutputs_;
+    AlignedBytes evaluationOutputs_;
+    AlignedBytes geometryOutputs_;
+};
+
+} // namespace extrema::raster

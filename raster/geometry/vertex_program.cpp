@@ -1,0 +1,114 @@
+// Vertex fetch and the vertex shader.
+
+#include "formats/texel.hpp"
+#include "raster/geometry/vertex_stage.hpp"
+
+namespace extrema::raster {
+namespace {
+
+using namespace ir;
+using shader::SystemValue;
+
+struct VertexKey {
+    OutputKey outputs;
+    uint32_t instancePerLane = 0;
+    uint32_t instanceRateBindings = 0;
+    std::array<VertexAttribute, maxVertexAttributes> attributes{};
+};
+
+class Vertices final : public VertexStage {
+public:
+    Vertices(const BoundShader& shader, const VertexKey& key) : VertexStage(shader, key.outputs), key_(key) {}
+
+    UInt systemValue(SystemValue value, uint32_t component) override {
+        switch (value) {
+        case SystemValue::VertexIndex: return perLane(offsetof(StageArguments, inputVertices));
+        case SystemValue::InstanceIndex: return instance() + callField(offsetof(DrawCall, firstInstance));
+        case SystemValue::BaseInstance: return callField(offsetof(DrawCall, firstInstance));
+        case SystemValue::DrawIndex: return callField(offsetof(DrawCall, drawIndex));
+        case SystemValue::BaseVertex:
+            return select(callField(offsetof(DrawCall, indexBytes)) != 0U, callField(offsetof(DrawCall, vertexOffset)),
+                          callField(offsetof(DrawCall, first)));
+        default: return VertexStage::systemValue(value, component);
+        }
+    }
+
+    UInt loadInput(uint32_t slot, UInt /*vertex*/) override {
+        const VertexAttribute& attribute = key_.attributes.at(slot / 4);
+        const formats::Format* format = formats::findFormat(attribute.format);
+        if (attribute.format == VK_FORMAT_UNDEFINED || format == nullptr)
+            return 0U;
+        return formats::unpack(*format, fetch(attribute, *format))[slot % 4];
+    }
+
+private:
+    static UInt callField(size_t offset) { return drawField<UInt>(offsetof(Draw, call) + offset); }
+
+    UInt perLane(size_t array) const {
+        return loadRun(UInt(0U), argument<Pointer>(array), first_ * 4U, {}, {Memory::Constant});
+    }
+
+    UInt instance() const {
+        return key_.instancePerLane != 0
+                   ? perLane(offsetof(StageArguments, instances))
+                   : loadConstant<UInt>(argument<Pointer>(offsetof(StageArguments, instances)), 0);
+    }
+
+    UInt elementIndex(uint32_t binding) {
+        if (((key_.instanceRateBindings >> binding) & 1) == 0)
+            return systemValue(SystemValue::VertexIndex, 0);
+        const auto divisor =
+            loadConstant<UInt>(drawField<Pointer>(offsetof(Draw, state)),
+                               offsetof(DrawState, graphics.vertexInput.divisors) + size_t{4} * binding);
+        return select(divisor == 0U, UInt(0U), instance() / divisor) + callField(offsetof(DrawCall, firstInstance));
+    }
+
+    formats::Packed fetch(const VertexAttribute& attribute, const formats::Format& format) {
+        const Pointer buffer = advance(drawField<Pointer>(offsetof(Draw, vertexBuffers)),
+                                       static_cast<uint32_t>(attribute.binding * sizeof(VertexBuffer)));
+        const auto stride = loadConstant<UInt>(buffer, offsetof(VertexBuffer, stride));
+        const UInt size = to<UInt>(min(loadConstant<ULong>(buffer, offsetof(VertexBuffer, size)), ULong(1U << 31)));
+        const uint32_t end = attribute.offset + format.blockBytes;
+        const UInt lastIndex = select(stride == 0U, UInt(UINT32_MAX), (size - end) / stride);
+        const UInt index = elementIndex(attribute.binding);
+        const Pointer base = advance(loadConstant<Pointer>(buffer, offsetof(VertexBuffer, data)), attribute.offset);
+        const Access access{Memory::Constant, (index <= lastIndex) & (size >= end)};
+        if (format.blockBytes < 8 || format.blockBytes % 4 != 0)
+            return formats::loadPacked(format, base, index * stride, access);
+        // Pairs of words halve the loads.
+        formats::Packed packed{0U, 0U, 0U, 0U};
+        for (uint32_t word = 0; word < format.blockBytes / 4U; word += 2) {
+            const Pointer at = advance(base, 4 * word);
+            if (4 * word + 8 > format.blockBytes) {
+                packed[word] = load<UInt>(at, index * stride, access);
+                break;
+            }
+            const auto pair = load<ULong>(at, index * stride, access);
+            packed[word] = to<UInt>(pair);
+            packed[word + 1] = to<UInt>(pair >> 32);
+        }
+        return packed;
+    }
+
+    const VertexKey& key_;
+};
+
+} // namespace
+
+const Program& vertexProgram(const DrawState& state, bool instancePerLane) {
+    const BoundShader& shader = *state.graphics.vertex;
+    const VertexInput& input = state.graphics.vertexInput;
+    VertexKey key{{state, shader, state.vertexOutputs}, instancePerLane ? 1U : 0U};
+    const std::bitset<shader::slot::count>& read = shader.interface().inputs;
+    for (size_t location = 0; location < maxVertexAttributes; ++location) {
+        const VertexAttribute& attribute = input.attributes[location];
+        if (attribute.format == VK_FORMAT_UNDEFINED || attribute.binding >= maxVertexBindings ||
+            !(read[4 * location] || read[4 * location + 1] || read[4 * location + 2] || read[4 * location + 3]))
+            continue;
+        key.attributes[location] = attribute;
+        key.instanceRateBindings |= input.instanceRateBindings & 1U << attribute.binding;
+    }
+    return shader.program(key, [&] { Vertices(shader, key).emitGroups(); });
+}
+
+} // namespace extrema::raster

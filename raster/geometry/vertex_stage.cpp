@@ -1,0 +1,106 @@
+#include "raster/geometry/vertex_stage.hpp"
+
+#include <algorithm>
+
+namespace extrema::raster {
+
+using namespace ir;
+using shader::SystemValue;
+namespace slot = shader::slot;
+
+OutputKey::OutputKey(const DrawState& state, const BoundShader& shader, const VertexLayout& outputs)
+    : layout(outputs), isLast(state.lastShader == &shader ? 1 : 0),
+      depthClip(state.graphics.rasterization.depthClip ? isLast : 0) {}
+
+Pointer DrawStage::resources() {
+    return drawField<Pointer>(offsetof(Draw, resources));
+}
+
+UInt DrawStage::systemValue(SystemValue value, uint32_t component) {
+    return value == SystemValue::ViewIndex ? drawField<UInt>(offsetof(Draw, view))
+                                           : Stage::systemValue(value, component);
+}
+
+UInt DrawStage::loadIncoming(const VertexLayout& layout, uint32_t slot, UInt vertexOffset) {
+    if (!layout.has(slot))
+        return 0U;
+    const Pointer base = advance(argument<Pointer>(offsetof(StageArguments, inputs)), layout.slotOffset(slot));
+    return load<UInt>(base, vertexOffset, {Memory::Invariant});
+}
+
+VertexStage::VertexStage(const BoundShader& shader, const OutputKey& key)
+    : shader_(shader), key_(key), outputs_(slot::count) {
+    for (uint32_t index = 0; index < slot::count; ++index)
+        if (shader.interface().outputs[index])
+            outputs_[index].emplace();
+}
+
+void VertexStage::resetOutputs() {
+    for (uint32_t index = 0; index < slot::count; ++index)
+        if (outputs_[index])
+            outputs_[index]->set(index == slot::pointSize ? as<UInt>(Float(1)) : UInt(0U));
+}
+
+UInt VertexStage::loadOutput(uint32_t slot, UInt /*vertex*/) {
+    return slot < slot::count && outputs_[slot] ? outputs_[slot]->get() : UInt(0U);
+}
+
+void VertexStage::storeOutput(uint32_t slot, UInt /*vertex*/, UInt word) {
+    if (outputs_.at(slot))
+        outputs_[slot]->set(word);
+}
+
+/// The clipper projects the vertices that it sees with the same arithmetic, so shared edges stay shared.
+Vector4 VertexStage::project() {
+    const auto state = drawField<Pointer>(offsetof(Draw, state));
+    const Float w = floatOutput(slot::position + 3);
+    std::array<Float, 3> window;
+    for (uint32_t axis = 0; axis < 3; ++axis) {
+        const size_t transform = offsetof(DrawState, transforms) + size_t{4} * axis;
+        const auto scale = loadConstant<Float>(state, transform + offsetof(ViewportTransform, scale));
+        const auto offset = loadConstant<Float>(state, transform + offsetof(ViewportTransform, offset));
+        window[axis] = floatOutput(slot::position + axis) / w * scale + offset;
+    }
+    Mask inside = (w > 0.0F) & (min(window[0], window[1]) >= guardBandLow * subPixels) &
+                  (window[0] <= guardBandHigh * subPixels) & (window[1] <= guardBandHigh * subPixels);
+    if (key_.depthClip != 0) {
+        const Float z = floatOutput(slot::position + 2);
+        inside = inside & (z <= w) & (z >= w * loadConstant<Float>(state, offsetof(DrawState, nearPlane)));
+    }
+    for (uint32_t distance = slot::clipDistance; distance < slot::tessLevelOuter; ++distance)
+        if (key_.layout.has(distance))
+            inside = inside & (floatOutput(distance) >= 0.0F);
+    ifThen(any(exists_ & !inside), [] { store(arguments(), offsetof(StageArguments, needsClipping), UInt(1U)); });
+    return {as<UInt>(select(inside, roundToInt(window[0]), Int(ScreenPosition::needsClipping))),
+            as<UInt>(roundToInt(window[1])), as<UInt>(window[2]), as<UInt>(1.0F / w)};
+}
+
+std::vector<UInt> VertexStage::finishVertex() {
+    std::vector<UInt> words(size_t{4} * key_.layout.vectors(), UInt(0U));
+    if (key_.isLast != 0)
+        std::ranges::copy(project(), words.begin());
+    for (uint32_t index = 0; index < slot::count; ++index)
+        if (key_.layout.has(index))
+            words[key_.layout.word(index)] = loadOutput(index, {});
+    return words;
+}
+
+void VertexStage::emitGroups() {
+    const auto count = argument<UInt>(offsetof(StageArguments, count));
+    const auto outputs = argument<Pointer>(offsetof(StageArguments, outputs));
+    const shader::Interface& interface = shader_.interface();
+    forRange(0U, (count + (lanes - 1)) / lanes, [&](UInt group) {
+        first_ = group * lanes;
+        exists_ = first_ + laneIndex() < count;
+        resetOutputs();
+        // The spare lanes repeat real vertices, so only a shader that could tell needs them masked.
+        ifThen(interface.writesMemory || interface.usesSubgroups ? exists_ : Mask(true),
+               [&] { shader_.shader().emit(*this, shader_); });
+        const std::vector<UInt> words = finishVertex();
+        for (size_t vector = key_.isLast != 0 ? 0 : 1; vector < key_.layout.vectors(); ++vector)
+            storeVectors(outputs, group * key_.layout.groupBytes() + static_cast<uint32_t>(vector * vectorStride),
+                         {words[4 * vector], words[4 * vector + 1], words[4 * vector + 2], words[4 * vector + 3]});
+    });
+}
+
+} // namespace extrema::raster

@@ -1,0 +1,64 @@
+#pragma once
+
+#include <optional>
+
+#include "raster/draw/lanes.hpp"
+#include "raster/geometry/stage_programs.hpp"
+
+namespace extrema::raster {
+
+/// What a stage's program is specialised on, beyond its inputs.
+struct OutputKey {
+    VertexLayout layout;
+    uint32_t isLast;
+    uint32_t depthClip;
+
+    OutputKey(const DrawState& state, const BoundShader& shader, const VertexLayout& outputs);
+};
+
+/// What the stages before rasterization have in common.
+class DrawStage : public shader::Stage {
+public:
+    ir::Pointer resources() override;
+    ir::UInt systemValue(shader::SystemValue value, uint32_t component) override;
+
+protected:
+    template <class T>
+    static T drawField(size_t offset) {
+        return ir::loadConstant<T>(argument<ir::Pointer>(offsetof(StageArguments, draw)), offset);
+    }
+
+    /// A word of the incoming vertex at an offset in the store.
+    static ir::UInt loadIncoming(const VertexLayout& layout, uint32_t slot, ir::UInt vertexOffset);
+};
+
+/// A stage in which each lane makes whole vertices, and keeps their outputs in variables until then.
+class VertexStage : public DrawStage {
+public:
+    VertexStage(const BoundShader& shader, const OutputKey& key);
+
+    ir::UInt loadOutput(uint32_t slot, ir::UInt vertex) override;
+    void storeOutput(uint32_t slot, ir::UInt vertex, ir::UInt word) override;
+
+    /// Emits the shader for each group of the arguments' count, and stores its vertices.
+    void emitGroups();
+
+protected:
+    /// The words of the lanes' vertices, in the order of the layout.
+    std::vector<ir::UInt> finishVertex();
+
+    void resetOutputs();
+
+    const BoundShader& shader_;
+    ir::UInt first_; ///< The group's first vertex.
+    ir::Mask exists_;
+
+private:
+    ir::Float floatOutput(uint32_t slot) { return ir::as<ir::Float>(loadOutput(slot, {})); }
+    Vector4 project();
+
+    const OutputKey& key_;
+    std::vector<std::optional<ir::Variable<ir::UInt>>> outputs_;
+};
+
+} // namespace extrema::raster

@@ -1,0 +1,209 @@
+// Records draws as batches for the scheduler, with a copy of whatever state has changed.
+
+#include "raster/renderer.hpp"
+
+#include <algorithm>
+
+#include "base/summary.hpp"
+#include "raster/compute.hpp"
+#include "raster/draw/scheduler.hpp"
+
+namespace extrema::raster {
+namespace {
+
+constexpr size_t maxRecordedBytes = size_t{32} << 20;
+constexpr uint32_t patchesPerBatch = 8;
+constexpr uint32_t geometryPrimitivesPerBatch = 64;
+
+/// Instances with fewer vertices than this share the lanes.
+constexpr uint32_t smallInstance = 12;
+
+/// The current value of some state, and its copy for the draws that are recorded.
+template <class T>
+struct Recorded {
+    T value{};
+    const T* copy = nullptr;
+
+    void set(const T& changed) {
+        value = changed;
+        copy = nullptr;
+    }
+    const T* get(Arena& arena) { return copy != nullptr ? copy : copy = arena.make<T>(value); }
+};
+
+} // namespace
+
+struct Renderer::State {
+    explicit State(ThreadPool& threads) : pool(threads), scheduler(threads), compute(threads) {}
+
+    ThreadPool& pool;
+    Scheduler scheduler;
+    ComputeRunner compute;
+
+    Arena arena{size_t{256} << 10};
+    GraphicsState graphics;
+    DrawState* derived = nullptr;
+    Recorded<shader::Resources> resources;
+    Recorded<VertexBuffers> vertexBuffers;
+    Recorded<Queries> queries;
+    FeedbackBuffers* feedback = nullptr;
+    std::vector<Strip> strips;
+
+    void forgetCopies() noexcept {
+        arena.reset();
+        derived = nullptr;
+        resources.copy = nullptr;
+        vertexBuffers.copy = nullptr;
+        queries.copy = nullptr;
+    }
+
+    DrawState& drawState() {
+        if (derived == nullptr) {
+            DrawState* state = arena.make<DrawState>(DrawState{graphics});
+            deriveDrawState(*state, scheduler.attachments().rendering(), feedback != nullptr);
+            if (graphics.fragment != nullptr && graphics.fragment->interface().readsInputAttachments)
+                scheduler.exposeAttachments();
+            derived = state;
+        }
+        return *derived;
+    }
+
+    /// Returns the draw's primitives in each instance.
+    uint32_t findPrimitives(Draw& draw, const Assembly& assembly) {
+        if (!graphics.primitiveRestart || draw.call.indexBytes == 0)
+            return assembly.primitivesIn(draw.call.count);
+        strips.clear();
+        const uint32_t primitives = assembly.findStrips(draw.call, strips);
+        auto* copy = static_cast<Strip*>(arena.allocate(strips.size() * sizeof(Strip), alignof(Strip)));
+        std::ranges::copy(strips, copy);
+        draw.strips = copy;
+        draw.stripCount = static_cast<uint32_t>(strips.size());
+        return primitives;
+    }
+
+    void countInput(const Draw& draw, uint32_t primitives) const {
+        uint64_t vertices = draw.strips != nullptr ? 0 : draw.call.count;
+        for (uint32_t strip = 0; strip < draw.stripCount; ++strip)
+            vertices += draw.strips[strip].indexCount;
+        count(draw, Statistic::InputVertices, vertices * draw.call.instanceCount);
+        count(draw, Statistic::InputPrimitives, uint64_t{primitives} * draw.call.instanceCount);
+    }
+
+    void addBatches(const DrawCall& call, uint32_t view) {
+        DrawState& state = drawState();
+        Draw& draw = *arena.make<Draw>(Draw{&state, resources.get(arena), vertexBuffers.get(arena)->data(),
+                                            queries.get(arena), call, view, nullptr, 0});
+        const uint32_t primitives = findPrimitives(draw, Assembly(state.graphics));
+        if (draw.queries->statistics != nullptr)
+            countInput(draw, primitives);
+        const uint32_t perBatch = graphics.tessellationEvaluation != nullptr ? patchesPerBatch
+                                  : graphics.geometry != nullptr             ? geometryPrimitivesPerBatch
+                                                                             : scheduler.primitivesPerBatch();
+        uint32_t instancesPerBatch = 1;
+        if (call.instanceCount > 1 && call.count < smallInstance && primitives != 0) {
+            instancesPerBatch = std::max(perBatch / primitives, 1U);
+            if (state.instancedVertexProgram == nullptr)
+                state.instancedVertexProgram = &vertexProgram(state, true);
+        }
+        // Transform feedback appends in order, and a stipple runs on from one batch to the next.
+        const bool inOrder = feedback != nullptr || (state.corners == 2 && graphics.rasterization.lineStipple);
+        for (uint32_t instance = 0, instances = 0; primitives != 0 && instance < call.instanceCount;
+             instance += instances) {
+            instances = std::min(instancesPerBatch, call.instanceCount - instance);
+            for (uint32_t first = 0, length = 0; first < primitives; first += length) {
+                length = std::min(perBatch, primitives - first);
+                const Batch batch{&draw, instance, instances, first, length};
+                inOrder ? scheduler.addInOrder(batch, feedback) : scheduler.add(batch);
+                if (scheduler.isFull())
+                    scheduler.flush(false);
+            }
+        }
+    }
+};
+
+Renderer::Renderer(ThreadPool& pool) : state_(std::make_unique<State>(pool)) {}
+
+Renderer::~Renderer() = default;
+
+void Renderer::beginRendering(const Rendering& rendering) {
+    state_->forgetCopies();
+    state_->scheduler.begin(rendering);
+}
+
+void Renderer::endRendering() {
+    state_->scheduler.flush(true);
+    state_->forgetCopies();
+}
+
+void Renderer::setState(const GraphicsState& state) {
+    state_->graphics = state;
+    state_->derived = nullptr;
+}
+
+void Renderer::setResources(const shader::Resources& resources) {
+    state_->resources.set(resources);
+}
+
+void Renderer::setVertexBuffers(const VertexBuffers& buffers) {
+    state_->vertexBuffers.set(buffers);
+}
+
+void Renderer::setQueries(const Queries& queries) {
+    state_->queries.set(queries);
+}
+
+void Renderer::setFeedback(FeedbackBuffers* buffers) {
+    state_->feedback = buffers;
+    state_->derived = nullptr;
+}
+
+void Renderer::draw(const DrawCall& call) {
+    if (call.count == 0 || call.instanceCount == 0)
+        return;
+    tally(Tally::Draws);
+    if (state_->arena.bytesInUse() > maxRecordedBytes)
+        flush();
+    const uint32_t viewMask = state_->scheduler.attachments().rendering().viewMask;
+    for (uint32_t views = std::max(viewMask, 1U); views != 0; views &= views - 1)
+        state_->addBatches(call, static_cast<uint32_t>(std::countr_zero(views)));
+}
+
+void Renderer::clearAttachment(const VkClearAttachment& attachment, const VkClearRect& rect) {
+    flush();
+    const Attachments& attachments = state_->scheduler.attachments();
+    const VkRect2D area = intersect(rect.rect, attachments.rendering().area);
+    if (area.extent.width == 0)
+        return;
+    const uint32_t rowsPerJob = std::max((1U << 16) / area.extent.width, 1U);
+    state_->pool.run(divideRoundingUp(area.extent.height, rowsPerJob), [&](uint32_t job, uint32_t /*worker*/) {
+        const ActivityScope activity(Activity::Tiles);
+        const VkRect2D band{{area.offset.x, area.offset.y + static_cast<int32_t>(job * rowsPerJob)},
+                            {area.extent.width, rowsPerJob}};
+        attachments.clear(attachment, {intersect(area, band), rect.baseArrayLayer, rect.layerCount});
+    });
+}
+
+void Renderer::flush() {
+    state_->scheduler.flush(false);
+    state_->forgetCopies();
+}
+
+void Renderer::discard() noexcept {
+    state_->scheduler.discard();
+    state_->forgetCopies();
+    state_->feedback = nullptr;
+    state_->queries.set({});
+}
+
+void Renderer::dispatch(const BoundShader& shader, const shader::Resources& resources, std::array<uint32_t, 3> base,
+                        std::array<uint32_t, 3> count) {
+    tally(Tally::Dispatches);
+    state_->compute.dispatch(shader, resources, base, count);
+    if (Counter* statistics = state_->queries.value.statistics) {
+        const std::array<uint32_t, 3>& size = shader.interface().workgroupSize;
+        statistics[static_cast<size_t>(Statistic::ComputeInvocations)] +=
+            uint64_t{count[0]} * count[1] * count[2] * size[0] * size[1] * size[2];
+    }
+}
+
+} // namespace extrema::raster

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "base/arena.hpp"
+#include "raster/tile/tile_data.hpp"
+#include "raster/transfer/surface_ops.hpp"
+
+namespace extrema::raster {
+
+VkRect2D intersect(const VkRect2D& a, const VkRect2D& b);
+
+/// The attachments of a render pass instance, and what is done to a tile of them before and after its draws.
+class Attachments {
+public:
+    void begin(const Rendering& rendering);
+
+    const Rendering& rendering() const { return rendering_; }
+    bool hasLoads() const { return hasLoads_; }
+    bool hasStores() const { return hasStores_; }
+
+    /// The tile as a job sees it.
+    class Tile {
+    public:
+        /// An attachment that nobody sees before or after the tile's draws lives in `transient`, if that is given.
+        Tile(const Attachments& attachments, uint32_t x, uint32_t y, AlignedBytes* transient);
+
+        void describe(TileArguments& arguments) const;
+        void load() const;
+        void store() const;
+
+    private:
+        const Attachments& attachments_;
+        int32_t origin_[2];
+        VkRect2D rect_; ///< The render area's part of the tile, from its corner.
+        std::array<formats::Surface, targetCount> surfaces_;
+    };
+
+    /// The part of vkCmdClearAttachments in `rect`, on the calling thread.
+    void clear(const VkClearAttachment& attachment, const VkClearRect& rect) const;
+
+private:
+    struct Used {
+        uint32_t target;
+        const Attachment* attachment;
+        std::optional<Clear> onLoad;
+        std::optional<Resolve> resolve;
+        std::optional<Clear> onStore;
+        bool isTransient;
+    };
+
+    template <class Body>
+    void forEachLayer(uint32_t first, uint32_t count, const Body& body) const;
+
+    Rendering rendering_;
+    std::vector<Used> used_;
+    size_t transientBytes_ = 0;
+    bool hasLoads_ = false;
+    bool hasStores_ = false;
+};
+
+} // namespace extrema::raster

@@ -1,0 +1,244 @@
+#include "raster/draw/screen_triangles.hpp"
+#include "raster/fragment/depth_stencil.hpp"
+#include "raster/tile/tile_programs.hpp"
+
+namespace extrema::raster {
+namespace {
+
+using namespace ir;
+
+struct SetupKey {
+    uint32_t kind = 's';
+    uint32_t samples; ///< One, if coverage is decided at the centre of each pixel.
+    int32_t spread;
+    uint32_t depthBias;
+    VkFormat depthFormat; ///< For the bias.
+};
+
+/// What the walk over a triangle's blocks needs of an edge, for each lane's triangle.
+struct Edge {
+    Int a;
+    Int b;
+    Int touched; ///< A block may have covered samples if the function at its corner reaches this.
+    Int covered; ///< Likewise, for all its samples.
+};
+
+class Setup {
+public:
+    Setup(const SetupKey& key, UInt first, const Variable<UInt>& blockCount)
+        : key_(key), first_(first), blockCount_(blockCount),
+          setups_(argument<Pointer>(offsetof(TileArguments, setups))),
+          state_(argument<Pointer>(offsetof(TileArguments, state))),
+          triangles_(argument<Pointer>(offsetof(TileArguments, vertexStore)),
+                     advance(setups_, first * uint32_t{sizeof(Triangle)} + uint32_t{offsetof(Setups, triangles)})) {}
+
+    void emit(UInt count) {
+        for (uint32_t axis = 0; axis < 2; ++axis) {
+            const auto origin = argument<Int>(offsetof(TileArguments, origin) + size_t{4} * axis);
+            const auto [low, high] = triangles_.pixelRange(axis, state_, key_.spread);
+            low_[axis] = as<UInt>(max(low - origin, 0));
+            high_[axis] = as<UInt>(min(high - origin, tileSize - 1));
+            for (uint32_t corner = 0; corner < 3; ++corner)
+                position_[axis][corner] = triangles_.position[axis][corner] - origin * subPixels;
+        }
+        storeTable(offsetof(Setups, boxStart), 0, low_[0] | low_[1] << 16U);
+        storeTable(offsetof(Setups, boxSpan), 0, (high_[0] - low_[0]) | (high_[1] - low_[1]) << 16U);
+        const Float area = to<Float>(triangles_.area());
+        emitPlanes(area);
+        for (uint32_t edge = 0; edge < 3; ++edge)
+            emitEdge(edge, area < 0.0F);
+
+        const Mask exists = laneIndex() < count;
+        const UInt widest = max(high_[0] / blockSize - low_[0] / blockSize, high_[1] / blockSize - low_[1] / blockSize);
+        ifThenElse(
+            any(exists & (widest > 1U)), [&] { walkEach(count); }, [&] { listSmall(exists); });
+    }
+
+private:
+    template <class T>
+    void storeTable(size_t tables, uint32_t index, T value) const {
+        storeRun(setups_, first_ * 4U + static_cast<uint32_t>(tables + size_t{index} * Setups::tableBytes), value);
+    }
+
+    void storeVector(Setups::Vector vector, Float x, Float y, Float z, Float w) const {
+        storeVectors(setups_, first_ * vectorBytes + Setups::vectorOffset(vector),
+                     {as<UInt>(x), as<UInt>(y), as<UInt>(z), as<UInt>(w)});
+    }
+
+    Float depthBias(Float slopeX, Float slopeY) const {
+        const auto factor = [&](size_t field) {
+            return loadConstant<Float>(state_, offsetof(DrawState, graphics.rasterization) + field);
+        };
+        const std::array<Float, 3>& depth = triangles_.depth;
+        const Float deepest = max(max(abs(depth[0]), abs(depth[1])), abs(depth[2]));
+        const Float resolution = key_.depthFormat == VK_FORMAT_D32_SFLOAT
+                                     ? as<Float>(as<UInt>(deepest) & floatExponentBits) * 0x1p-23F
+                                     : Float(fixedDepthResolution(key_.depthFormat));
+        const Float bias = max(abs(slopeX), abs(slopeY)) * factor(offsetof(Rasterization, depthBiasSlope)) +
+                           resolution * factor(offsetof(Rasterization, depthBiasConstant));
+        const Float limit = factor(offsetof(Rasterization, depthBiasClamp));
+        return select(limit > 0.0F, min(bias, limit), select(limit < 0.0F, max(bias, limit), bias));
+    }
+
+    void emitPlanes(Float area) const {
+        const auto side = [&](uint32_t axis, uint32_t corner) {
+            return to<Float>(position_[axis][corner] - position_[axis][0]);
+        };
+        const Float scale = static_cast<float>(subPixels) / area;
+        const Float weights[4] = {side(1, 2) * scale, -side(0, 2) * scale, -side(1, 1) * scale, side(0, 1) * scale};
+        const std::array<Float, 3>& depth = triangles_.depth;
+        const auto depthSlope = [&](uint32_t axis) {
+            return fma(depth[1] - depth[0], weights[axis], (depth[2] - depth[0]) * weights[2 + axis]);
+        };
+        const Float slopeX = depthSlope(0);
+        const Float slopeY = depthSlope(1);
+        const Float originX = to<Float>(position_[0][0]) * (1.0F / subPixels);
+        const Float originY = to<Float>(position_[1][0]) * (1.0F / subPixels);
+        const std::array<Float, 3>& inverseW = triangles_.inverseW;
+        storeVector(Setups::Origin, originX, originY, originX, originY);
+        storeVector(Setups::Depth, key_.depthBias != 0 ? depth[0] + depthBias(slopeX, slopeY) : depth[0], slopeX,
+                    slopeY, slopeY);
+        storeVector(Setups::Barycentrics, weights[0], weights[1], weights[2], weights[3]);
+        storeVector(Setups::InverseW, inverseW[0], inverseW[1], inverseW[2], inverseW[2]);
+    }
+
+    /// In sub-pixels the function is 256 (a x + b y) + c at pixel (x, y), so its sign follows from c / 256 rounded
+    /// down.
+    void emitEdge(uint32_t index, Mask flipped) {
+        const uint32_t next = (index + 1) % 3;
+        const Int rise = position_[1][index] - position_[1][next];
+        const Int run = position_[0][next] - position_[0][index];
+        const Int a = select(flipped, -rise, rise);
+        const Int b = select(flipped, -run, run);
+        // The top-left rule: a sample on any other edge is outside.
+        const Int bias = select((a > 0) | ((a == 0) & (b > 0)), Int(0), Int(-1));
+        const int32_t centre = key_.samples == 1 ? subPixels / 2 : 0;
+        const Int x = centre - position_[0][index];
+        const Int y = centre - position_[1][index];
+        const Double exact = fma(to<Double>(a), to<Double>(x), fma(to<Double>(b), to<Double>(y), to<Double>(bias)));
+        const Int whole = to<Int>(clamp(floor(exact * (1.0 / subPixels)), -0x1p30, 0x1p30));
+        const Int sixteenths = ((a * x + b * y + bias) >> 4) & 15;
+
+        Int lowest;
+        Int highest;
+        for (uint32_t sample = 0; sample < key_.samples; ++sample) {
+            const SampleLocation location = sampleLocation(key_.samples, sample);
+            const Int threshold =
+                key_.samples == 1 ? -whole : -whole - ((sixteenths + a * location.x + b * location.y) >> 4);
+            storeTable(offsetof(Setups, thresholds), 3 * sample + index, threshold);
+            lowest = sample == 0 ? threshold : min(lowest, threshold);
+            highest = sample == 0 ? threshold : max(highest, threshold);
+        }
+        storeTable(offsetof(Setups, a), index, a);
+        storeTable(offsetof(Setups, b), index, b);
+        constexpr int32_t across = blockSize - 1;
+        edges_[index] = {a, b, lowest - (max(a, 0) + max(b, 0)) * across, highest - (min(a, 0) + min(b, 0)) * across};
+    }
+
+    void append(UInt places, Mask keep) const {
+        const UInt count = blockCount_.get();
+        storeRun(argument<Pointer>(offsetof(TileArguments, blocks)), count * 4U, compress(places, keep));
+        blockCount_.set(count + popCount(maskToBits(keep)));
+    }
+
+    /// Triangles within 2x2 blocks need no test: the blocks of four at a time are listed together.
+    void listSmall(Mask exists) const {
+        const auto blockAt = [](const std::array<UInt, 2>& corner) {
+            return (corner[0] | corner[1] << place::yShift) & ~((blockSize - 1) * 0x101);
+        };
+        const UInt firstPlaces = blockAt(low_) | (first_ + laneIndex()) << place::triangleShift;
+        // The bits of the steps that lead out of the box. Bit 0 rules out a lane without a triangle.
+        const UInt missing = select(exists, ~(blockAt(high_) - blockAt(low_)) & ~1U, UInt(1U));
+        const UInt steps =
+            laneConstant([](uint32_t lane) { return (lane % 2 | lane / 2 % 2 << place::yShift) * blockSize; });
+        for (uint32_t part = 0; part < 4; ++part) {
+            const UInt triangle = laneIndex() / 4U + 4 * part;
+            append(shuffle(firstPlaces, triangle) + steps, (shuffle(missing, triangle) & (steps | 1U)) == 0U);
+        }
+    }
+
+    /// Tests 4x4 blocks at a time against each triangle's edges.
+    void walkEach(UInt count) const {
+        // Scalars come from memory more cheaply than from a lane.
+        const Pointer spilled(Builder::current().allocateScratch(16 * lanes * 4));
+        uint32_t spills = 0;
+        const auto spill = [&](auto value) {
+            storeRun(spilled, spills * lanes * 4, value);
+            return spills++ * lanes * 4;
+        };
+        const uint32_t box = spill(low_[0]);
+        for (const UInt bound : {low_[1], high_[0], high_[1]})
+            spill(bound);
+        const uint32_t edges = spills * lanes * 4;
+        for (const Edge& edge : edges_)
+            for (const Int field : {edge.a, edge.b, edge.touched, edge.covered})
+                spill(field);
+
+        forRange(0U, count, [&](UInt lane) {
+            const auto read = [&](uint32_t group, uint32_t field) {
+                return load<Int>(spilled, lane * 4U + (group + field * lanes * 4));
+            };
+            const Int low[2] = {read(box, 0), read(box, 1)};
+            const Int high[2] = {read(box, 2), read(box, 3)};
+            const Int left = low[0] & -int32_t{blockSize};
+            const Variable<Int> nextX(left);
+            const Variable<Int> nextY(low[1] & -int32_t{blockSize});
+            loop([&](Label done) {
+                const Int x = nextX.get() + as<Int>(laneIndex() % 4U * blockSize);
+                const Int y = nextY.get() + as<Int>(laneIndex() / 4U * blockSize);
+                Mask touched = (x <= high[0]) & (y <= high[1]);
+                Mask covered = (x >= low[0]) & (y >= low[1]) & (x + 3 <= high[0]) & (y + 3 <= high[1]);
+                for (uint32_t edge = 0; edge < 3; ++edge) {
+                    const Int value = read(edges, 4 * edge) * x + read(edges, 4 * edge + 1) * y;
+                    touched = touched & (value >= read(edges, 4 * edge + 2));
+                    covered = covered & (value >= read(edges, 4 * edge + 3));
+                }
+                const UInt places = as<UInt>(x | y << place::yShift) | (first_ + lane) << place::triangleShift;
+                append(select(covered, places | place::whole, places), touched);
+                const Mask wraps = nextX.get() + 16 > high[0];
+                nextX.set(select(wraps, left, nextX.get() + 16));
+                nextY.set(select(wraps, nextY.get() + 16, nextY.get()));
+                breakIf(done, nextY.get() > high[1]);
+            });
+        });
+    }
+
+    const SetupKey& key_;
+    UInt first_;
+    const Variable<UInt>& blockCount_;
+    Pointer setups_;
+    Pointer state_;
+    ScreenTriangles triangles_;
+    std::array<Int, 3> position_[2];
+    std::array<UInt, 2> low_;
+    std::array<UInt, 2> high_;
+    std::array<Edge, 3> edges_;
+};
+
+void emitSetup(const SetupKey& key) {
+    const auto end = argument<UInt>(offsetof(TileArguments, end));
+    const Variable<UInt> next(load<UInt>(arguments(), offsetof(TileArguments, first)));
+    const Variable<UInt> blockCount(0U);
+    loop([&](Label done) {
+        const UInt first = next.get();
+        const UInt count = min(end - first, lanes);
+        Setup(key, first, blockCount).emit(count);
+        next.set(first + count);
+        breakIf(done, (first + count == end) | (blockCount.get() >= blocksPerTile));
+    });
+    store(arguments(), offsetof(TileArguments, first), next.get());
+    store(arguments(), offsetof(TileArguments, blockCount), blockCount.get());
+}
+
+} // namespace
+
+const Program& setupProgram(const DrawState& state, const Rendering& rendering) {
+    const bool biased = state.graphics.rasterization.depthBias && !state.drawsLines && !state.drawsPoints;
+    const SetupKey key{.samples = state.coversWholePixels ? 1 : state.graphics.multisample.samples,
+                       .spread = sampleSpread(state),
+                       .depthBias = biased ? 1U : 0U,
+                       .depthFormat = biased ? rendering.depth.surface.format : VK_FORMAT_UNDEFINED};
+    return fixedFunctionPrograms().get(key, "setup", [&] { emitSetup(key); });
+}
+
+} // namespace extrema::raster

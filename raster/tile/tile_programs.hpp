@@ -1,0 +1,14 @@
+// The fixed-function programs that find a tile's fragments. They take TileArguments.
+#pragma once
+
+#include "raster/tile/tile_data.hpp"
+
+namespace extrema::raster {
+
+/// Sets up 16 triangles at a time, and lists the blocks that each may touch.
+const ir::Program& setupProgram(const DrawState& state, const Rendering& rendering);
+
+/// Finds the covered samples of each listed block, and makes the early depth and stencil tests.
+const ir::Program& coverageProgram(const DrawState& state, const Rendering& rendering);
+
+} // namespace extrema::raster

@@ -1,0 +1,196 @@
+#include "raster/tile/tile_worker.hpp"
+
+#include <algorithm>
+
+#include "raster/tile/packer.hpp"
+
+namespace extrema::raster {
+namespace {
+
+/// Setup stops once it has a tile's worth, but its last 16 triangles may each cover the tile.
+constexpr uint32_t maxBlocks = (lanes + 1) * blocksPerTile + lanes;
+constexpr uint32_t maxFragments = 2 * maxBlocks;
+constexpr uint32_t fragmentsPerRun = 256;
+
+uint32_t triangleOf(const Fragments& fragments) {
+    return fragments.place >> place::triangleShift;
+}
+
+uint64_t samplesOf(const Fragments& fragments) {
+    return static_cast<uint64_t>(std::popcount(fragments.masks.words[0]) + std::popcount(fragments.masks.words[1]));
+}
+
+} // namespace
+
+struct TileWorker::Buffers {
+    alignas(64) Setups setups;
+    uint32_t blocks[maxBlocks];
+    Fragments fragments[maxFragments + 1];
+    Packet packets[2 * fragmentsPerRun];
+};
+
+TileWorker::TileWorker() = default;
+TileWorker::~TileWorker() = default;
+
+/// Merges the workers' bins, by batch, until the setup tables are full. False if nothing was left.
+bool TileWorker::takeTriangles(const TileWork& work) {
+    Triangle* triangles = buffers_->setups.triangles.data();
+    uint32_t count = 0;
+    segments_.clear();
+    while (count < Setups::capacity && !cursors_.empty()) {
+        const auto earliest =
+            std::ranges::min_element(cursors_, {}, [](const Bins::Cursor& each) { return (*each).batch; });
+        Bins::Cursor cursor = *earliest;
+        const uint32_t batch = (*cursor).batch;
+        do {
+            triangles[count++] = *cursor;
+            for (const uint32_t vertex : (*cursor).vertices)
+                __builtin_prefetch(work.vertexStore + vertex, 0, 2);
+            cursor.advance();
+        } while (count < Setups::capacity && !cursor.done() && (*cursor).batch == batch);
+        *earliest = cursor;
+        if (cursor.done())
+            cursors_.erase(earliest);
+        if (segments_.empty() || segments_.back().draw != work.batches[batch].draw)
+            segments_.push_back({work.batches[batch].draw, 0, 0});
+        segments_.back().end = count;
+    }
+    if (count != 0)
+        std::fill_n(triangles + count, lanes, triangles[0]);
+    return count != 0;
+}
+
+/// Counts what has just come through the early tests, before visibility takes any of it away.
+void TileWorker::countEarly(uint32_t firstFragment, size_t segment) {
+    for (uint32_t index = firstFragment; index < arguments_.fragmentCount;) {
+        const Draw& draw = *segments_[segment].draw;
+        uint64_t samples = 0;
+        uint64_t pixels = 0;
+        for (; index < arguments_.fragmentCount && triangleOf(buffers_->fragments[index]) < segments_[segment].end;
+             ++index) {
+            samples += samplesOf(buffers_->fragments[index]);
+            pixels += static_cast<uint64_t>(std::popcount(coveredLanes(buffers_->fragments[index].masks)));
+        }
+        if (draw.queries->samplesPassed != nullptr && draw.state->tests == Tests::Early)
+            *draw.queries->samplesPassed += samples;
+        if (draw.state->graphics.fragment != nullptr)
+            count(draw, Statistic::FragmentInvocations, draw.state->shadesSamples ? samples : pixels);
+        ++segment;
+    }
+}
+
+/// Sets up and tests segments that share their state. Resources play no part in that, so small draws go together.
+void TileWorker::rasterize(size_t firstSegment, size_t endSegment) {
+    const DrawState& state = *segments_[firstSegment].draw->state;
+    const bool counts =
+        std::any_of(&segments_[firstSegment], &segments_[endSegment - 1] + 1, [](const Segment& segment) {
+            return segment.draw->queries->samplesPassed != nullptr || segment.draw->queries->statistics != nullptr;
+        });
+    TileArguments& arguments = arguments_;
+    arguments.first = firstSegment != 0 ? segments_[firstSegment - 1].end : 0;
+    arguments.end = segments_[endSegment - 1].end;
+    while (arguments.first != arguments.end) {
+        arguments.state = &state;
+        state.setupProgram->run(&arguments);
+        if (arguments.fragmentCount + arguments.blockCount > maxFragments)
+            shade();
+        arguments.state = &state;
+        const uint32_t firstFragment = arguments.fragmentCount;
+        state.coverageProgram->run(&arguments);
+        if (counts)
+            countEarly(firstFragment, firstSegment);
+        if (state.fragmentProgram == nullptr)
+            arguments.fragmentCount = firstFragment;
+    }
+    // The next draw's early tests must see what these late ones write.
+    if (state.tests != Tests::Early)
+        shade();
+}
+
+void TileWorker::shadeSegment(const Draw& draw, std::span<const Fragments> fragments) {
+    const DrawState& state = *draw.state;
+    arguments_.draw = &draw;
+    arguments_.state = &state;
+    for (size_t first = 0; first < fragments.size(); first += fragmentsPerRun) {
+        arguments_.packetCount = packFragments(
+            fragments.subspan(first, std::min<size_t>(fragmentsPerRun, fragments.size() - first)), buffers_->packets);
+        if (arguments_.packetCount == 0)
+            continue;
+        if (state.graphics.fragment != nullptr)
+            state.graphics.fragment->run(*state.fragmentProgram, *draw.resources, &arguments_);
+        else
+            state.fragmentProgram->run(&arguments_);
+        if (draw.queries->samplesPassed != nullptr)
+            *draw.queries->samplesPassed += arguments_.samplesPassed;
+    }
+}
+
+void TileWorker::shade() {
+    const std::span<Fragments> fragments(buffers_->fragments, std::exchange(arguments_.fragmentCount, 0));
+    if (fragments.empty())
+        return;
+    const size_t first = firstUnshaded_;
+    bool anyHides = false;
+    size_t last = first;
+    for (auto at = fragments.begin();; ++last) {
+        Segment& segment = segments_[last];
+        const auto isOwn = [&](const Fragments& each) { return triangleOf(each) < segment.end; };
+        // Most segments are short, or else the only one.
+        const auto near = at + std::min<ptrdiff_t>(fragments.end() - at, 16);
+        at = std::find_if_not(at, near, isOwn);
+        at = at == near ? std::partition_point(at, fragments.end(), isOwn) : at;
+        segment.fragmentsEnd = static_cast<uint32_t>(at - fragments.begin());
+        anyHides = anyHides || segment.draw->state->hides;
+        if (at == fragments.end())
+            break;
+    }
+    firstUnshaded_ = last;
+    const auto fragmentsOf = [&](size_t segment) {
+        const uint32_t start = segment != first ? segments_[segment - 1].fragmentsEnd : 0;
+        return fragments.subspan(start, segments_[segment].fragmentsEnd - start);
+    };
+    if (anyHides) {
+        Occlusion occlusion;
+        for (size_t segment = last + 1; segment-- > first;)
+            if (const DrawState& state = *segments_[segment].draw->state; state.mayBeHidden)
+                occlusion.hide(fragmentsOf(segment), state.hides);
+    }
+    for (size_t segment = first; segment <= last; ++segment)
+        shadeSegment(*segments_[segment].draw, fragmentsOf(segment));
+}
+
+void TileWorker::render(const TileWork& work, uint32_t tile) {
+    cursors_.clear();
+    for (const Bins* bins : work.bins)
+        if (const Bins::Cursor cursor = bins->read(tile); !cursor.done())
+            cursors_.push_back(cursor);
+    const TileGrid& grid = work.grid;
+    const Attachments::Tile attachments(work.attachments, grid.firstX + tile % grid.columns,
+                                        grid.firstY + tile / grid.columns,
+                                        work.allowsTransient ? &transient_ : nullptr);
+    if (work.loads)
+        attachments.load();
+    if (!cursors_.empty()) {
+        if (!buffers_)
+            buffers_ = std::make_unique_for_overwrite<Buffers>();
+        arguments_ = {.setups = &buffers_->setups,
+                      .vertexStore = work.vertexStore,
+                      .blocks = buffers_->blocks,
+                      .fragments = buffers_->fragments,
+                      .packets = buffers_->packets};
+        attachments.describe(arguments_);
+    }
+    while (!cursors_.empty() && takeTriangles(work)) {
+        firstUnshaded_ = 0;
+        for (size_t first = 0, end = 0; first < segments_.size(); first = end) {
+            while (end < segments_.size() && segments_[end].draw->state == segments_[first].draw->state)
+                ++end;
+            rasterize(first, end);
+        }
+        shade();
+    }
+    if (work.stores)
+        attachments.store();
+}
+
+} // namespace extrema::raster
