@@ -37,7 +37,7 @@ public:
         const VertexAttribute& attribute = key_.attributes.at(slot / 4);
         const formats::Format* format = formats::findFormat(attribute.format);
         if (attribute.format == VK_FORMAT_UNDEFINED || format == nullptr)
-            return 0U;
+            return slot % 4 == 3 ? as<UInt>(Float(1)) : UInt(0U);
         return formats::unpack(*format, fetch(attribute, *format))[slot % 4];
     }
 

@@ -14,11 +14,10 @@ public:
     explicit QuadQueue(Packet* packets) : next_(packets) {}
 
     bool overlaps(const Fragments& fragments) const {
-        bool found = false;
+        uint64_t waiting = 0;
         for (uint32_t i = 0; i < 3; ++i)
-            found |= (blocks_[i] == place::blockOf(fragments.place)) &
-                     ((samples_[i] & (fragments.masks.words[0] | fragments.masks.words[1])) != 0);
-        return found;
+            waiting |= blocks_[i] == place::blockOf(fragments.place) ? samples_[i] : 0;
+        return (waiting & (fragments.masks.words[0] | fragments.masks.words[1])) != 0;
     }
 
     void addBlock(const Fragments& fragments) { *next_++ = {fragments.masks, {fragments.place | place::whole}}; }
