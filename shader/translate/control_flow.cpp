@@ -27,7 +27,7 @@ constexpr uint32_t noBlock = ~0U;
 /// The case being emitted.
 struct OpenCase {
     ir::Label label;
-    ir::Mask condition;
+    uint32_t next = noBlock; ///< The case that it falls through to.
 };
 
 struct BlockState {
@@ -131,8 +131,9 @@ private:
         state.reached = true;
         if (state.role == Role::Exit)
             return flow_.breakIf(state.exit, condition);
-        // The lanes that entered the open case and did not break are those that fall through.
-        state.condition = state.condition | state.openCase->condition;
+        require(state.openCase->next == noBlock || state.openCase->next == target,
+                "a case falls through to two others");
+        state.openCase->next = target;
         flow_.breakIf(state.openCase->label, condition);
     }
 
@@ -309,8 +310,8 @@ private:
 
         if (order_.empty())
             order_ = postOrder(context_, function_);
-        std::stable_sort(cases.begin(), cases.end(),
-                         [&](const auto& a, const auto& b) { return order_[a.first] > order_[b.first]; });
+        std::ranges::sort(cases, std::greater(),
+                          [&](const auto& each) { return std::pair(order_[each.first], each.second.value.id); });
         std::vector<std::pair<uint32_t, ir::Mask>> targets;
         for (const auto& each : cases) {
             if (!targets.empty() && targets.back().first == each.first)
@@ -340,14 +341,17 @@ private:
         }
         for (const uint32_t target : cases) {
             states_[target].role = Role::Inline;
-            open.condition = states_[target].condition;
-            if (context_.constantBits(open.condition.value) == 0)
+            const ir::Mask condition = states_[target].condition;
+            if (context_.constantBits(condition.value) == 0)
                 continue;
-            flow_.beginIf(open.condition);
-            open.label = flow_.beginBlock();
+            flow_.beginIf(condition);
+            open = {flow_.beginBlock()};
             emitSequence(target, noBlock);
             flow_.end();
             flow_.end();
+            // The lanes that entered this case and did not break are those that fall through.
+            if (open.next != noBlock)
+                states_[open.next].condition = states_[open.next].condition | condition;
         }
     }
 
