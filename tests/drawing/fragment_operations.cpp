@@ -250,6 +250,18 @@ TEST_CASE("Each attachment gets its own output, conversion and blend state") {
     CHECK(masked.download<uint64_t>().back() == 0x4000'3C00'4000'3C00U);
 }
 
+TEST_CASE("A shader can accumulate in its output over a loop") {
+    const char* const shader = R"(
+        layout(location = 0) out vec4 color;
+        void main() {
+            color = vec4(1.0);
+            for (int turn = 0; turn < int(gl_FragCoord.x); ++turn)
+                color += 2.0;
+        })";
+    CHECK_PIXELS(render({.fragment = shader}, fullScreen()),
+                 [](int x, int, Vec4 pixel) { return pixel[0] == float(1 + 2 * x); });
+}
+
 TEST_CASE("Logic operations follow their truth tables") {
     const char* const shader = "layout(location = 0) out uvec4 color; void main() { color = uvec4(0x33); }";
     const Image target = makeTarget(VK_FORMAT_R8_UINT);

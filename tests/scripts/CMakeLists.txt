@@ -1,4 +1,4 @@
-foreach(name cts structure)
+foreach(name clients cts structure)
   add_test(NAME scripts.${name} COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/test_${name}.py)
   set_tests_properties(scripts.${name} PROPERTIES ENVIRONMENT EXTREMA_BUILD_FOLDER=${PROJECT_BINARY_DIR})
 endforeach()
