@@ -101,8 +101,9 @@ def capability_files(model: Model) -> dict[str, str]:
     enumeration = ["enum class Extension : uint8_t {", *(f"    {offer.name[3:]}," for offer in model.extensions)]
     enumeration += ["    None", "};"]
     types = ["template <class Struct> inline constexpr auto structureType = nullptr;"]
-    types += [f"template <> inline constexpr auto structureType<{name}> = VkStructureType({model.structure_type(name)});"
-              for name in model.typed_structs()]
+    for name in model.typed_structs():
+        value = model.structure_type(name)
+        types.append(f"template <> inline constexpr auto structureType<{name}> = VkStructureType({value});")
     tables = ["std::span<const ExtensionInfo> knownExtensions() {", "static constexpr ExtensionInfo list[] = {"]
     tables += [f'{{"{offer.name}", {model.sections[offer.name].spec_version}, {str(offer.is_instance).lower()}}},'
                for offer in model.extensions]

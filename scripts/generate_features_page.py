@@ -96,8 +96,8 @@ def page(driver: Driver) -> str:
     device = driver.extensions("vkEnumerateDeviceExtensionProperties", driver.device)
     return "\n\n".join([
         "# Features",
-        "What the driver reports with its default settings. It is a Vulkan 1.4 device of type CPU, with one memory type "
-        "and one\nqueue family. Formats are in [formats.md](formats.md). This page is the output of\n"
+        "What the driver reports with its default settings. It is a Vulkan 1.4 device of type CPU, with one memory "
+        "type and one\nqueue family. Formats are in [formats.md](formats.md). This page is the output of\n"
         "`scripts/generate_features_page.py build/libvulkan_extrema.so`, and a test keeps it current.",
         f"## Instance extensions ({len(instance)})", paragraph(instance),
         f"## Device extensions ({len(device)})", paragraph(device),
