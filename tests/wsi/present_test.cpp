@@ -58,7 +58,12 @@ public:
                                                   .oldSwapchain = old},
                          vkCreateSwapchainKHR, vkDestroySwapchainKHR)),
           fence_(create(test::device(), VkFenceCreateInfo{VK_STRUCTURE_TYPE_FENCE_CREATE_INFO}, vkCreateFence,
-                        vkDestroyFence)) {}
+                        vkDestroyFence)) {
+        uint32_t count = 0;
+        check(vkGetSwapchainImagesKHR(test::device(), handle_, &count, nullptr));
+        images_.resize(count);
+        check(vkGetSwapchainImagesKHR(test::device(), handle_, &count, images_.data()));
+    }
 
     operator VkSwapchainKHR() const { return handle_; }
 
@@ -74,9 +79,6 @@ public:
         uint32_t index = 0;
         if (const VkResult result = acquire(index); result < 0)
             return result;
-        VkImage images[8];
-        uint32_t count = 8;
-        check(vkGetSwapchainImagesKHR(test::device(), handle_, &count, images));
         run(test::device(), [&](Commands& commands) {
             const VkImageSubresourceRange range = {VK_IMAGE_ASPECT_COLOR_BIT, 0, 1, 0, 1};
             const auto changeLayout = [&](VkImageLayout from, VkImageLayout to) {
@@ -88,13 +90,13 @@ public:
                                                       to,
                                                       0,
                                                       0,
-                                                      images[index],
+                                                      images_[index],
                                                       range};
                 vkCmdPipelineBarrier(commands, VK_PIPELINE_STAGE_TRANSFER_BIT, VK_PIPELINE_STAGE_TRANSFER_BIT, 0, 0,
                                      nullptr, 0, nullptr, 1, &barrier);
             };
             changeLayout(VK_IMAGE_LAYOUT_UNDEFINED, VK_IMAGE_LAYOUT_GENERAL);
-            vkCmdClearColorImage(commands, images[index], VK_IMAGE_LAYOUT_GENERAL, &color, 1, &range);
+            vkCmdClearColorImage(commands, images_[index], VK_IMAGE_LAYOUT_GENERAL, &color, 1, &range);
             changeLayout(VK_IMAGE_LAYOUT_GENERAL, VK_IMAGE_LAYOUT_PRESENT_SRC_KHR);
         });
         const VkSwapchainPresentFenceInfoEXT fence = {VK_STRUCTURE_TYPE_SWAPCHAIN_PRESENT_FENCE_INFO_EXT, nullptr, 1,
@@ -114,6 +116,7 @@ private:
 
     Owned<VkSwapchainKHR> handle_;
     Owned<VkFence> fence_;
+    std::vector<VkImage> images_;
 };
 
 /// An Xvfb of the test's own, with one window on it.
@@ -231,7 +234,7 @@ TEST_CASE("an image is acquired once until it is released, and not at all from a
     uint32_t second = 0;
     uint32_t third = 0;
     REQUIRE(swapchain.acquire(first) == VK_SUCCESS);
-    REQUIRE(swapchain.acquire(second) == VK_SUCCESS);
+    REQUIRE(swapchain.acquire(second, 0) == VK_SUCCESS);
     CHECK(first != second);
     CHECK(swapchain.acquire(third, 0) == VK_NOT_READY);
     CHECK(swapchain.acquire(third, 1000) == VK_TIMEOUT);
