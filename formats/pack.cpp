@@ -2,6 +2,7 @@
 #include <bit>
 
 #include "base/log.hpp"
+#include "formats/srgb.hpp"
 #include "formats/texel.hpp"
 
 namespace extrema::formats {
@@ -100,11 +101,6 @@ UInt packSharedExponent(const Texel& texel) {
 }
 
 } // namespace
-
-UInt floatToUnorm(Float value, uint32_t bits) {
-    const Biased code = roundProduct(clamp(value, 0.0F, 1.0F), lowBits(bits));
-    return code.bias ? code.value - code.bias : code.value;
-}
 
 Packed pack(const Format& format, const Texel& texel) {
     if (format.blockWidth > 1 || !std::has_single_bit(format.aspects))

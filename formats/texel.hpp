@@ -17,9 +17,6 @@ using Texel = std::array<ir::UInt, 4>;
 /// Components that the format lacks are 0, and 1 for alpha. sRGB is decoded.
 Texel unpack(const Format& format, const Packed& packed);
 
-/// One of the two texels in a block of a single-plane 4:2:2 format.
-Texel unpackSubsampled(const Format& format, const Packed& packed, ir::Mask oddColumn);
-
 /// Clamps to the format's range and rounds to nearest. sRGB is encoded.
 Packed pack(const Format& format, const Texel& texel);
 
@@ -38,15 +35,7 @@ Packed loadPackedRun(const Format& format, const Packed& into, ir::Pointer base,
 void storePackedRun(const Format& format, ir::Pointer base, ir::UInt offset, const Packed& packed, ir::Run run = {},
                     const ir::Access& access = {});
 
-/// As unpack() and pack() convert one component. The first is the float nearest to code / (2^bits - 1).
-ir::Float unormToFloat(ir::UInt code, uint32_t bits);
-ir::UInt floatToUnorm(ir::Float value, uint32_t bits);
-
-/// The division alone, for a code that has been filtered as a float.
+/// The division by 2^bits - 1 that unpack() does, for a UNORM code that has been filtered as a float.
 ir::Float normalizeCode(ir::Float code, uint32_t bits);
-
-/// For values from 0 to 1.
-ir::Float srgbToLinear(ir::Float encoded);
-ir::Float linearToSrgb(ir::Float linear);
 
 } // namespace extrema::formats

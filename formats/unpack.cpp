@@ -2,6 +2,7 @@
 #include <bit>
 
 #include "base/log.hpp"
+#include "formats/srgb.hpp"
 #include "formats/texel.hpp"
 
 namespace extrema::formats {
@@ -29,9 +30,13 @@ struct Field {
           isTop(shift + bits == 32 || component.offset + bits == format.blockBytes * 8U) {}
 
     UInt asUnsigned() const {
+        if (bits == 8 && !isTop && (shift == 8 || shift == 16))
+            return pickBytes(word, 0x80808000 | shift / 8);
         const UInt shifted = shift ? word >> shift : word;
         return isTop ? shifted : shifted & lowBits(bits);
     }
+
+    Float asCode() const { return to<Float>(as<Int>(asUnsigned())); }
 
     Int asSigned() const {
         const Int top = as<Int>(shift + bits == 32 ? word : word << (32 - shift - bits));
@@ -48,7 +53,7 @@ Float divideCode(Float code, double divisor) {
 
 Float unormField(const Field& field) {
     if (field.isTop)
-        return unormToFloat(field.asUnsigned(), field.bits);
+        return normalizeCode(field.asCode(), field.bits);
     // The field stays where it is, and the divisor absorbs the shift.
     const uint32_t mask = lowBits(field.bits) << field.shift;
     return divideCode(to<Float>(as<Int>(field.word & mask)), mask);
@@ -69,9 +74,9 @@ Float floatField(const Field& field) {
 UInt unpackField(const Field& field, Numeric numeric) {
     switch (numeric) {
     case Numeric::Unorm: return as<UInt>(unormField(field));
-    case Numeric::Srgb: return as<UInt>(srgbToLinear(unormField(field)));
+    case Numeric::Srgb: return as<UInt>(srgbCodeToLinear(field.asCode()));
     case Numeric::Snorm: return as<UInt>(max(divideCode(to<Float>(field.asSigned()), lowBits(field.bits - 1)), -1.0F));
-    case Numeric::Uscaled: return as<UInt>(to<Float>(as<Int>(field.asUnsigned())));
+    case Numeric::Uscaled: return as<UInt>(field.asCode());
     case Numeric::Sscaled: return as<UInt>(to<Float>(field.asSigned()));
     case Numeric::Uint: return field.asUnsigned();
     case Numeric::Sint: return as<UInt>(field.asSigned());
@@ -88,17 +93,13 @@ Texel unpackSharedExponent(const Format& format, const Packed& packed) {
     Texel texel;
     for (uint32_t index = 0; index < 3; ++index) {
         const Field field(format, packed, format.components[index]);
-        texel[index] = as<UInt>(to<Float>(as<Int>(field.asUnsigned())) * scale);
+        texel[index] = as<UInt>(field.asCode() * scale);
     }
     texel[3] = std::bit_cast<uint32_t>(1.0F);
     return texel;
 }
 
 } // namespace
-
-Float unormToFloat(UInt code, uint32_t bits) {
-    return normalizeCode(to<Float>(as<Int>(code)), bits);
-}
 
 Float normalizeCode(Float code, uint32_t bits) {
     return divideCode(code, lowBits(bits));
@@ -119,14 +120,6 @@ Texel unpack(const Format& format, const Packed& packed) {
         const Numeric numeric = index == 3 && format.numeric == Numeric::Srgb ? Numeric::Unorm : format.numeric;
         texel[index] = component.bits ? unpackField({format, packed, component}, numeric) : UInt(index == 3 ? one : 0);
     }
-    return texel;
-}
-
-Texel unpackSubsampled(const Format& format, const Packed& packed, ir::Mask oddColumn) {
-    Texel texel = unpack(format, packed);
-    const UInt even = Field(format, packed, format.components[1]).asUnsigned();
-    const UInt odd = Field(format, packed, format.secondLuma).asUnsigned();
-    texel[1] = as<UInt>(unormToFloat(select(oddColumn, odd, even), format.secondLuma.bits));
     return texel;
 }
 

@@ -25,6 +25,9 @@ using ir::UInt;
 /// Filtering a pixel takes about as long as copying this many bytes.
 constexpr uint64_t pixelCost = 32;
 
+/// In bytes. The processor's own prefetcher stops at each page.
+constexpr uint32_t prefetchDistance = 1024;
+
 struct Arguments {
     const std::byte* rows[4]; ///< Two rows of one slice, then of the next.
     std::byte* destination;
@@ -72,6 +75,8 @@ std::vector<Packed> fetch(const Filter& filter, Pointer row, const std::vector<U
     }
     const UInt atFirstLane = readLane(columns[0], 0U);
     const UInt left = min(atFirstLane, readLane(columns[0], ir::laneCount() - 1));
+    ir::prefetch(row, left * filter.source.blockBytes + prefetchDistance);
+    ir::prefetch(row, left * filter.source.blockBytes + (prefetchDistance + 64));
     const Packed low = loadRow(filter.source, row, left, sourceWidth);
     const Packed high = loadRow(filter.source, row, left + ir::laneCount(), sourceWidth);
     for (const UInt& column : columns) {
