@@ -85,6 +85,16 @@ VkFormat fillPlane(Plane& plane, const ViewDescription& view, VkFormat format, V
     return surface.format;
 }
 
+/// Depth and stencil share the routines of the colour formats with the same bits.
+VkFormat asColor(VkFormat format) {
+    switch (format) {
+    case VK_FORMAT_D16_UNORM: return VK_FORMAT_R16_UNORM;
+    case VK_FORMAT_D32_SFLOAT: return VK_FORMAT_R32_SFLOAT;
+    case VK_FORMAT_S8_UINT: return VK_FORMAT_R8_UINT;
+    default: return format;
+    }
+}
+
 VkImageAspectFlagBits firstAspect(VkImageAspectFlags aspects) {
     return static_cast<VkImageAspectFlagBits>(aspects & (0U - aspects));
 }
@@ -159,7 +169,7 @@ std::shared_ptr<const View> makeImageView(const ViewDescription& description) {
     // A decoded copy may have components that the compressed format lacks.
     const Format& visible = format.isCompressed() ? format : formats::describe(stored);
     State state;
-    state.format = formatNumber(stored);
+    state.format = formatNumber(asColor(stored));
     state.swizzle = packSwizzle(visible, description.components);
     setLevelRange(*view, state, description);
     if (description.conversion)

@@ -45,7 +45,7 @@ Texel gather(const Context& context) {
 
 Texel queryLod(const Context& context) {
     const Float lambda = biasedLod(context, scaleFactor(context));
-    return {ir::as<UInt>(levelParameter(context, clampLod(context, lambda))), ir::as<UInt>(lambda)};
+    return {ir::as<UInt>(levelParameter(context, lambda)), ir::as<UInt>(lambda)};
 }
 
 } // namespace extrema::sampler

@@ -1,6 +1,5 @@
 #include "sampler/coordinates/level_of_detail.hpp"
 
-#include "ir/math.hpp"
 #include "sampler/coordinates/cube_map.hpp"
 
 namespace extrema::sampler {
@@ -45,6 +44,25 @@ Float squaredLength(const Context& context, const Vector& derivative) {
     return sum;
 }
 
+// Every texel address waits for this, so it is no more precise than it must be: within 1/2000, and exact for powers of
+// two. The bits of a float are a piecewise linear logarithm, to which a cubic adds the bulge.
+Float log2OfRoot(Float square) {
+    const Float fraction = ir::as<Float>((ir::as<UInt>(square) & 0x7fffffU) | 0x3f800000U) - 1.0F;
+    const Float straight = fma(ir::to<Float>(ir::as<Int>(square)), 0x1p-24F, -63.5F);
+    return fma(fma(-fraction, fraction, fraction), fma(fraction, -0.0796F, 0.21143F), straight);
+}
+
+struct Range {
+    Float low;
+    Float high;
+};
+
+Range lodRange(const Context& context) {
+    const auto minLod = context.samplerField<Float>(offsetof(Sampler, minLod));
+    return {context.operands.minLod.present() ? max(context.operands.minLod, minLod) : minLod,
+            context.samplerField<Float>(offsetof(Sampler, maxLod))};
+}
+
 } // namespace
 
 ScaleFactor scaleFactor(const Context& context) {
@@ -56,14 +74,15 @@ ScaleFactor scaleFactor(const Context& context) {
     const Float squaredY = squaredLength(context, derivative.y);
     const Float squaredMajor = max(squaredX, squaredY);
     if (!context.state.anisotropic)
-        return {ir::log2OfNormal(squaredMajor) * 0.5F};
+        return {log2OfRoot(squaredMajor)};
 
     // A footprint narrower than a texel counts as one texel wide: closer taps would add nothing.
-    const Float squaredMinor = max(min(squaredX, squaredY), 1.0F);
     const auto limit = context.samplerField<Float>(offsetof(Sampler, maxAnisotropy));
-    const Float squaredRatio = clamp(squaredMajor / squaredMinor, 1.0F, limit * limit);
-    ScaleFactor factor{ir::log2OfNormal(squaredMajor / squaredRatio) * 0.5F};
-    factor.anisotropy.taps = ceil(sqrt(squaredRatio) - tapTolerance);
+    const Float narrowest = max(squaredMajor * (1.0F / (limit * limit)), 1.0F);
+    const Float squaredWidth = min(max(min(squaredX, squaredY), narrowest), squaredMajor);
+    ScaleFactor factor{log2OfRoot(squaredWidth)};
+    factor.anisotropy.taps = ceil(clamp(sqrt(squaredMajor / squaredWidth), 1.0F, limit) - tapTolerance);
+    factor.anisotropy.length = sqrt(squaredMajor);
     for (uint32_t axis = 0; axis < context.axes(); ++axis)
         factor.anisotropy.majorAxis[axis] = select(squaredX > squaredY, derivative.x[axis], derivative.y[axis]);
     return factor;
@@ -77,17 +96,18 @@ Float biasedLod(const Context& context, const ScaleFactor& factor) {
 }
 
 Float clampLod(const Context& context, Float biased) {
-    auto minLod = context.samplerField<Float>(offsetof(Sampler, minLod));
-    if (context.operands.minLod.present())
-        minLod = max(context.operands.minLod, minLod);
-    return clamp(biased, minLod, context.samplerField<Float>(offsetof(Sampler, maxLod)));
+    const Range range = lodRange(context);
+    return clamp(biased, range.low, range.high);
 }
 
-Float levelParameter(const Context& context, Float lod) {
+// The sampler's clamp and then the view's are one clamp, whose bounds seldom differ between lanes.
+Float levelParameter(const Context& context, Float biased) {
     if (!context.state.hasLevels)
         return 0.0F;
-    const auto minLod = context.viewField<Float>(offsetof(View, minLod));
-    const Float level = clamp(lod, minLod, context.viewField<Float>(offsetof(View, maxLod)));
+    const Range sampler = lodRange(context);
+    const auto low = context.viewField<Float>(offsetof(View, minLod));
+    const auto high = context.viewField<Float>(offsetof(View, maxLod));
+    const Float level = clamp(biased, clamp(sampler.low, low, high), clamp(sampler.high, low, high));
     return context.state.linearMipmaps ? level : ceil(level + 0.5F) - 1.0F;
 }
 
@@ -99,16 +119,16 @@ LevelOfDetail selectLevels(const Context& context) {
         return detail;
 
     const ScaleFactor factor = scaleFactor(context);
-    const Float lod = clampLod(context, biasedLod(context, factor));
+    const Float biased = biasedLod(context, factor);
     detail.anisotropy = factor.anisotropy;
     if (filtersDiffer)
-        detail.linear = state.linearMinification ? lod > 0.0F : lod <= 0.0F;
+        detail.linear = state.linearMinification ? clampLod(context, biased) > 0.0F : clampLod(context, biased) <= 0.0F;
     if (state.linearMipmaps) {
         constexpr auto steps = static_cast<float>(1U << mipmapPrecisionBits);
-        detail.fraction = ir::as<UInt>(ir::roundToInt(levelParameter(context, lod) * steps));
+        detail.fraction = ir::as<UInt>(ir::roundToInt(levelParameter(context, biased) * steps));
         detail.level = detail.fraction >> mipmapPrecisionBits;
     } else if (state.hasLevels) {
-        detail.level = ir::as<UInt>(ir::roundToInt(levelParameter(context, lod)));
+        detail.level = ir::as<UInt>(ir::roundToInt(levelParameter(context, biased)));
     }
     return detail;
 }

@@ -7,7 +7,8 @@ namespace extrema::sampler {
 
 /// The line along which anisotropic filtering spreads its taps. Absent for an isotropic sampler.
 struct Anisotropy {
-    Float taps; ///< A whole number.
+    Float taps;   ///< The sampling rate: a whole number.
+    Float length; ///< In texels of the base level.
     Vector majorAxis;
 };
 
@@ -28,7 +29,7 @@ ScaleFactor scaleFactor(const Context& context);
 /// The specification's λ′, λ and d_l, the last counted from the base level.
 Float biasedLod(const Context& context, const ScaleFactor& factor);
 Float clampLod(const Context& context, Float biased);
-Float levelParameter(const Context& context, Float lod);
+Float levelParameter(const Context& context, Float biased);
 
 LevelOfDetail selectLevels(const Context& context);
 

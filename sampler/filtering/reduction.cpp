@@ -116,7 +116,8 @@ Partial Reduction::ofPair(const Partial& first, const Partial& second, Weight we
     return result;
 }
 
-Partial Reduction::ofSequence(FunctionRef<Partial(UInt)> value, FunctionRef<Weight(UInt)> weight) const {
+Partial Reduction::ofSequence(FunctionRef<Partial(UInt)> value, FunctionRef<Weight(UInt)> weight,
+                              FunctionRef<Mask(UInt)> isNeeded) const {
     TexelVariable result;
     const ir::Variable<UInt> counter(0U);
     ir::loop([&](ir::Label done) {
@@ -125,15 +126,30 @@ Partial Reduction::ofSequence(FunctionRef<Partial(UInt)> value, FunctionRef<Weig
         ir::ifThenElse(
             index == 0U, [&] { result.set(next); }, [&] { result.set(ofPair(result.get(), next, weight(index))); });
         counter.set(index + 1U);
-        ir::breakIf(done, ir::all(weight(index + 1U).isZero()));
+        ir::breakIf(done, !ir::any(isNeeded(index + 1U)));
     });
     return result.get();
 }
 
 Partial Reduction::ofNeighbours(FunctionRef<Partial(UInt)> value, Weight weight) const {
-    return ofSequence(value, [&](UInt index) {
-        return Weight{select(index == 1U, weight.bits, UInt(0U)), weight.precision};
-    });
+    return ofSequence(
+        value, [&](UInt) { return weight; }, [&](UInt index) { return (index == 1U) & !weight.isZero(); });
+}
+
+// The average is kept as a running mean, so equal values give that value exactly.
+Partial Reduction::ofTaps(FunctionRef<Partial(UInt)> value, UInt count) const {
+    static constexpr auto shares = [] {
+        std::array<uint32_t, 16> table{};
+        for (uint32_t index = 1; index < table.size(); ++index)
+            table[index] = (0x10000 + index / 2) / (index + 1);
+        return table;
+    }();
+    const auto isNeeded = [&](UInt index) { return index < count; };
+    const auto weight = [&](UInt index) {
+        const auto share = ir::load<UInt>(ir::hostAddress(shares.data()), index * 4U, {ir::Memory::Invariant});
+        return Weight{select(isNeeded(index), share, UInt(0U)), 16};
+    };
+    return ofSequence(value, weight, isNeeded);
 }
 
 Texel Reduction::finish(const Partial& partial) const {

@@ -29,16 +29,16 @@ public:
     Partial ofSquare(const Square& square, Weight horizontal, Weight vertical) const;
     Partial ofPair(const Partial& first, const Partial& second, Weight weight) const;
 
-    /// Emits a loop over `value(0)`, `value(1)` and so on. Each after the first joins the result so far with
-    /// `weight(index)`. The loop ends at the first index that has no weight in any lane.
-    Partial ofSequence(FunctionRef<Partial(UInt index)> value, FunctionRef<Weight(UInt index)> weight) const;
-
-    /// A sequence of two, whose second is skipped if no lane needs it.
+    /// These two emit `value` once, in a loop that ends as soon as no lane needs more.
     Partial ofNeighbours(FunctionRef<Partial(UInt index)> value, Weight weight) const;
+    /// From 1 to 16 values of equal weight.
+    Partial ofTaps(FunctionRef<Partial(UInt index)> value, UInt count) const;
 
     Texel finish(const Partial& partial) const;
 
 private:
+    Partial ofSequence(FunctionRef<Partial(UInt index)> value, FunctionRef<Weight(UInt index)> weight,
+                       FunctionRef<Mask(UInt index)> isNeeded) const;
     UInt combineFloats(UInt first, UInt second, Weight weight) const;
     Partial averageBytes(UInt left, UInt right, Weight weight) const;
 

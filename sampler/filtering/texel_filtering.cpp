@@ -39,9 +39,15 @@ private:
         if (!isOftenAtCentres())
             return linearFiltering(footprint);
         TexelVariable result;
-        ir::ifThenElse(
-            ir::all(Weight{ir::as<UInt>(footprint.fixedPoint[0] | footprint.fixedPoint[1])}.isZero()),
-            [&] { result.set(nearestFiltering(footprint)); }, [&] { result.set(linearFiltering(footprint)); });
+        ir::block([&](ir::Label done) {
+            ir::ifThen(ir::all(Weight{ir::as<UInt>(footprint.fixedPoint[0] | footprint.fixedPoint[1])}.isZero()), [&] {
+                tryReadTexel(context_, footprint, [&](const TexelRead& read) {
+                    result.set(reduction_.ofTexel(read));
+                    ir::breakIf(done);
+                });
+            });
+            result.set(linearFiltering(footprint));
+        });
         return result.get();
     }
 
@@ -59,30 +65,35 @@ private:
         return isEverLinear() ? reduction_.ofNeighbours(ofSlice, weightOf(footprint, 2)) : ofSlice(0U);
     }
 
-    // Tap i of N lies at i / (N + 1) - 1/2 along the major axis. Their average is kept as a running mean.
-    Partial anisotropicFiltering(const Position& position, const Level& level) const {
+    // An average of linear taps needs no more than one for each texel and a half of the level, which in the coarser of
+    // two levels is about half the sampling rate.
+    Float tapsInLevel(UInt level) const {
         const Anisotropy& anisotropy = detail_.anisotropy;
-        if (!anisotropy.taps.present())
+        if (!context_.averages() || !context_.state.linearMinification)
+            return anisotropy.taps;
+        const auto tapsPerTexel = ir::as<Float>(std::bit_cast<uint32_t>(2.0F / 3) - (level << 23U));
+        return clamp(ceil(anisotropy.length * tapsPerTexel), 1.0F, anisotropy.taps);
+    }
+
+    // Tap i of N lies at i / (N + 1) - 1/2 along the major axis.
+    Partial anisotropicFiltering(const Position& position, UInt levelIndex) const {
+        const Level level(context_, levelIndex);
+        if (!detail_.anisotropy.taps.present())
             return filterLevel(position, level);
-        const Float spacing = 1.0F / (anisotropy.taps + 1.0F);
-        const auto ordinal = [](UInt index) { return ir::to<Float>(ir::as<Int>(index + 1U)); };
+        const Float taps = tapsInLevel(levelIndex);
+        const Float spacing = 1.0F / (taps + 1.0F);
         const auto ofTap = [&](UInt index) {
-            const Float along = fma(min(ordinal(index), anisotropy.taps), spacing, -0.5F);
+            const Float along = fma(ir::to<Float>(ir::as<Int>(index + 1U)), spacing, -0.5F);
             Position tap = position;
             for (uint32_t axis = 0; axis < context_.axes(); ++axis)
-                tap.coordinates[axis] = fma(anisotropy.majorAxis[axis], along, position.coordinates[axis]);
+                tap.coordinates[axis] = fma(detail_.anisotropy.majorAxis[axis], along, position.coordinates[axis]);
             return filterLevel(tap, level);
         };
-        return reduction_.ofSequence(ofTap, [&](UInt index) {
-            const auto share = ir::as<UInt>(ir::roundToInt(65536.0F / ordinal(index)));
-            return Weight{select(ordinal(index) <= anisotropy.taps, share, UInt(0U)), 16};
-        });
+        return reduction_.ofTaps(ofTap, ir::as<UInt>(ir::roundToInt(taps)));
     }
 
     Partial mipmapFiltering(const Position& position) const {
-        const auto ofLevel = [&](UInt step) {
-            return anisotropicFiltering(position, Level(context_, detail_.level + step));
-        };
+        const auto ofLevel = [&](UInt step) { return anisotropicFiltering(position, detail_.level + step); };
         if (!detail_.fraction.present())
             return ofLevel(0U);
         return reduction_.ofNeighbours(ofLevel, {detail_.fraction, mipmapPrecisionBits});

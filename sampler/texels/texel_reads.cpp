@@ -107,25 +107,31 @@ Square gatherEach(const Context& context, const Footprint& footprint, uint32_t s
     return square;
 }
 
+// If the second column wraps away from the first in any lane, an earlier pass through the same code reads it.
 Square gatherInPairs(const Context& context, const Footprint& footprint) {
     const Grid grid(context, footprint, 2);
+    const Mask isApart = grid.columns[1].index != grid.columns[0].index + uint32_t{context.format.blockBytes};
+    const Mask wraps = isClampedEarly(context, 0) ? Mask(false) : isApart & !grid.columns[1].isBorder;
     const uint32_t corners = cornerCount(context, 2);
-    const std::vector<ir::Variable<UInt>> right(corners / 2);
+    const std::vector<ir::Variable<UInt>> texels(corners);
+    const std::vector<ir::Variable<UInt>> wrapped(corners / 2);
+    const Mask anyWraps = ir::any(wraps);
+    const ir::Variable<Mask> readsWrapped(anyWraps);
+    const ir::Variable<UInt> column(select(anyWraps, grid.columns[1].index, grid.columns[0].index));
+    ir::loop([&](ir::Label done) {
+        for (uint32_t row = 0; row < corners / 2; ++row) {
+            const std::array<UInt, 2> neighbours = gatherNeighbours(context, grid.rows[row].index + column.get());
+            texels[2 * row].set(neighbours[0]);
+            texels[2 * row + 1].set(select(wraps, wrapped[row].get(), neighbours[1]));
+            wrapped[row].set(neighbours[0]);
+        }
+        ir::breakIf(done, !readsWrapped.get());
+        readsWrapped.set(false);
+        column.set(grid.columns[0].index);
+    });
     Square square;
-    for (uint32_t corner = 0; corner < corners; corner += 2) {
-        const std::array<UInt, 2> neighbours = gatherNeighbours(context, grid.offset(corner));
-        square[corner] = grid.with(corner, {neighbours[0]});
-        right[corner / 2].set(neighbours[1]);
-    }
-    if (!isClampedEarly(context, 0)) {
-        const Mask wraps = grid.columns[1].index != grid.columns[0].index + uint32_t{context.format.blockBytes};
-        ir::ifThen(wraps & !grid.columns[1].isBorder, [&] {
-            for (uint32_t corner = 1; corner < corners; corner += 2)
-                right[corner / 2].set(gatherTexel(context, grid.offset(corner))[0]);
-        });
-    }
-    for (uint32_t corner = 1; corner < corners; corner += 2)
-        square[corner] = grid.with(corner, {right[corner / 2].get()});
+    for (uint32_t corner = 0; corner < corners; ++corner)
+        square[corner] = grid.with(corner, {texels[corner].get()});
     return square;
 }
 
@@ -172,35 +178,44 @@ Interior interiorOf(const Context& context, const Level& level, uint32_t side) {
     return {level.lastTexel() - available, available == margin};
 }
 
+/// The pair of the footprint's first texel.
+UInt firstPair(const Footprint& footprint) {
+    const UInt x = ir::pickBytes(ir::as<UInt>(footprint.fixedPoint[0]), 0x80800201);
+    const UInt y = ir::pickBytes(ir::as<UInt>(footprint.fixedPoint[1]), 0x02018080);
+    return x | y;
+}
+
+void tryWindow(const Context& context, const Footprint& footprint, uint32_t side,
+               FunctionRef<void(const Square&)> use) {
+    const Level& level = footprint.level;
+    const Interior interior = interiorOf(context, level, side);
+    const Window window(context, level, level.offsetOfLayer(footprint.layer), firstPair(footprint), interior.limit,
+                        side);
+    ir::ifThen(ir::all(window.covers() & interior.exists), [&] {
+        const std::array<Packed, 4> texels = window.read();
+        Square square;
+        for (uint32_t corner = 0; corner < side * side; ++corner)
+            square[corner] = {texels[corner], context.hasBorder() ? footprint.sliceIsBorder : Mask(), false};
+        use(square);
+    });
+}
+
 Square read(const Context& context, const Footprint& footprint, uint32_t side) {
-    const uint32_t corners = cornerCount(context, side);
     std::vector<ReadVariable> texels;
-    for (uint32_t corner = 0; corner < corners; ++corner)
+    for (uint32_t corner = 0; corner < cornerCount(context, side); ++corner)
         texels.emplace_back(context);
-
-    const auto gather = [&] {
-        const Square square = gatherSquare(context, footprint, side);
-        for (uint32_t corner = 0; corner < corners; ++corner)
-            texels[corner].set(square[corner]);
-    };
-    if (Window::suits(context)) {
-        const Level& level = footprint.level;
-        const Interior interior = interiorOf(context, level, side);
-        const UInt x = ir::pickBytes(ir::as<UInt>(footprint.fixedPoint[0]), 0x80800201);
-        const UInt y = ir::pickBytes(ir::as<UInt>(footprint.fixedPoint[1]), 0x02018080);
-        const Window window(context, level, level.offsetOfLayer(footprint.layer), x | y, interior.limit, side);
-        const auto readWindow = [&] {
-            const std::array<Packed, 4> square = window.read();
-            for (uint32_t corner = 0; corner < corners; ++corner)
-                texels[corner].set({square[corner], footprint.sliceIsBorder, false});
+    ir::block([&](ir::Label done) {
+        const auto keep = [&](const Square& square) {
+            for (size_t corner = 0; corner < texels.size(); ++corner)
+                texels[corner].set(square[corner]);
+            ir::breakIf(done);
         };
-        ir::ifThenElse(ir::all(window.covers() & interior.exists), readWindow, gather);
-    } else {
-        gather();
-    }
-
+        if (Window::suits(context))
+            tryWindow(context, footprint, side, keep);
+        keep(gatherSquare(context, footprint, side));
+    });
     Square square;
-    for (uint32_t corner = 0; corner < corners; ++corner)
+    for (size_t corner = 0; corner < texels.size(); ++corner)
         square[corner] = texels[corner].get();
     return square;
 }
@@ -209,6 +224,12 @@ Square read(const Context& context, const Footprint& footprint, uint32_t side) {
 
 TexelRead readTexel(const Context& context, const Footprint& footprint) {
     return read(context, footprint, 1)[0];
+}
+
+void tryReadTexel(const Context& context, const Footprint& footprint, FunctionRef<void(const TexelRead&)> use) {
+    if (!Window::suits(context))
+        return use(readTexel(context, footprint));
+    tryWindow(context, footprint, 1, [&](const Square& square) { use(square[0]); });
 }
 
 Square readSquare(const Context& context, const Footprint& footprint) {

@@ -17,6 +17,9 @@ using Square = std::array<TexelRead, 4>;
 /// The first texel of the footprint.
 TexelRead readTexel(const Context& context, const Footprint& footprint);
 
+/// The same without a fallback, to keep a shortcut small: `use` runs only if the fastest way of reading succeeds.
+void tryReadTexel(const Context& context, const Footprint& footprint, FunctionRef<void(const TexelRead&)> use);
+
 /// When filtering, a texel that has no weight is arbitrary.
 Square readSquare(const Context& context, const Footprint& footprint);
 

@@ -4,6 +4,7 @@ namespace extrema::sampler {
 namespace {
 
 constexpr uint32_t groupLanes = 4;
+constexpr uint32_t prefetchDistance = 256;
 
 // A quad of pixels spans up to two texels each way in the level that it selects, and a row of four up to six.
 constexpr uint32_t quadColumns = 4;
@@ -75,7 +76,27 @@ Window::Window(const Context& context, const Level& level, UInt layerOffset, UIn
     originOffset_ = layerOffset + dotOfPairs(origin, level.texelSteps()) * uint32_t{context.format.blockBytes};
 }
 
+UInt Window::originOf(uint32_t group) const {
+    return readLane(originOffset_, group * groupLanes);
+}
+
+// Short pieces of many rows defeat the processor's own prefetcher. Blocks of pixels come row by row through a tile, so
+// the block below is wanted soon, and its third quad lies as far again from this one's. Workgroups come left to right.
+void Window::prefetch() const {
+    const UInt rowPitch = readLane(rowPitch_, 0U);
+    if (context_.operation.inQuads) {
+        const Pointer below = ir::advance(context_.data(), originOf(2) + (originOf(2) - originOf(0)) * 2U);
+        for (uint32_t row = 0; row < quadColumns; ++row)
+            ir::prefetch(below, rowPitch * row);
+        return;
+    }
+    for (const uint32_t group : {0U, 2U})
+        for (uint32_t row = 0; row < side_; ++row)
+            ir::prefetch(ir::advance(context_.data(), originOf(group)), rowPitch * row + prefetchDistance);
+}
+
 std::array<Packed, 4> Window::read() const {
+    prefetch();
     return context_.operation.inQuads ? readAroundQuads() : readAlongRows();
 }
 
@@ -83,9 +104,10 @@ std::array<Packed, 4> Window::read() const {
 Packed Window::loadRow(uint32_t row, uint32_t firstGroup, uint32_t columns) const {
     const auto loadRuns = [&](auto texels, const ir::Access& access) {
         for (uint32_t first = 0; first < ir::laneCount(); first += columns) {
-            const uint32_t leader = (firstGroup + first / columns) * groupLanes;
-            const Pointer origin = ir::advance(context_.data(), readLane(originOffset_, leader));
-            texels = ir::loadRun(texels, origin, readLane(rowPitch_, leader) * row, {first, columns}, access);
+            const uint32_t group = firstGroup + first / columns;
+            const Pointer origin = ir::advance(context_.data(), originOf(group));
+            texels =
+                ir::loadRun(texels, origin, readLane(rowPitch_, group * groupLanes) * row, {first, columns}, access);
         }
         return texels;
     };

@@ -26,6 +26,8 @@ public:
 private:
     std::array<Packed, 4> readAroundQuads() const;
     std::array<Packed, 4> readAlongRows() const;
+    void prefetch() const;
+    UInt originOf(uint32_t group) const;
     Packed loadRow(uint32_t row, uint32_t firstGroup, uint32_t columns) const;
 
     const Context& context_;
