@@ -80,19 +80,23 @@ UInt Window::originOf(uint32_t group) const {
     return readLane(originOffset_, group * groupLanes);
 }
 
+// In 64 bits, so that the product can be part of an addressing mode.
+ir::ULong Window::rowsOf(uint32_t group, uint32_t count) const {
+    return ir::to<ir::ULong>(readLane(rowPitch_, group * groupLanes)) * uint64_t{count};
+}
+
 // Short pieces of many rows defeat the processor's own prefetcher. Blocks of pixels come row by row through a tile, so
 // the block below is wanted soon, and its third quad lies as far again from this one's. Workgroups come left to right.
 void Window::prefetch() const {
-    const UInt rowPitch = readLane(rowPitch_, 0U);
     if (context_.operation.inQuads) {
         const Pointer below = ir::advance(context_.data(), originOf(2) + (originOf(2) - originOf(0)) * 2U);
         for (uint32_t row = 0; row < quadColumns; ++row)
-            ir::prefetch(below, rowPitch * row);
+            ir::prefetch(below + rowsOf(0, row), 0U);
         return;
     }
     for (const uint32_t group : {0U, 2U})
         for (uint32_t row = 0; row < side_; ++row)
-            ir::prefetch(ir::advance(context_.data(), originOf(group)), rowPitch * row + prefetchDistance);
+            ir::prefetch(ir::advance(context_.data(), originOf(group)) + rowsOf(group, row), prefetchDistance);
 }
 
 std::array<Packed, 4> Window::read() const {
@@ -106,8 +110,7 @@ Packed Window::loadRow(uint32_t row, uint32_t firstGroup, uint32_t columns) cons
         for (uint32_t first = 0; first < ir::laneCount(); first += columns) {
             const uint32_t group = firstGroup + first / columns;
             const Pointer origin = ir::advance(context_.data(), originOf(group));
-            texels =
-                ir::loadRun(texels, origin, readLane(rowPitch_, group * groupLanes) * row, {first, columns}, access);
+            texels = ir::loadRun(texels, origin + rowsOf(group, row), 0U, {first, columns}, access);
         }
         return texels;
     };

@@ -28,6 +28,7 @@ private:
     std::array<Packed, 4> readAlongRows() const;
     void prefetch() const;
     UInt originOf(uint32_t group) const;
+    ir::ULong rowsOf(uint32_t group, uint32_t count) const;
     Packed loadRow(uint32_t row, uint32_t firstGroup, uint32_t columns) const;
 
     const Context& context_;
