@@ -86,7 +86,7 @@ public:
     PrivateRange(Context& context, const Pointer& pointer) : isTable_(pointer.space == Space::Table) {
         const Variable& variable = *pointer.variable;
         const ir::UInt first = pointer.totalOffset();
-        mask_ = first <= variable.type->scalars - pointer.type->scalars;
+        mask_ = context.ranges.isBelow(first, variable.type->scalars - pointer.type->scalars + 1, isTable_);
         stride_ = variable.scalarBytes() * (isTable_ ? 1 : context.interface.lanes);
         base_ = isTable_ ? ir::advance(context.tables, variable.offset) : variable.scratch;
         start_ = first * stride_;
@@ -258,7 +258,7 @@ Location locate(Context& context, const Pointer& pointer, uint32_t offset, uint3
     const std::optional<uint64_t> known = context.constantBits(total.value);
     ir::Mask inside;
     if (!known)
-        inside = total < max(pointer.size, bytes - 1) - (bytes - 1);
+        inside = context.ranges.isBelow(total, max(pointer.size, bytes - 1) - (bytes - 1), !pointer.isShared);
     else if (*known + bytes <= 1U << 31)
         inside = static_cast<uint32_t>(*known + bytes) <= pointer.size;
     else

@@ -8,7 +8,7 @@
 #include "shader/shader.hpp"
 #include "shader/spirv/module.hpp"
 #include "shader/spirv/type.hpp"
-#include "shader/translate/flow.hpp"
+#include "shader/translate/ranges.hpp"
 
 namespace extrema::shader {
 
@@ -70,6 +70,7 @@ public:
     Module module;
     ir::Builder builder;
     Flow flow;
+    Ranges ranges{builder, flow};
 
     ir::Pointer resources;
     ir::Pointer sharedMemory;

@@ -106,6 +106,24 @@ TEST_CASE("shared memory starts at zero when asked, and is visible after a barri
         REQUIRE(words[index] == 49 - index % 50);
 }
 
+TEST_CASE("a loop counter may index shared memory below and above its bounds") {
+    const Words sums = test::compute(R"(
+        layout(local_size_x = 32) in;
+        layout(binding = 0) buffer B { uint v[]; };
+        shared uint cells[34];
+        void main() {
+            int i = int(gl_LocalInvocationIndex);
+            cells[i] = 1;
+            cells[32 + i % 2] = 1;
+            barrier();
+            for (int k = -3; k < 3; ++k) v[i] += cells[i + k];
+            for (uint k = 0; k <= 3; ++k) v[i] += 100 * cells[i + k];
+        })",
+                                     Words(32));
+    for (uint32_t index = 0; index < 32; ++index)
+        CHECK(sums[index] == 3 + std::min(index, 3U) + (index == 31 ? 300 : 400));
+}
+
 TEST_CASE("64-bit and float atomics count every invocation") {
     const std::vector<uint64_t> totals = test::compute(R"(
         #extension GL_EXT_shader_explicit_arithmetic_types : require
