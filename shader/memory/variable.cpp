@@ -19,7 +19,7 @@ constexpr uint32_t maxScalarsToChooseAmong = 16;
 
 constexpr uint32_t sharedAlignment = 64;
 
-/// The constant that a variable holds whenever it is defined, or zero.
+/// The id that a variable holds whenever it is defined, or zero.
 uint32_t onlyValueOf(Context& context, Instruction declaration) {
     const Usage usage = context.module.usage(declaration[2]);
     if (usage.escapes)
@@ -30,7 +30,7 @@ uint32_t onlyValueOf(Context& context, Instruction declaration) {
 }
 
 bool placeInTable(Context& context, Variable& variable, uint32_t constant) {
-    if (constant == 0 || !context.isDefined(constant))
+    if (constant == 0 || !context.module.isConstant(constant) || !context.isDefined(constant))
         return false;
     const Values values = context.values(constant);
     const auto isConstant = [&](ir::Value value) { return context.constantBits(value).has_value(); };
@@ -57,6 +57,10 @@ Space placePrivate(Context& context, Variable& variable, Instruction declaration
     if (isIndexed && scalars > maxScalarsToChooseAmong)
         return Space::Scratch;
     variable.cells = context.allocateCells(*variable.type);
+    // The one store to a Private variable may be inlined more than once.
+    variable.writtenOnce = variable.storageClass == spv::StorageClassFunction && onlyValueOf(context, declaration) != 0;
+    for (Cell& cell : variable.cells)
+        cell.writtenOnce = variable.writtenOnce;
     return Space::Cells;
 }
 
@@ -134,7 +138,7 @@ void declareVariable(Context& context, Instruction instruction) {
         return;
     if (instruction.size() > 4)
         store(context, pointerTo(context, variable->id), context.values(instruction[4]));
-    else if (pointer.space == Space::Cells && context.flow.inLoop())
+    else if (pointer.space == Space::Cells && context.flow.inLoop() && !variable->writtenOnce)
         store(context, pointer, context.zeros(*variable->type)); // Or its value would be carried round the loop.
 }
 

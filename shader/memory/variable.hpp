@@ -13,6 +13,7 @@ struct Variable {
     uint32_t storageClass = 0;
     const Type* type = nullptr;
     bool prepared = false;
+    bool writtenOnce = false;
 
     std::span<Cell> cells;
     ir::Pointer scratch;

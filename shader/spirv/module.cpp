@@ -259,7 +259,7 @@ void Module::notePointerUse(Instruction instruction) {
     case spv::OpStore: {
         const uint32_t root = rootOf(instruction[1]);
         Usage& usage = touch(root).usage;
-        usage.escapes |= usage.onlyValue != 0 || root != instruction[1] || !find(instruction[2]).isConstant;
+        usage.escapes |= usage.onlyValue != 0 || root != instruction[1];
         usage.onlyValue = instruction[2];
         break;
     }

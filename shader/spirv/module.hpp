@@ -33,7 +33,7 @@ struct Function {
 struct Usage {
     bool dynamicallyIndexed = false;
     bool escapes = false;   ///< It may be written other than by the one store of `onlyValue`.
-    uint32_t onlyValue = 0; ///< A constant that is stored to the whole variable.
+    uint32_t onlyValue = 0; ///< What is stored to the whole variable.
 };
 
 enum class InstructionSet : uint8_t { Unknown, Glsl, DebugInfo, NonSemantic };
@@ -53,6 +53,7 @@ public:
     const Annotation* annotations(uint32_t id) const { return find(id).annotations; }
     InstructionSet instructionSet(uint32_t id) const { return find(id).instructionSet; }
     Usage usage(uint32_t variable) const;
+    bool isConstant(uint32_t id) const { return find(id).isConstant; }
 
     /// The text of an OpString, or the file of a DebugSource; otherwise empty.
     std::string_view text(uint32_t id) const;

@@ -37,14 +37,17 @@ void Flow::breakIf(ir::Label target, ir::Mask condition) {
 }
 
 ir::Value Flow::read(Cell& cell) {
-    return cell.pending ? cell.pending : builder_.loadVariable(variableOf(cell));
+    const bool known = cell.pending || (cell.writtenOnce && cell.written && isOpen(cell.scope));
+    return known ? cell.written : builder_.loadVariable(variableOf(cell));
 }
 
 void Flow::write(Cell& cell, ir::Value value) {
     require(builder_.typeOf(value) == cell.type, "a value has the wrong type");
     if (!cell.pending)
         pending_.push_back(&cell);
-    cell.pending = value;
+    cell.pending = true;
+    cell.written = value;
+    cell.scope = scope();
 }
 
 void Flow::call(FunctionRef<void()> body) {
@@ -62,8 +65,8 @@ void Flow::call(FunctionRef<void()> body) {
 
 void Flow::flush() {
     for (Cell* cell : pending_) {
-        builder_.storeVariable(variableOf(*cell), cell->pending);
-        cell->pending = {};
+        builder_.storeVariable(variableOf(*cell), cell->written);
+        cell->pending = false;
     }
     pending_.clear();
     ++flushes_;

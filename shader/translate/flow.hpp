@@ -19,9 +19,12 @@ struct Cell {
     static constexpr uint32_t unallocated = ~0U;
 
     ir::Type type = ir::Type::Void;
+    bool pending = false;     ///< The IR's variable does not hold `written` yet.
+    bool writtenOnce = false; ///< So `written` holds inside loops too, which the builder could not assume.
     uint16_t callDepth = 0;
     uint32_t variable = unallocated;
-    ir::Value pending; ///< The last value written, until the IR's variable holds it.
+    ir::Value written;
+    Scope scope; ///< Of the last write.
 };
 
 class Flow {
