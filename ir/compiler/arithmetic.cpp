@@ -149,6 +149,21 @@ Ref emitToUnsigned(Code& code, Ref value, Type result) {
     return code.select(inRange, converted, LLVMConstAllOnes(LLVMTypeOf(converted)));
 }
 
+/// One shuffle takes either half of each lane. It is a shuffle of floats, which LLVM does not turn back into the slower
+/// truncation.
+Ref emitLowWord(Code& code, Ref value) {
+    if (!Code::isVector(value))
+        return code.cast(LLVMTrunc, value, code.integer(32));
+    const bool high = LLVMGetInstructionOpcode(value) == LLVMLShr &&
+                      LLVMGetOperand(value, 1) == Code::constant(LLVMTypeOf(value), 32);
+    Ref floats =
+        code.cast(LLVMBitCast, code.split(high ? LLVMGetOperand(value, 0) : value, 32), code.scalar(Type::F32));
+    return code.cast(
+        LLVMBitCast,
+        code.shuffle(floats, nullptr, code.lanes, [&](uint32_t lane) { return 2 * lane + (high ? 1 : 0); }),
+        code.integer(32));
+}
+
 Ref emitConversion(Code& code, const Instruction& instruction, Ref a) {
     TypeRef result = code.scalar(instruction.type);
     TypeRef half = LLVMHalfTypeInContext(code.context);
@@ -161,7 +176,7 @@ Ref emitConversion(Code& code, const Instruction& instruction, Ref a) {
     case Op::FConvert: return code.cast(instruction.type == Type::F64 ? LLVMFPExt : LLVMFPTrunc, a, result);
     case Op::SignExtend: return code.cast(LLVMSExt, a, result);
     case Op::ZeroExtend: return code.cast(LLVMZExt, a, result);
-    case Op::LowWord: return code.cast(LLVMTrunc, a, result);
+    case Op::LowWord: return emitLowWord(code, a);
     case Op::HalfToFloat:
         return code.cast(LLVMFPExt, code.cast(LLVMBitCast, code.cast(LLVMTrunc, a, code.integer(16)), half), result);
     case Op::FloatToHalf:

@@ -52,9 +52,15 @@ Instruction Copier::translated(uint32_t index) const {
 
 Label Copier::begin(uint32_t index, std::vector<uint32_t> stored) {
     const bool isLoop = source_.code[index].op == Op::Loop;
-    for (uint32_t inner = index; isLoop && inner < structure_.end(index); ++inner)
+    bool calls = false;
+    for (uint32_t inner = index; isLoop && inner < structure_.end(index); ++inner) {
+        calls = calls || source_.code[inner].op == Op::Call;
         if (source_.code[inner].op == Op::StoreVariable)
             stored.push_back(variable(source_.code[inner].immediate));
+    }
+    // What a call expands to may store to any variable of the function that this one is inlined into.
+    for (uint32_t outer = 0; calls && outer < firstVariable_; ++outer)
+        stored.push_back(outer);
     values_[index].id = (isLoop ? builder_.beginLoop(stored) : builder_.beginBlock()).id;
     return label(index);
 }

@@ -66,9 +66,9 @@ private:
                                         {.memory = Memory::Constant, .bytes = 2});
         const Interpolator& interpolator = stage_.interpolator();
         forEachSample([&](UInt sample, Mask /*covered*/) {
-            const Interpolator::Request request{generatedSlot, shader::Interpolation::NoPerspective,
-                                                interpolator.samplePosition(sample)};
-            const Float distance = max(as<Float>(interpolator.interpolate({&request, 1})[0]), 0.0F);
+            const UInt along = interpolator.interpolate(generatedSlot, shader::Interpolation::NoPerspective,
+                                                        interpolator.samplePosition(sample));
+            const Float distance = max(as<Float>(along), 0.0F);
             keepSample(sample, ((pattern >> (as<UInt>(to<Int>(distance / to<Float>(factor))) & 15U)) & 1U) != 0U);
         });
     }
@@ -145,19 +145,17 @@ void emitPackets(const BoundShader* shader, const FragmentKey& key) {
     const Variable<UInt> samplesPassed(0U);
     forRange(0U, argument<UInt>(offsetof(TileArguments, packetCount)), [&](UInt index) {
         const Pointer packet =
-            advance(argument<Pointer>(offsetof(TileArguments, packets)), index * uint32_t{sizeof(Packet)});
+            advance(argument<Pointer>(offsetof(TileArguments, packets)), index * uint32_t{4 * sizeof(Quad)});
         Pixels::Places places;
         for (uint32_t quad = 0; quad < 4; ++quad)
-            places[quad] = load<UInt>(packet, uint32_t{offsetof(Packet, places)} + 4 * quad);
+            places[quad] = load<UInt>(packet, static_cast<uint32_t>(quad * sizeof(Quad) + offsetof(Quad, place)));
         const Pixels pixels((places[0] & place::whole) != 0U, places, key.layered != 0);
-        const auto lanesOf = [&](UInt sample) { return load<UInt>(packet, sample * 2U, {.bytes = 2}); };
-        UInt covered = 0U;
-        for (uint32_t sample = 0; sample < key.samples; ++sample)
-            covered = select(bitsToMask(lanesOf(sample)), covered | 1U << sample, covered);
+        const UInt quads = shuffle(loadRun(UInt(0U), packet, 0U, {0, 8}), laneIndex() / 4U * 2U);
+        const UInt covered = (quads >> laneIndex() % 4U * 8U) & ((1U << key.samples) - 1);
         if (key.perSample == 0)
             return Invocation(shader, key, pixels, covered, {}).emit(samplesPassed);
         forRange(0U, uint32_t{key.samples}, [&](UInt sample) {
-            ifThen(lanesOf(sample) != 0U,
+            ifThen(any((covered & UInt(1U) << sample) != 0U),
                    [&] { Invocation(shader, key, pixels, covered, sample).emit(samplesPassed); });
         });
     });

@@ -32,33 +32,39 @@ FragmentStage::FragmentStage(const shader::Interface& interface, const FragmentK
 
 /// Everything is loaded behind one branch, and what the shader turns out not to use is dropped as dead code.
 void FragmentStage::loadInputs() {
-    std::vector<Interpolator::Request> requests;
+    std::vector<uint32_t> slots{generatedSlot, generatedSlot + 1};
+    bool usesCentroid = false;
     for (uint32_t index = 0; index < slot::count; ++index) {
-        if (!interface_.inputs[index])
-            continue;
-        const bool atCentroid = interface_.sampling[index] == shader::Sampling::Centroid && !sample_.present();
-        requests.push_back(
-            {index, interface_.interpolation[index], atCentroid ? interpolator_.centroid(covered_) : position_});
+        if (interface_.inputs[index]) {
+            slots.push_back(index);
+            usesCentroid = usesCentroid || interface_.sampling[index] == shader::Sampling::Centroid;
+        }
     }
-    for (uint32_t index = generatedSlot; index < generatedSlot + 2; ++index)
-        requests.push_back({index, Interpolation::NoPerspective, position_});
+    usesCentroid = usesCentroid && key_.samples > 1 && !sample_.present();
 
     const std::vector<UInt> words = pixels_.either([&](bool isBlock) {
         std::vector<UInt> loaded = DepthPlane::load(pixels_, isBlock);
+        const Interpolator::Weights weights = interpolator_.weigh(position_, isBlock);
+        const Interpolator::Weights atCentroid =
+            usesCentroid ? interpolator_.weigh(interpolator_.centroid(covered_), isBlock) : weights;
         const auto idOf = [&](uint32_t quad) { return pixels_.triangleWord(quad, offsetof(Triangle, primitiveId)); };
-        loaded.insert(loaded.end(),
-                      {pixels_.position(0, isBlock), pixels_.position(1, isBlock),
-                       as<UInt>(interpolator_.inverseW(position_, isBlock)), Pixels::perQuad(isBlock, idOf)});
-        for (const Interpolator::Request& request : requests)
-            loaded.push_back(interpolator_.interpolate(request, isBlock));
+        loaded.insert(loaded.end(), {pixels_.position(0, isBlock), pixels_.position(1, isBlock),
+                                     as<UInt>(weights.inverseW), Pixels::perQuad(isBlock, idOf)});
+        for (const uint32_t index : slots) {
+            const bool generated = index >= generatedSlot;
+            const bool centroid = !generated && interface_.sampling[index] == shader::Sampling::Centroid;
+            loaded.push_back(interpolator_.interpolate(
+                index, generated ? Interpolation::NoPerspective : interface_.interpolation[index],
+                centroid ? atCentroid : weights, isBlock));
+        }
         return loaded;
     });
     depthPlane_.emplace(words);
     auto next = words.begin() + DepthPlane::wordCount;
     for (UInt* word : {&pixel_[0], &pixel_[1], &inverseW_, &primitiveId_})
         *word = *next++;
-    for (const Interpolator::Request& request : requests)
-        inputs_[request.slot] = *next++;
+    for (const uint32_t index : slots)
+        inputs_[index] = *next++;
 }
 
 Pointer FragmentStage::resources() {
@@ -106,8 +112,7 @@ UInt FragmentStage::interpolate(uint32_t slot, shader::InterpolateAt where, UInt
     const SubPixel at = where == shader::InterpolateAt::Centroid ? interpolator_.centroid(initialCoverage_)
                         : where == shader::InterpolateAt::Sample ? interpolator_.samplePosition(x)
                                                                  : SubPixel{as<Float>(x) + 0.5F, as<Float>(y) + 0.5F};
-    const Interpolator::Request request{slot, interface_.interpolation.at(slot), at};
-    return interpolator_.interpolate({&request, 1})[0];
+    return interpolator_.interpolate(slot, interface_.interpolation.at(slot), at);
 }
 
 void FragmentStage::demote() {

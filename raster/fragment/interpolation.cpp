@@ -1,5 +1,3 @@
-// Each request states all its arithmetic; the builder merges what they share.
-
 #include "raster/fragment/interpolation.hpp"
 
 namespace extrema::raster {
@@ -7,29 +5,26 @@ namespace extrema::raster {
 using namespace ir;
 using shader::Interpolation;
 
-std::array<Float, 2> Interpolator::linearWeights(const SubPixel& at, bool isBlock) const {
+Interpolator::Weights Interpolator::weigh(const SubPixel& at, bool isBlock) const {
     const Vector4 origin = pixels_.loadSetup(isBlock, Setups::Origin);
     const Vector4 slopes = pixels_.loadSetup(isBlock, Setups::Barycentrics);
+    const Vector4 inverses = pixels_.loadSetup(isBlock, Setups::InverseW);
     const auto offset = [&](uint32_t axis) {
         return to<Float>(as<Int>(pixels_.position(axis, isBlock))) - as<Float>(origin[axis]) + at[axis];
     };
     const Float x = offset(0);
     const Float y = offset(1);
-    return {fma(x, as<Float>(slopes[0]), y * as<Float>(slopes[1])),
-            fma(x, as<Float>(slopes[2]), y * as<Float>(slopes[3]))};
-}
-
-namespace {
-
-Float mix(const std::array<Float, 3>& values, const std::array<Float, 2>& weights) {
-    return fma(weights[0], values[1] - values[0], fma(weights[1], values[2] - values[0], values[0]));
-}
-
-} // namespace
-
-Float Interpolator::inverseW(const SubPixel& at, bool isBlock) const {
-    const Vector4 values = pixels_.loadSetup(isBlock, Setups::InverseW);
-    return mix({as<Float>(values[0]), as<Float>(values[1]), as<Float>(values[2])}, linearWeights(at, isBlock));
+    const std::array linear{fma(x, as<Float>(slopes[0]), y * as<Float>(slopes[1])),
+                            fma(x, as<Float>(slopes[2]), y * as<Float>(slopes[3]))};
+    const std::array ratios{as<Float>(inverses[1]), as<Float>(inverses[2])};
+    const Float relative = fma(linear[0], ratios[0] - 1.0F, fma(linear[1], ratios[1] - 1.0F, Float(1)));
+    // Where the three w are equal, the correction changes no bit, and a block can skip its division.
+    const std::array perspective{Variable(linear[0]), Variable(linear[1])};
+    ifThen(isBlock ? ((inverses[1] ^ as<UInt>(Float(1))) | (inverses[2] ^ as<UInt>(Float(1)))) != 0U : Mask(true), [&] {
+        for (uint32_t i = 0; i < 2; ++i)
+            perspective[i].set(linear[i] * ratios[i] * (1.0F / relative));
+    });
+    return {linear, {perspective[0].get(), perspective[1].get()}, relative * as<Float>(inverses[0])};
 }
 
 UInt Interpolator::vertexWord(uint32_t corner, uint32_t word, bool isBlock) const {
@@ -38,29 +33,20 @@ UInt Interpolator::vertexWord(uint32_t corner, uint32_t word, bool isBlock) cons
                               [&](uint32_t quad) { return pixels_.triangleWord(quad, size_t{4} * corner); })[word % 4];
 }
 
-UInt Interpolator::interpolate(const Request& request, bool isBlock) const {
-    if (!key_.layout.has(request.slot))
+UInt Interpolator::interpolate(uint32_t slot, Interpolation interpolation, const Weights& weights, bool isBlock) const {
+    if (!key_.layout.has(slot))
         return 0U;
-    const uint32_t word = key_.layout.word(request.slot);
-    if (request.interpolation == Interpolation::Flat)
+    const uint32_t word = key_.layout.word(slot);
+    if (interpolation == Interpolation::Flat)
         return vertexWord(key_.provokingVertex, word, isBlock);
-    std::array<Float, 2> weights = linearWeights(request.at, isBlock);
-    if (request.interpolation == Interpolation::Smooth) {
-        const Vector4 inverses = pixels_.loadSetup(isBlock, Setups::InverseW);
-        const Float w = 1.0F / inverseW(request.at, isBlock);
-        weights = {weights[0] * as<Float>(inverses[1]) * w, weights[1] * as<Float>(inverses[2]) * w};
-    }
+    const std::array<Float, 2>& weight = interpolation == Interpolation::Smooth ? weights.perspective : weights.linear;
     const auto value = [&](uint32_t corner) { return as<Float>(vertexWord(corner, word, isBlock)); };
-    return as<UInt>(mix({value(0), value(1), value(2)}, weights));
+    return as<UInt>(fma(weight[0], value(1) - value(0), fma(weight[1], value(2) - value(0), value(0))));
 }
 
-std::vector<UInt> Interpolator::interpolate(std::span<const Request> requests) const {
-    return pixels_.either([&](bool isBlock) {
-        std::vector<UInt> words;
-        for (const Request& request : requests)
-            words.push_back(interpolate(request, isBlock));
-        return words;
-    });
+UInt Interpolator::interpolate(uint32_t slot, Interpolation interpolation, const SubPixel& at) const {
+    return pixels_.either(
+        [&](bool isBlock) { return std::vector{interpolate(slot, interpolation, weigh(at, isBlock), isBlock)}; })[0];
 }
 
 SubPixel Interpolator::samplePosition(UInt sample) const {

@@ -10,20 +10,21 @@ using SubPixel = std::array<ir::Float, 2>;
 /// Interpolates the vertices' outputs for the lanes of a packet.
 class Interpolator {
 public:
-    struct Request {
-        uint32_t slot;
-        shader::Interpolation interpolation;
-        SubPixel at;
+    /// The weights of vertices 1 and 2 at a position, and 1/w there.
+    struct Weights {
+        std::array<ir::Float, 2> linear;
+        std::array<ir::Float, 2> perspective;
+        ir::Float inverseW;
     };
 
     Interpolator(const FragmentKey& key, const Pixels& pixels) : key_(key), pixels_(pixels) {}
 
-    /// A word for each request, all behind one branch on the kind of packet.
-    std::vector<ir::UInt> interpolate(std::span<const Request> requests) const;
+    ir::UInt interpolate(uint32_t slot, shader::Interpolation interpolation, const SubPixel& at) const;
 
-    /// For the body of Pixels::either.
-    ir::UInt interpolate(const Request& request, bool isBlock) const;
-    ir::Float inverseW(const SubPixel& at, bool isBlock) const;
+    /// The same in two steps, for the body of Pixels::either.
+    Weights weigh(const SubPixel& at, bool isBlock) const;
+    ir::UInt interpolate(uint32_t slot, shader::Interpolation interpolation, const Weights& weights,
+                         bool isBlock) const;
 
     SubPixel samplePosition(ir::UInt sample) const;
 
@@ -33,8 +34,6 @@ public:
     static SubPixel centre() { return {0.5F, 0.5F}; }
 
 private:
-    /// The weights of vertices 1 and 2, on the screen.
-    std::array<ir::Float, 2> linearWeights(const SubPixel& at, bool isBlock) const;
     ir::UInt vertexWord(uint32_t corner, uint32_t word, bool isBlock) const;
 
     const FragmentKey& key_;

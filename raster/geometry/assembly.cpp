@@ -125,18 +125,24 @@ bool Assembly::continuesStrip(const Draw& draw, uint32_t primitive) const {
 }
 
 uint32_t VertexReuse::findDistinct(std::span<uint32_t> indices, uint32_t* distinct) {
-    // The table is never cleared: an entry counts only if it points at its own index among this call's.
-    uint32_t count = 0;
-    for (uint32_t& index : indices) {
-        uint16_t& entry = places_[index % places_.size()];
-        const uint32_t candidate = std::min<uint32_t>(entry, count);
+    if (seen_ > UINT32_MAX / 2)
+        *this = {};
+    // An entry from an earlier call, or for another index, gives a place that is far out of range.
+    const uint32_t first = seen_;
+    uint64_t count = 0;
+    for (uint32_t& slot : indices) {
+        const uint32_t index = slot;
+        const uint64_t tag = uint64_t{index} << 32 | first;
+        uint64_t& entry = entries_[index % entries_.size()];
+        const uint64_t found = entry - tag;
+        const uint64_t place = std::min(found, count);
         distinct[count] = index;
-        const uint32_t place = distinct[candidate] == index ? candidate : count;
-        count += place == count ? 1 : 0;
-        entry = static_cast<uint16_t>(place);
-        index = place;
+        count += found >= count ? 1 : 0;
+        entry = tag + place;
+        slot = static_cast<uint32_t>(place);
     }
-    return count;
+    seen_ += static_cast<uint32_t>(count);
+    return static_cast<uint32_t>(count);
 }
 
 } // namespace extrema::raster

@@ -45,7 +45,9 @@ public:
     uint32_t findDistinct(std::span<uint32_t> indices, uint32_t* distinct);
 
 private:
-    std::array<uint16_t, 4096> places_{};
+    /// An index in the high half. In the low half, how many distinct indices came before it, in all calls.
+    std::array<uint64_t, 2048> entries_{};
+    uint32_t seen_ = 1;
 };
 
 } // namespace extrema::raster

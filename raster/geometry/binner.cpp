@@ -79,13 +79,15 @@ void Binner::cullAndBin(const DrawState& state) {
     state.cullProgram->run(&arguments);
     const TileGrid grid = bins_.grid();
     for (uint32_t i = 0; i < arguments.keptCount; ++i) {
-        Triangle triangle = triangles_[arguments.kept[i] / 2];
-        triangle.flags |= arguments.kept[i] & triangle_flags::backFacing;
+        Triangle& triangle = triangles_[arguments.kept[i] / 2];
+        const uint32_t flags = triangle.flags | (arguments.kept[i] & triangle_flags::backFacing);
         const uint32_t tiles = arguments.tiles[i];
-        if (tiles >> 16 == (tiles & 0xffff))
-            bins_.add(grid.index(tiles & 0xff, tiles >> 24), triangle);
-        else
+        if (tiles >> 16 == (tiles & 0xffff)) {
+            bins_.add(grid.index(tiles & 0xff, tiles >> 24), triangle).flags = flags;
+        } else {
+            triangle.flags = flags;
             bins_.addToRange(triangle, vertices_.data(), tiles);
+        }
     }
 }
 

@@ -18,6 +18,9 @@ void Bins::reset(const TileGrid& grid) {
 void Bins::grow(uint32_t tile) {
     auto* chunk = new (arena_.allocate(sizeof(Chunk), 64)) Chunk;
     chunk->next = nullptr;
+    // The arena hands out chunks in order, so this fetches one that will soon be written.
+    for (size_t line = 0; line < sizeof(Chunk); line += 64)
+        __builtin_prefetch(reinterpret_cast<const char*>(chunk + 2) + line, 1);
     Bin& bin = bins_[tile];
     (bin.end != nullptr ? reinterpret_cast<Chunk*>(bin.end - Chunk::capacity)->next : first_[tile]) = chunk;
     bin = {chunk->triangles, chunk->end()};

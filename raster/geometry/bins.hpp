@@ -62,11 +62,11 @@ public:
     /// Empties the bins.
     void reset(const TileGrid& grid);
 
-    void add(uint32_t tile, const Triangle& triangle) {
+    Triangle& add(uint32_t tile, const Triangle& triangle) {
         Bin& bin = bins_[tile];
         if (bin.next == bin.end)
             grow(tile);
-        *bin.next++ = triangle;
+        return *bin.next++ = triangle;
     }
 
     /// Adds a triangle to each of a range of tiles that it touches.

@@ -20,6 +20,12 @@ void makeRoom(std::vector<uint32_t>& words, size_t size) {
         words.resize(size);
 }
 
+/// Turns the numbers of the vertices into their offsets in the store.
+void placeVertices(Primitives& primitives, uint32_t first, uint32_t groupBytes) {
+    for (uint32_t& vertex : primitives.vertices)
+        vertex = first + VertexLayout::vertexOffset(vertex, groupBytes);
+}
+
 } // namespace
 
 void GeometryWorker::reset(const TileGrid& grid, VkFormat depthFormat) {
@@ -76,8 +82,7 @@ void GeometryWorker::shadeVertices(const Batch& batch) {
     count(draw, Statistic::VertexInvocations, arguments.count);
 
     const uint32_t groupBytes = &shader == state.lastShader ? state.groupBytes : state.vertexOutputs.groupBytes();
-    for (uint32_t& vertex : primitives.vertices)
-        vertex = first + VertexLayout::vertexOffset(vertex, groupBytes);
+    placeVertices(primitives, first, groupBytes);
     primitives.needsClipping = arguments.needsClipping != 0;
     primitives.ids.resize(size_t{batch.primitiveCount} * batch.instanceCount);
     for (auto id = primitives.ids.begin(); id != primitives.ids.end(); id += batch.primitiveCount)
@@ -127,8 +132,7 @@ void GeometryWorker::tessellate(const Primitives& patches) {
         const uint32_t groupBytes = state.evaluationOutputs.groupBytes();
         primitives.size = modes.corners();
         primitives.vertices = tessellator_.primitives();
-        for (uint32_t& vertex : primitives.vertices)
-            vertex = first + VertexLayout::vertexOffset(vertex, groupBytes);
+        placeVertices(primitives, first, groupBytes);
         primitives.ids.assign(primitives.vertices.size() / primitives.size, patches.ids[index]);
         primitives.needsClipping = evaluation.needsClipping != 0;
         graphics.geometry != nullptr ? shadeGeometry(primitives) : finish(primitives, 0);

@@ -55,7 +55,8 @@ void emitCoverage(const CoverageKey& key) {
         const Pixels pixels(true, {where}, key.layered != 0);
         const std::vector<Mask> covered = findCoverage(key, pixels, where);
         const DepthPlane plane(DepthPlane::load(pixels, true));
-        ULong masks[2] = {0, 0};
+        UInt coverage = 0U;
+        Mask anyPassed = false;
         for (uint32_t sample = 0; sample < key.samples; ++sample) {
             if (((key.sampleMask >> sample) & 1) == 0)
                 continue;
@@ -63,14 +64,14 @@ void emitCoverage(const CoverageKey& key) {
                 key.wholePixels != 0 ? sampleLocation(1, 0) : sampleLocation(key.samples, sample);
             const Float depth = plane.at(location.x / 16.0F, location.y / 16.0F);
             const Mask passed = emitDepthStencilTests(key.tests, pixels, plane, sample, covered[sample], depth);
-            masks[sample / 4] = masks[sample / 4] | to<ULong>(maskToBits(passed)) << uint64_t{sample % 4 * lanes};
+            coverage = select(passed, coverage | 1U << sample, coverage);
+            anyPassed = anyPassed | passed;
         }
         // An empty block is written too, and then overwritten, which is cheaper than a branch.
         const Pointer entry = advance(fragments, count.get() * uint32_t{sizeof(Fragments)});
-        store(entry, 0U, masks[0]);
-        store(entry, 8U, masks[1]);
+        storeRun(entry, offsetof(Fragments, coverage), coverage, {}, {.bytes = 1});
         store(entry, offsetof(Fragments, place), where & ~place::whole);
-        count.set(count.get() + select((masks[0] | masks[1]) != 0, UInt(1U), UInt(0U)));
+        count.set(count.get() + select(maskToBits(anyPassed) != 0U, UInt(1U), UInt(0U)));
     });
     store(arguments(), offsetof(TileArguments, fragmentCount), count.get());
 }

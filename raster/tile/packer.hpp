@@ -14,18 +14,12 @@ public:
     void hide(std::span<Fragments> fragments, bool hides);
 
 private:
-    std::array<SampleMasks, blocksPerTile> overwritten_{};
+    std::array<Coverage, blocksPerTile> overwritten_{};
 };
 
-/// Packs the quads of partly covered blocks together, so that small triangles fill the lanes. Each sample still meets
-/// its fragments in order. Writes at most two packets for each entry, and returns their number.
-uint32_t packFragments(std::span<const Fragments> fragments, Packet* packets);
-
-/// The lanes that have any sample.
-inline uint32_t coveredLanes(const SampleMasks& masks) {
-    uint64_t bits = masks.words[0] | masks.words[1];
-    bits |= bits >> 32;
-    return static_cast<uint32_t>(bits | bits >> 16) & 0xffff;
-}
+/// Packs the quads of partly covered blocks together, so that small triangles fill the lanes. Unless the fragments are
+/// known to be `disjoint`, it sees that each sample still meets its fragments in order. It writes at most two packets
+/// for each entry and two more, and returns their number.
+uint32_t packFragments(std::span<const Fragments> fragments, bool disjoint, Quad* packets);
 
 } // namespace extrema::raster

@@ -99,7 +99,7 @@ private:
         storeVector(Setups::Depth, key_.depthBias != 0 ? depth[0] + depthBias(slopeX, slopeY) : depth[0], slopeX,
                     slopeY, slopeY);
         storeVector(Setups::Barycentrics, weights[0], weights[1], weights[2], weights[3]);
-        storeVector(Setups::InverseW, inverseW[0], inverseW[1], inverseW[2], inverseW[2]);
+        storeVector(Setups::InverseW, inverseW[0], inverseW[1] / inverseW[0], inverseW[2] / inverseW[0], 0.0F);
     }
 
     /// In sub-pixels the function is 256 (a x + b y) + c at pixel (x, y), so its sign follows from c / 256 rounded

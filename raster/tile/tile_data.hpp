@@ -22,21 +22,19 @@ constexpr uint32_t blockOf(uint32_t where) {
 }
 } // namespace place
 
-/// Sixteen bits for each sample, one for each lane.
-struct SampleMasks {
-    uint64_t words[2];
-};
+/// A word for each quad of a block, in which each pixel has a byte, with a bit for each sample.
+using Coverage = std::array<uint32_t, 4>;
 
 /// The samples of a block that a triangle covers, and that have passed the early tests.
 struct Fragments {
-    SampleMasks masks;
+    Coverage coverage;
     uint32_t place;
 };
 
-/// The work of one turn of the fragment program: a block, or any four quads.
-struct Packet {
-    SampleMasks masks;
-    uint32_t places[4];
+/// Four quads are a packet, the work of one turn of the fragment program.
+struct Quad {
+    uint32_t coverage;
+    uint32_t place;
 };
 
 /// Setup's results. The edge functions are a * x + b * y, and a sample is inside where they reach its thresholds.
@@ -52,7 +50,7 @@ struct Setups {
         Origin,       ///< x and y of vertex 0.
         Depth,        ///< At vertex 0, and its slopes in x and y.
         Barycentrics, ///< The slopes in x and y of the weights of vertices 1 and 2.
-        InverseW,     ///< At each vertex.
+        InverseW,     ///< At vertex 0, and at vertices 1 and 2 as multiples of that.
         VectorCount
     };
 
@@ -99,7 +97,7 @@ struct TileArguments {
     Fragments* fragments;
     uint32_t fragmentCount;
 
-    const Packet* packets;
+    const Quad* packets;
     uint32_t packetCount;
     uint32_t samplesPassed; ///< By the late tests.
 };

@@ -16,8 +16,14 @@ uint32_t triangleOf(const Fragments& fragments) {
     return fragments.place >> place::triangleShift;
 }
 
-uint64_t samplesOf(const Fragments& fragments) {
-    return static_cast<uint64_t>(std::popcount(fragments.masks.words[0]) + std::popcount(fragments.masks.words[1]));
+uint32_t samplesOf(const Fragments& fragments) {
+    const auto halves = std::bit_cast<std::array<uint64_t, 2>>(fragments.coverage);
+    return static_cast<uint32_t>(std::popcount(halves[0]) + std::popcount(halves[1]));
+}
+
+uint32_t pixelsOf(const Fragments& fragments) {
+    return lanes -
+           static_cast<uint32_t>(std::ranges::count(std::bit_cast<std::array<uint8_t, lanes>>(fragments.coverage), 0));
 }
 
 } // namespace
@@ -26,7 +32,7 @@ struct TileWorker::Buffers {
     alignas(64) Setups setups;
     uint32_t blocks[maxBlocks];
     Fragments fragments[maxFragments + 1];
-    Packet packets[2 * fragmentsPerRun];
+    Quad packets[4 * (2 * fragmentsPerRun + 2)];
 };
 
 TileWorker::TileWorker() = default;
@@ -69,7 +75,7 @@ void TileWorker::countEarly(uint32_t firstFragment, size_t segment) {
         for (; index < arguments_.fragmentCount && triangleOf(buffers_->fragments[index]) < segments_[segment].end;
              ++index) {
             samples += samplesOf(buffers_->fragments[index]);
-            pixels += static_cast<uint64_t>(std::popcount(coveredLanes(buffers_->fragments[index].masks)));
+            pixels += pixelsOf(buffers_->fragments[index]);
         }
         if (draw.queries->samplesPassed != nullptr && draw.state->tests == Tests::Early)
             *draw.queries->samplesPassed += samples;
@@ -112,8 +118,8 @@ void TileWorker::shadeSegment(const Draw& draw, std::span<const Fragments> fragm
     arguments_.draw = &draw;
     arguments_.state = &state;
     for (size_t first = 0; first < fragments.size(); first += fragmentsPerRun) {
-        arguments_.packetCount = packFragments(
-            fragments.subspan(first, std::min<size_t>(fragmentsPerRun, fragments.size() - first)), buffers_->packets);
+        const size_t count = std::min<size_t>(fragmentsPerRun, fragments.size() - first);
+        arguments_.packetCount = packFragments(fragments.subspan(first, count), state.hides, buffers_->packets);
         if (arguments_.packetCount == 0)
             continue;
         if (state.graphics.fragment != nullptr)
