@@ -16,11 +16,12 @@ struct Signature {
     uint64_t method : 4 = 0;
     uint64_t dimension : 3 = 0;
     uint64_t arrayed : 1 = 0;
+    uint64_t integer : 1 = 0;
     uint64_t storage : 1 = 0;
     uint64_t coherent : 1 = 0;
     uint64_t gatherComponent : 2 = 0;
     uint64_t inQuads : 1 = 0;
-    uint64_t presentOperands : 51 = 0;
+    uint64_t presentOperands : 50 = 0;
 };
 
 Signature signatureOf(const Operation& operation) {
@@ -28,6 +29,7 @@ Signature signatureOf(const Operation& operation) {
     signature.method = static_cast<uint8_t>(operation.method);
     signature.dimension = static_cast<uint8_t>(operation.dimension);
     signature.arrayed = operation.arrayed;
+    signature.integer = operation.integer;
     signature.storage = operation.storage;
     signature.coherent = operation.coherent;
     signature.gatherComponent = operation.gatherComponent;
@@ -40,6 +42,7 @@ Operation operationOf(const Signature& signature) {
     operation.method = static_cast<Method>(signature.method);
     operation.dimension = static_cast<Dimension>(signature.dimension);
     operation.arrayed = signature.arrayed;
+    operation.integer = signature.integer;
     operation.storage = signature.storage;
     operation.coherent = signature.coherent;
     operation.gatherComponent = signature.gatherComponent;
@@ -101,6 +104,16 @@ void completeOperands(Operands& operands) {
     }
 }
 
+// Vulkan leaves a scaled format undefined when the sampled type is an integer. The stored integers are the useful
+// answer.
+formats::Format formatAsRead(const Operation& operation, formats::Format format) {
+    if (operation.integer && format.numeric == formats::Numeric::Uscaled)
+        format.numeric = formats::Numeric::Uint;
+    if (operation.integer && format.numeric == formats::Numeric::Sscaled)
+        format.numeric = formats::Numeric::Sint;
+    return format;
+}
+
 // Drops the state that has no effect on this view, including filters that its format does not support.
 void simplifyState(Context& context) {
     State& state = context.state;
@@ -137,7 +150,7 @@ std::vector<UInt> emitRoutine(uint64_t detail, uint64_t key, std::span<const Poi
     Context context{operationOf(signature), {}, State::fromKey(key)};
     Texel results;
     if (context.state.format != 0) {
-        context.format = formats::allFormats()[context.state.format - 1];
+        context.format = formatAsRead(context.operation, formats::allFormats()[context.state.format - 1]);
         context.operands.view = uniforms.front();
         context.operands.sampler = uniforms.back();
         static_assert(offsetof(View, plane) == 0);
