@@ -66,11 +66,14 @@ Flags depthStencilFeatures(const Format& format) {
 }
 
 Features colorFeatures(const Format& format) {
+    // Of the 64-bit formats, only those that atomics need are texels.
+    if (format.isWide() && (format.blockBytes > 8 || !format.isInteger()))
+        return {0, 0, VK_FORMAT_FEATURE_2_VERTEX_BUFFER_BIT};
     Flags image = transfer;
-    Flags buffer = 0;
+    Flags buffer = VK_FORMAT_FEATURE_2_VERTEX_BUFFER_BIT;
     if (!format.isWide()) {
         image |= sampling(format) | blit;
-        buffer |= VK_FORMAT_FEATURE_2_VERTEX_BUFFER_BIT | VK_FORMAT_FEATURE_2_UNIFORM_TEXEL_BUFFER_BIT;
+        buffer |= VK_FORMAT_FEATURE_2_UNIFORM_TEXEL_BUFFER_BIT;
     }
     if (isWritable(format)) {
         image |= VK_FORMAT_FEATURE_2_STORAGE_IMAGE_BIT | withoutFormat;

@@ -43,11 +43,15 @@ struct LevelLayout {
     }
 };
 
-/// The compatible format that reads the same blocks with the other signedness.
-VkFormat signednessTwin(const Format& format) {
+/// The compatible format that decodes the same blocks to other bits: one of the other signedness, or for ASTC, the
+/// other of sRGB and UNORM.
+VkFormat differingTwin(const Format& format) {
     for (const Format& other : allFormats()) {
+        const bool isCompatible = other.compression == format.compression && other.blockWidth == format.blockWidth &&
+                                  other.blockHeight == format.blockHeight;
         const bool eitherIsSrgb = format.numeric == Numeric::Srgb || other.numeric == Numeric::Srgb;
-        if (other.compression == format.compression && other.numeric != format.numeric && !eitherIsSrgb)
+        if (isCompatible && other.numeric != format.numeric &&
+            (!eitherIsSrgb || format.compression == Compression::Astc))
             return other.format;
     }
     return VK_FORMAT_UNDEFINED;
@@ -76,7 +80,7 @@ Image::Image(const ImageDescription& description) : description_(description) {
     if (!format.isCompressed())
         return;
     const bool isMutable = (description.flags & VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT) != 0;
-    for (const VkFormat view : {format.format, isMutable ? signednessTwin(format) : VK_FORMAT_UNDEFINED}) {
+    for (const VkFormat view : {format.format, isMutable ? differingTwin(format) : VK_FORMAT_UNDEFINED}) {
         if (view == VK_FORMAT_UNDEFINED)
             continue;
         decodedViews_[decodedViewCount_++] = view;

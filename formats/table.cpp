@@ -97,8 +97,8 @@ constexpr Format compressed(Named named, Compression compression, uint8_t blockB
 #define NAMED(suffix) (Named{VK_FORMAT_##suffix, #suffix})
 
 constexpr Format astc(Named named, uint8_t width, uint8_t height) {
-    Format format =
-        compressed(named, Compression::Astc, 16, named.has("SRGB") ? NAMED(R8G8B8A8_SRGB) : NAMED(R8G8B8A8_UNORM));
+    const Named decoded = named.has("SRGB") ? NAMED(R8G8B8A8_SRGB) : NAMED(R16G16B16A16_SFLOAT);
+    Format format = compressed(named, Compression::Astc, 16, decoded);
     format.blockWidth = width;
     format.blockHeight = height;
     return format;
@@ -191,7 +191,10 @@ constexpr Format table[] = {
     plain(NAMED(R32G32_UINT)), plain(NAMED(R32G32_SINT)), plain(NAMED(R32G32_SFLOAT)),
     plain(NAMED(R32G32B32_UINT)), plain(NAMED(R32G32B32_SINT)), plain(NAMED(R32G32B32_SFLOAT)),
     plain(NAMED(R32G32B32A32_UINT)), plain(NAMED(R32G32B32A32_SINT)), plain(NAMED(R32G32B32A32_SFLOAT)),
-    plain(NAMED(R64_UINT)), plain(NAMED(R64_SINT)),
+    plain(NAMED(R64_UINT)), plain(NAMED(R64_SINT)), plain(NAMED(R64_SFLOAT)),
+    plain(NAMED(R64G64_UINT)), plain(NAMED(R64G64_SINT)), plain(NAMED(R64G64_SFLOAT)),
+    plain(NAMED(R64G64B64_UINT)), plain(NAMED(R64G64B64_SINT)), plain(NAMED(R64G64B64_SFLOAT)),
+    plain(NAMED(R64G64B64A64_UINT)), plain(NAMED(R64G64B64A64_SINT)), plain(NAMED(R64G64B64A64_SFLOAT)),
 
     plain(NAMED(D16_UNORM)), plain(NAMED(X8_D24_UNORM_PACK32)), plain(NAMED(D32_SFLOAT)), plain(NAMED(S8_UINT)),
     depthStencil(NAMED(D16_UNORM_S8_UINT), 16), depthStencil(NAMED(D24_UNORM_S8_UINT), 24),

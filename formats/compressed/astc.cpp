@@ -1,4 +1,5 @@
-// The LDR profile of ASTC, decoded to 8 bits.
+// The LDR profile of ASTC.
+#include <bit>
 #include <optional>
 
 #include "formats/compressed/astc_integers.hpp"
@@ -7,13 +8,15 @@ namespace extrema::formats {
 namespace astc {
 namespace {
 
-constexpr Rgba8 errorColor = {255, 0, 255, 255};
 constexpr uint32_t maxWeights = 64;
 constexpr uint32_t maxColorValues = 18;
 constexpr uint32_t maxBlockSide = 12;
 
 using Color = std::array<int, 4>;
 using EndpointPair = std::array<Color, 2>;
+
+/// In 16 bits, which an endpoint's clamp makes 8.
+constexpr Color errorColor = {0xffff, 0, 0xffff, 0xffff};
 
 struct WeightGrid {
     uint32_t width = 0;
@@ -154,11 +157,11 @@ std::array<EndpointPair, 4> decodePartitionColors(const Format& format, const Co
     std::array<uint8_t, maxColorValues> values;
     decodeColorValues(block.from(configuration.colorStart), configuration.colorRange,
                       std::span(values).first(configuration.colorCount));
-    constexpr Color error = {errorColor[0], errorColor[1], errorColor[2], errorColor[3]};
     std::array<EndpointPair, 4> pairs{};
     const uint8_t* next = values.data();
     for (uint32_t index = 0; index < configuration.partitions; ++index) {
-        pairs[index] = decodeEndpoints(configuration.endpointModes[index], next).value_or(EndpointPair{error, error});
+        pairs[index] =
+            decodeEndpoints(configuration.endpointModes[index], next).value_or(EndpointPair{errorColor, errorColor});
         next += valueCount(configuration.endpointModes[index]);
         for (Color& endpoint : pairs[index])
             for (int& channel : endpoint)
@@ -256,21 +259,38 @@ private:
     std::array<uint8_t, maxWeights + 2 * (maxBlockSide + 1)> weights_{};
 };
 
-Rgba8 voidExtentColor(const std::byte* block) {
+Color voidExtentColor(const std::byte* block) {
     const uint64_t header = readLittleEndian(block);
     const auto coordinate = [&](uint32_t index) { return bitField(header, 12 + 13 * index, 13); };
     const bool hasExtent = ~header >> 12 != 0;
     const bool isLdr = bitField(header, 9, 3) == 6;
     if (!isLdr || (hasExtent && (coordinate(0) >= coordinate(1) || coordinate(2) >= coordinate(3))))
         return errorColor;
-    const auto topByte = [&](uint32_t channel) { return static_cast<uint8_t>(block[9 + 2 * channel]); };
-    return {topByte(0), topByte(1), topByte(2), topByte(3)};
+    const uint64_t color = readLittleEndian(block + 8);
+    return {bitField(color, 0, 16), bitField(color, 16, 16), bitField(color, 32, 16), bitField(color, 48, 16)};
 }
 
-void fill(const Format& format, const BlockTexels& texels, Rgba8 color) {
+/// value / 65536, rounded towards zero, except that the largest is 1.
+uint16_t toHalf(int value) {
+    if (value < 4)
+        return value << 8;
+    const uint32_t single = std::bit_cast<uint32_t>(static_cast<float>(value + (value == 0xffff)));
+    return (single >> 13) - ((127 + 16 - 15) << 10);
+}
+
+void setTexel(const Format& format, const BlockTexels& texels, uint32_t x, uint32_t y, const Color& color) {
+    if (format.numeric == Numeric::Srgb) {
+        const auto top = [&](uint32_t channel) { return static_cast<uint8_t>(color[channel] >> 8); };
+        texels.set(x, y, Rgba8{top(0), top(1), top(2), top(3)});
+    } else {
+        texels.set(x, y, std::array{toHalf(color[0]), toHalf(color[1]), toHalf(color[2]), toHalf(color[3])});
+    }
+}
+
+void fill(const Format& format, const BlockTexels& texels, const Color& color) {
     for (uint32_t y = 0; y < format.blockHeight; ++y)
         for (uint32_t x = 0; x < format.blockWidth; ++x)
-            texels.set(x, y, color);
+            setTexel(format, texels, x, y, color);
 }
 
 void decodeTexels(const Format& format, const Configuration& configuration, const std::byte* block,
@@ -286,10 +306,10 @@ void decodeTexels(const Format& format, const Configuration& configuration, cons
             weights.fill(field.at(x, y, 0));
             if (configuration.grid.planes == 2)
                 weights[configuration.secondPlaneChannel] = field.at(x, y, 1);
-            Rgba8 color;
+            Color color;
             for (uint32_t c = 0; c < 4; ++c)
-                color[c] = (pair[0][c] * (64 - weights[c]) + pair[1][c] * weights[c] + 32) >> 14;
-            texels.set(x, y, color);
+                color[c] = (pair[0][c] * (64 - weights[c]) + pair[1][c] * weights[c] + 32) >> 6;
+            setTexel(format, texels, x, y, color);
         }
     }
 }

@@ -8,8 +8,8 @@ namespace {
 
 using BlockDecoder = void (*)(const Format&, const std::byte*, const BlockTexels&);
 
-/// A 12x12 block of RGBA8.
-constexpr size_t largestDecodedBlock = 12 * 12 * 4;
+/// A 12x12 block of 16-bit RGBA.
+constexpr size_t largestDecodedBlock = 12 * 12 * 8;
 
 BlockDecoder decoderOf(const Format& format) {
     switch (format.compression) {

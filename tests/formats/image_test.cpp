@@ -146,13 +146,17 @@ TEST_CASE("ETC2 gives each half of a block its own colour, and EAC widens 11 bit
 TEST_CASE("ASTC decodes constant, weighted and illegal blocks") {
     const Block constant =
         fromFields({{12, 0xdfc}, {52, ~0ULL}, {16, 0x1234}, {16, 0x5678}, {16, 0x9abc}, {16, 0xffff}});
-    CHECK(decodeRgba(VK_FORMAT_ASTC_6x5_UNORM_BLOCK, constant)[29] == Rgba{0x12, 0x56, 0x9a, 255});
+    CHECK(decodeRgba(VK_FORMAT_ASTC_6x5_SRGB_BLOCK, constant)[29] == Rgba{0x12, 0x56, 0x9a, 255});
+    // 0x9abc / 65536 is 0x1.3578p-1, of which a half keeps ten bits.
+    const auto halves = decode<uint16_t, 4>(VK_FORMAT_ASTC_6x5_UNORM_BLOCK, constant);
+    CHECK(halves[29][2] == (14 << 10 | 0x3578 >> 6));
+    CHECK(halves[29][3] == 15 << 10);
 
     // A 4x4 grid of two-bit weights over direct luminance endpoints. Weights run down from the top bit.
     const Block ramp = fromFields({{11, 0x42}, {2, 0}, {4, 0}, {8, 10}, {8, 200}, {64, 0}, {27, 0}, {2, 2}, {2, 3}});
-    const auto texels = decodeRgba(VK_FORMAT_ASTC_4x4_UNORM_BLOCK, ramp);
+    const auto texels = decodeRgba(VK_FORMAT_ASTC_4x4_SRGB_BLOCK, ramp);
     CHECK(texels[0] == Rgba{200, 200, 200, 255});
-    CHECK(texels[1][0] == (10 * 257 * 43 + 200 * 257 * 21 + 32) / 64 / 256);
+    CHECK(texels[1][0] == (0x0a80 * 43 + 0xc880 * 21 + 32) / 64 / 256);
     CHECK(texels[2] == Rgba{10, 10, 10, 255});
 
     CHECK(decodeRgba(VK_FORMAT_ASTC_12x12_SRGB_BLOCK, {})[143] == Rgba{255, 0, 255, 255});

@@ -67,7 +67,8 @@ constexpr float notANumber = std::numeric_limits<float>::quiet_NaN();
 TEST_CASE("unpacking and packing a random texel keeps its value, in every format") {
     std::mt19937 random(1);
     for (const Format& format : allFormats()) {
-        if (format.isCompressed() || format.isYcbcr || !std::has_single_bit(format.aspects))
+        if (format.isCompressed() || format.isYcbcr || (format.isWide() && format.blockBytes > 8) ||
+            !std::has_single_bit(format.aspects))
             continue;
         INFO(format.name);
         const Words used = componentBits(format, 0xf);

@@ -159,6 +159,24 @@ TEST_CASE("a blit filters sRGB in linear light, and clamps integers") {
     CHECK(narrow.download<int8_t>() == std::vector<int8_t>{127, 5, -128});
 }
 
+TEST_CASE("scaled formats are blitted and cleared as floats") {
+    Device& device = test::device();
+    const Image floats(device, {.format = VK_FORMAT_R32_SFLOAT, .width = 4});
+    const Image scaled(device, {.format = VK_FORMAT_R8_SSCALED, .width = 4});
+    floats.upload(std::vector<float>{-1000, -2.6F, 7, 1000});
+    blit(floats, scaled, VK_FILTER_NEAREST);
+    CHECK(scaled.download<int8_t>() == std::vector<int8_t>{-128, -3, 7, 127});
+
+    const Image halved(device, {.format = VK_FORMAT_R32_SFLOAT, .width = 2});
+    blit(scaled, halved, VK_FILTER_LINEAR);
+    CHECK(halved.download<float>() == std::vector<float>{-65.5F, 67});
+
+    const VkClearColorValue color = {.float32 = {-12}};
+    const VkImageSubresourceRange range = scaled.range();
+    run(device, [&](Commands& commands) { vkCmdClearColorImage(commands, scaled, general, &color, 1, &range); });
+    CHECK(scaled.download<int8_t>() == std::vector<int8_t>(4, -12));
+}
+
 TEST_CASE("a compressed image shows what was last copied to each block") {
     Device& device = test::device();
     const Image compressed(device, {.format = VK_FORMAT_BC1_RGB_UNORM_BLOCK, .width = 6, .height = 3});
