@@ -140,6 +140,7 @@ private:
         const bool powerOfTwo = std::has_single_bit(bits);
         switch (op_) {
         case Op::Add:
+        case Op::FSub:
         case Op::Shl:
         case Op::ShrS:
         case Op::ShrU:

@@ -181,7 +181,19 @@ private:
                              [&](uint32_t lane) { return lane - first < count ? code_.lanes + lane - first : lane; });
     }
 
+    /// The shortest masked store is 128 bits, so both halves share the work of extracting it.
+    Ref storeHalfRegister() {
+        const uint32_t first = instruction_.firstLane();
+        Ref mask = code_.slice(code_.widen(mask_), first & ~3U, 4);
+        Ref half = code_.bitcast(Code::constant(code_.integer(4), 3U << first % 4), LLVMTypeOf(mask));
+        Ref target = advance(address(), code_.word(0 - first % 4 * 4));
+        return maskedWrite("llvm.masked.store", code_.slice(code_.widen(value_), first & ~3U, 4), target,
+                           code_.binary(LLVMAnd, mask, half));
+    }
+
     Ref storeRun() {
+        if (!unmasked_ && instruction_.bytes == 4 && instruction_.laneCount() == 2)
+            return storeHalfRegister();
         Ref run = narrowed(runOf(value_));
         Ref target = address();
         if (unmasked_)

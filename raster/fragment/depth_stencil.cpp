@@ -95,7 +95,7 @@ DepthPlane::DepthPlane(std::span<const UInt> words)
 
 Float DepthPlane::at(Float x, Float y) const {
     // The samples of a pixel share the first part.
-    const Float centre = fma(offset[0] + 0.5F, slope[0], fma(offset[1] + 0.5F, slope[1], depth));
+    const Float centre = fma(offset[0], slope[0], fma(offset[1], slope[1], depth));
     const Builder& builder = Builder::current();
     if (builder.constantBits((x - 0.5F).value) == 0 && builder.constantBits((y - 0.5F).value) == 0)
         return centre;

@@ -34,7 +34,7 @@ DepthStencilKey makeDepthStencilKey(const DrawState& state, const Rendering& ren
 
 /// A triangle's depth and facing, for each lane.
 struct DepthPlane {
-    ir::Float offset[2]; ///< From vertex 0 to the pixel's corner.
+    ir::Float offset[2]; ///< From vertex 0 to the pixel's centre.
     ir::Float depth;
     ir::Float slope[2];
     ir::UInt flags;

@@ -10,7 +10,7 @@ Interpolator::Weights Interpolator::weigh(const SubPixel& at, bool isBlock) cons
     const Vector4 slopes = pixels_.loadSetup(isBlock, Setups::Barycentrics);
     const Vector4 inverses = pixels_.loadSetup(isBlock, Setups::InverseW);
     const auto offset = [&](uint32_t axis) {
-        return to<Float>(as<Int>(pixels_.position(axis, isBlock))) - as<Float>(origin[axis]) + at[axis];
+        return to<Float>(as<Int>(pixels_.position(axis, isBlock))) - as<Float>(origin[axis]) - (0.5F - at[axis]);
     };
     const Float x = offset(0);
     const Float y = offset(1);

@@ -46,18 +46,19 @@ struct Pixels::Runs {
         return texel;
     }
 
-    void write(const formats::Packed& texel, Mask mask) const {
+    void write(formats::Packed texel, Mask mask) const {
         // A block belongs to one triangle, so it can be written whole. Two quads may be at the same place.
-        const Vector4 old = isBlock ? read() : Vector4{};
+        const formats::Packed old = isBlock ? toLanes(read()) : formats::Packed{};
+        for (uint32_t word = 0; isBlock && word < words; ++word)
+            texel[word] = select(mask, texel[word], old[word]);
         for (uint32_t value = 0; value < words; ++value) {
             const auto laneAt = [&](uint32_t lane) { return order((value * lanes + lane) / words); };
             const UInt stored =
                 pickWords({texel.data(), words}, [&](uint32_t lane) { return lane % words * lanes + laneAt(lane); });
-            const Mask selected = shuffle(mask, laneConstant(laneAt));
+            const Mask selected = isBlock ? Mask() : shuffle(mask, laneConstant(laneAt));
             for (uint32_t run = 0; run < offsets.size(); ++run)
                 if (valueOf(run) == value)
-                    storeRun(base, offsets[run], isBlock ? select(selected, stored, old[value]) : stored, lanesOf(run),
-                             {.mask = isBlock ? Mask() : selected, .bytes = access.bytes});
+                    storeRun(base, offsets[run], stored, lanesOf(run), {.mask = selected, .bytes = access.bytes});
         }
     }
 
@@ -96,9 +97,11 @@ UInt Pixels::perQuad(bool isBlock, FunctionRef<UInt(uint32_t)> word) {
 }
 
 UInt Pixels::position(uint32_t axis, bool isBlock) const {
-    const UInt where = perQuad(isBlock, [&](uint32_t quad) { return places_[quad]; });
-    return (where >> (axis * place::yShift)) % tileSize +
-           laneConstant([&](uint32_t lane) { return (axis == 0 ? laneX : laneY)(isBlock ? lane : lane % 4); });
+    const UInt where =
+        perQuad(isBlock, [&](uint32_t quad) { return places_[quad]; }) + laneConstant([&](uint32_t lane) {
+            return laneX(isBlock ? lane : lane % 4) | laneY(isBlock ? lane : lane % 4) << place::yShift;
+        });
+    return (where >> (axis * place::yShift)) % tileSize;
 }
 
 UInt Pixels::triangleWord(uint32_t quad, size_t offset) const {

@@ -85,7 +85,10 @@ Tessellator::Positions Tessellator::subdivideInner(float level, std::span<const 
                                                    float otherLevel) const {
     const bool allOne = std::ranges::all_of(outer, [](const Positions& edge) { return edge.size() == 2; }) &&
                         subdivide(otherLevel, modes_.spacing).size() == 2;
-    return subdivide(allOne || level > 1 ? level : 1.0F + 0x1p-16F, modes_.spacing);
+    if (allOne || level > 1)
+        return subdivide(level, modes_.spacing);
+    // With odd spacing the two new points lie on the edge, so the inner triangles stay those of the lone level.
+    return modes_.spacing == Spacing::FractionalOdd ? Positions{0, 0, one, one} : Positions{0, one / 2, one};
 }
 
 /// The edges of a closed ring, each of which ends on the first point of the next.
@@ -158,10 +161,13 @@ void Tessellator::tessellateQuad() {
             for (uint32_t side = 0; side < 4; ++side)
                 if (onSide[side])
                     inner[side].insert(side < 2 ? inner[side].end() : inner[side].begin(), point);
-            if (row != 0 && column != 0) {
-                addTriangle(point - columns - 1, point - columns, point);
-                addTriangle(point - columns - 1, point, point - 1);
-            }
+            if (row == 0 || column == 0)
+                continue;
+            // Diagonals point at the centre, so the mesh is as symmetric as the domain.
+            const uint32_t cell[] = {point - columns - 1, point - columns, point, point - 1};
+            const uint32_t turn = (2 * row < rows) == (2 * column < columns) ? 0 : 1;
+            addTriangle(cell[turn], cell[turn + 1], cell[turn + 2]);
+            addTriangle(cell[turn], cell[turn + 2], cell[(turn + 3) % 4]);
         }
     }
     for (uint32_t side = 0; side < 4; ++side)

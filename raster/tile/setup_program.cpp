@@ -92,8 +92,8 @@ private:
         };
         const Float slopeX = depthSlope(0);
         const Float slopeY = depthSlope(1);
-        const Float originX = to<Float>(position_[0][0]) * (1.0F / subPixels);
-        const Float originY = to<Float>(position_[1][0]) * (1.0F / subPixels);
+        const Float originX = to<Float>(position_[0][0] - subPixels / 2) * (1.0F / subPixels);
+        const Float originY = to<Float>(position_[1][0] - subPixels / 2) * (1.0F / subPixels);
         const std::array<Float, 3>& inverseW = triangles_.inverseW;
         storeVector(Setups::Origin, originX, originY, originX, originY);
         storeVector(Setups::Depth, key_.depthBias != 0 ? depth[0] + depthBias(slopeX, slopeY) : depth[0], slopeX,

@@ -47,7 +47,7 @@ struct Setups {
 
     /// Four words for each triangle.
     enum Vector : uint32_t {
-        Origin,       ///< x and y of vertex 0.
+        Origin,       ///< x and y of vertex 0, from the centre of the first pixel.
         Depth,        ///< At vertex 0, and its slopes in x and y.
         Barycentrics, ///< The slopes in x and y of the weights of vertices 1 and 2.
         InverseW,     ///< At vertex 0, and at vertices 1 and 2 as multiples of that.
