@@ -94,7 +94,12 @@ void ShapeMaker::addLine(const LooseVertex& start, const LooseVertex& end) {
         width = std::floor(width + 0.5);
         across[1 - major] = width * subPixels / 2;
         const double direction = delta[major] > 0 ? 1 : -1;
-        const double ends[2] = {diamondExitEnd(from, major, direction), diamondExitEnd(pointOf(end), major, direction)};
+        // A wide line repeats the fragments of a thin one along its first side.
+        const auto endAt = [&](Point point) {
+            point[1 - major] -= (width - 1) * subPixels / 2;
+            return diamondExitEnd(point, major, direction);
+        };
+        const double ends[2] = {endAt(from), endAt(pointOf(end))};
         // The stipple counts fragments, so distances start at the edge of the first pixel that is drawn.
         const auto firstPixel = [&](double at) { return std::floor(at * direction / subPixels + 0.5) * subPixels; };
         for (uint32_t i = 0; i < 2; ++i) {

@@ -1,6 +1,7 @@
 // Vertex fetch and the vertex shader.
 
 #include "formats/texel.hpp"
+#include "formats/vertex.hpp"
 #include "raster/geometry/vertex_stage.hpp"
 
 namespace extrema::raster {
@@ -100,8 +101,14 @@ const Program& vertexProgram(const DrawState& state, bool instancePerLane) {
     const VertexInput& input = state.graphics.vertexInput;
     VertexKey key{{state, shader, state.vertexOutputs}, instancePerLane ? 1U : 0U};
     const std::bitset<shader::slot::count>& read = shader.interface().inputs;
+    VertexAttribute continued; // The upper half of a 64-bit attribute that takes two locations.
     for (size_t location = 0; location < maxVertexAttributes; ++location) {
-        const VertexAttribute& attribute = input.attributes[location];
+        VertexAttribute attribute = std::exchange(continued, {});
+        if (const VertexAttribute& own = input.attributes[location]; own.format != VK_FORMAT_UNDEFINED) {
+            const auto [first, second] = formats::locationFormats(own.format);
+            attribute = {first, own.binding, own.offset};
+            continued = {second, own.binding, own.offset + 16};
+        }
         if (attribute.format == VK_FORMAT_UNDEFINED || attribute.binding >= maxVertexBindings ||
             !(read[4 * location] || read[4 * location + 1] || read[4 * location + 2] || read[4 * location + 3]))
             continue;
