@@ -23,7 +23,7 @@ uint32_t formatNumber(VkFormat format) {
 // Component substitution is folded into the swizzle, so routines never carry a component that the format lacks.
 Source sourceOf(const Format& format, VkComponentSwizzle swizzle, uint32_t component) {
     if (format.isWide())
-        return component < 2 ? static_cast<Source>(component) : Source::Zero;
+        return component < 2 ? static_cast<Source>(component) : component == 2 ? Source::Zero : Source::One;
     if (swizzle == VK_COMPONENT_SWIZZLE_ZERO)
         return Source::Zero;
     if (swizzle == VK_COMPONENT_SWIZZLE_ONE)
