@@ -121,7 +121,8 @@ class Model:
     def typed_structs(self) -> list[str]:
         """Each offered structure that has an sType, once, under the name that defines it."""
         names: dict[str, None] = {}
-        for section in [self.sections[name] for name in VERSIONS + [offer.name for offer in self.extensions]]:
+        words = VERSIONS + [word for offer in self.extensions for word in [offer.name, *offer.borrowed]]
+        for section in [self.sections[word] for word in words if word in self.sections]:
             for name in [] if section.platform else section.structs:
                 while name in self.aliases:
                     name = self.aliases[name]

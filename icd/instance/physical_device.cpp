@@ -62,8 +62,12 @@ constexpr VkQueueFamilyProperties queueFamilies[] = {
 void describeQueueFamily(VkQueueFamilyProperties2& target, const VkQueueFamilyProperties& family) {
     target.queueFamilyProperties = family;
     if (auto* priorities = findOutput<VkQueueFamilyGlobalPriorityProperties>(target.pNext)) {
-        priorities->priorityCount = 1;
-        priorities->priorities[0] = VK_QUEUE_GLOBAL_PRIORITY_MEDIUM;
+        // vkCreateDevice denies the two highest, as a system without the privilege would.
+        static constexpr VkQueueGlobalPriority all[] = {VK_QUEUE_GLOBAL_PRIORITY_LOW, VK_QUEUE_GLOBAL_PRIORITY_MEDIUM,
+                                                        VK_QUEUE_GLOBAL_PRIORITY_HIGH,
+                                                        VK_QUEUE_GLOBAL_PRIORITY_REALTIME};
+        priorities->priorityCount = std::size(all);
+        std::copy(std::begin(all), std::end(all), priorities->priorities);
     }
     if (auto* transfers = findOutput<VkQueueFamilyOwnershipTransferPropertiesKHR>(target.pNext))
         transfers->optimalImageTransferToQueueFamilies = 1;
