@@ -26,7 +26,7 @@ struct Arguments {
 
 class ComputeStage final : public shader::Stage {
 public:
-    explicit ComputeStage(UInt workgroupX) : workgroupX_(workgroupX) {}
+    ComputeStage(UInt workgroupX, uint32_t subgroups) : workgroupX_(workgroupX), subgroups_(subgroups) {}
 
     Pointer resources() override { return loadConstant<Pointer>(arguments(), offsetof(Arguments, resources)); }
     Pointer sharedMemory() override { return loadConstant<Pointer>(arguments(), offsetof(Arguments, sharedMemory)); }
@@ -38,13 +38,14 @@ public:
                                   : loadConstant<UInt>(arguments(), offsetof(Arguments, first) + size_t{4} * component);
         case SystemValue::NumWorkgroups:
             return loadConstant<UInt>(arguments(), offsetof(Arguments, count) + size_t{4} * component);
-        case SystemValue::SubgroupId: return instanceIndex();
+        case SystemValue::SubgroupId: return instanceIndex() % std::bit_ceil(subgroups_); // States its range.
         default: return Stage::systemValue(value, component);
         }
     }
 
 private:
     UInt workgroupX_;
+    uint32_t subgroups_;
 };
 
 void emitCompute(const BoundShader& shader, uint32_t invocations) {
@@ -55,7 +56,7 @@ void emitCompute(const BoundShader& shader, uint32_t invocations) {
     const Variable<UInt> next(first);
     loop([&](Label done) {
         const UInt workgroup = next.get();
-        ComputeStage stage(workgroup);
+        ComputeStage stage(workgroup, divideRoundingUp(invocations, lanes));
         ifThen(exists, [&] { shader.shader().emit(stage, shader); });
         next.set(workgroup + 1U);
         breakIf(done, workgroup + 1U == end);

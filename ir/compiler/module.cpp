@@ -4,6 +4,7 @@
 #include <llvm-c/ErrorHandling.h>
 #include <llvm-c/LLJIT.h>
 #include <llvm-c/Object.h>
+#include <llvm-c/Support.h>
 #include <llvm-c/Target.h>
 #include <llvm-c/Transforms/PassBuilder.h>
 #include <unistd.h>
@@ -91,6 +92,9 @@ std::string linkError; ///< Guarded by `linking`.
 LLVMOrcLLJITRef startLlvm() {
     // LLVM would otherwise end the process.
     LLVMInstallFatalErrorHandler([](const char* reason) { throw std::runtime_error(reason); });
+    // These are this module's own options: an application's LLVM does not see them.
+    const char* options[] = {"extrema", "-unroll-threshold=400"};
+    LLVMParseCommandLineOptions(std::size(options), options, nullptr);
     LLVMInitializeNativeTarget();
     LLVMInitializeNativeAsmPrinter();
     LLVMOrcLLJITRef jit = nullptr;

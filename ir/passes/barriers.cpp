@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <unordered_map>
 
 #include "base/arena.hpp"
 #include "ir/passes/liveness.hpp"
@@ -12,7 +13,7 @@ public:
     explicit Splitter(const Lowered& lowered)
         : lowered_(lowered), source_(lowered.function), structure_(source_), liveness_(source_, structure_),
           output_(source_), barriersUpTo_(source_.code.size()), homes_(source_.code.size(), noHome),
-          variableHomes_(source_.variables.size(), noHome) {
+          variableHomes_(source_.variables.size(), noHome), costs_(source_.code.size()) {
         for (uint32_t index = 1; index < source_.code.size(); ++index)
             barriersUpTo_[index] = barriersUpTo_[index - 1] + (source_.code[index].op == Op::Barrier ? 1 : 0);
     }
@@ -20,10 +21,12 @@ public:
     Function run() {
         scratch_ = output_.append({.op = Op::Scratch, .type = Type::I64});
         always_ = constant(Type::Bool, 1);
-        for (uint32_t index = 1; index < source_.code.size(); ++index)
+        for (uint32_t index = 1; index < source_.code.size(); ++index) {
+            costs_[index] = costToRecompute(source_.code[index]);
             for (const Value operand : source_.code[index].operands)
-                if (crosses(operand, index) && homes_[operand.id] == noHome)
+                if (crosses(operand, index) && costs_[operand.id] > maxRecomputed && homes_[operand.id] == noHome)
                     homes_[operand.id] = allocate(source_[operand].type, lowered_.uniform[operand.id] != 0);
+        }
         for (uint32_t index = 1; index < source_.code.size(); ++index)
             source_.code[index].op == Op::Barrier ? copyBarrier(index) : copyOperation(index);
         output_.result.scratchBytes = alignUp(output_.result.scratchBytes, 64);
@@ -32,6 +35,21 @@ public:
 
 private:
     static constexpr uint32_t noHome = UINT32_MAX;
+
+    /// Short chains from the instance and constants are computed again, which also shows LLVM their range.
+    static constexpr uint32_t maxRecomputed = 8;
+
+    uint32_t costToRecompute(const Instruction& instruction) const {
+        const Kind kind = info(instruction.op).kind;
+        if (kind == Kind::Leaf)
+            return 0;
+        uint32_t cost = kind == Kind::Lanewise || (instruction.op == Op::Load && instruction.memory == Memory::Constant)
+                            ? 1
+                            : maxRecomputed + 1;
+        for (const Value operand : instruction.operands)
+            cost += costs_[operand.id];
+        return std::min(cost, maxRecomputed + 1);
+    }
 
     bool crosses(Value value, uint32_t use) const {
         return value && info(source_[value].op).kind != Kind::Leaf &&
@@ -76,16 +94,42 @@ private:
                                .operands = {bits, uniform ? constant(Type::I32, 0) : Value{}}});
     }
 
+    Value recover(Value value) {
+        Instruction instruction = source_[value];
+        if (!value || info(instruction.op).kind == Kind::Leaf)
+            return output_.moved(value);
+        if (homes_[value.id] != noHome)
+            return restore(instruction.type, lowered_.uniform[value.id] != 0, homes_[value.id]);
+        for (Value& operand : instruction.operands)
+            operand = recover(operand);
+        return output_.append(instruction);
+    }
+
+    /// A loop without barriers recovers what it needs once, before it begins.
+    void recoverForLoop(uint32_t loop) {
+        const uint32_t end = structure_.end(loop);
+        if (loop < recoveredUntil_ || barriersUpTo_[end] != barriersUpTo_[loop])
+            return;
+        recoveredUntil_ = end;
+        recovered_.clear();
+        for (uint32_t index = loop; index < end; ++index)
+            for (const Value operand : source_.code[index].operands)
+                if (crosses(operand, index) && !recovered_.contains(operand.id))
+                    recovered_[operand.id] = recover(operand);
+    }
+
     void copyOperation(uint32_t index) {
         const Instruction& instruction = source_.code[index];
-        decltype(Instruction::operands) restored;
-        for (size_t i = 0; i < std::size(restored); ++i)
+        if (instruction.op == Op::Loop)
+            recoverForLoop(index);
+        decltype(Instruction::operands) recovered;
+        for (size_t i = 0; i < std::size(recovered); ++i)
             if (const Value operand = instruction.operands[i]; crosses(operand, index))
-                restored[i] = restore(source_[operand].type, lowered_.uniform[operand.id] != 0, homes_[operand.id]);
+                recovered[i] = index < recoveredUntil_ ? recovered_.at(operand.id) : recover(operand);
         const Value copy = output_.copy(index);
-        for (size_t i = 0; i < std::size(restored); ++i)
-            if (restored[i])
-                output_.result.code[copy.id].operands[i] = restored[i];
+        for (size_t i = 0; i < std::size(recovered); ++i)
+            if (recovered[i])
+                output_.result.code[copy.id].operands[i] = recovered[i];
         if (homes_[index] != noHome)
             save(copy, instruction.type, lowered_.uniform[index] != 0, homes_[index]);
     }
@@ -119,6 +163,9 @@ private:
     std::vector<uint32_t> barriersUpTo_;
     std::vector<uint32_t> homes_; ///< By value: where in scratch memory it is kept.
     std::vector<uint32_t> variableHomes_;
+    std::vector<uint32_t> costs_;
+    std::unordered_map<uint32_t, Value> recovered_;
+    uint32_t recoveredUntil_ = 0;
     Value scratch_;
     Value always_;
 };
