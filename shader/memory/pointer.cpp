@@ -81,9 +81,10 @@ void stepIntoElement(Context& context, Pointer& pointer, ir::Value index) {
     addScaled(context, pointer, word, pointer.type->scalars);
 }
 
-uint32_t elementStrideOf(const Type& pointerType) {
+uint32_t elementStrideOf(const Context& context, const Type& pointerType) {
     require(pointerType.element != nullptr, "a pointer's type is incomplete");
-    if (pointerType.stride != 0)
+    const bool isLaidOut = pointerType.storageClass != spv::StorageClassWorkgroup || context.hasSharedBlocks;
+    if (pointerType.stride != 0 && isLaidOut)
         return pointerType.stride;
     return alignUp(pointerType.element->size, pointerType.element->alignment);
 }
@@ -109,7 +110,8 @@ void translateAccessChain(Context& context, Instruction instruction) {
         require(pointer.countsBytes(), "the base is not in memory that has addresses");
         const ir::Value element = signedValue(context.scalar(instruction[4]), context.typeOf(instruction[4]).width);
         const ir::Type indexType = pointer.space == Space::Device ? ir::Type::I64 : ir::Type::I32;
-        addBytes(context, pointer, resize(element, indexType, true), elementStrideOf(context.typeOf(instruction[3])));
+        addBytes(context, pointer, resize(element, indexType, true),
+                 elementStrideOf(context, context.typeOf(instruction[3])));
         ++word;
     }
     for (; word < instruction.size(); ++word)
@@ -126,7 +128,7 @@ void translatePointerComparison(Context& context, Instruction instruction) {
     }
     const Type& type = context.type(instruction[1]);
     const ir::Long bytes = ir::as<ir::Long>(left - right);
-    const ir::Long elements = bytes / int64_t{elementStrideOf(context.typeOf(instruction[3]))};
+    const ir::Long elements = bytes / int64_t{elementStrideOf(context, context.typeOf(instruction[3]))};
     context.defineResult(instruction, {narrow(type, resize(elements.value, type.irType(), true))});
 }
 

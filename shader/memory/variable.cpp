@@ -129,8 +129,11 @@ void declareVariable(Context& context, Instruction instruction) {
     case spv::StorageClassUniformConstant:
     case spv::StorageClassUniform:
     case spv::StorageClassStorageBuffer: pointer.space = Space::Descriptor; break;
-    case spv::StorageClassPushConstant:
-    case spv::StorageClassWorkgroup: pointer.space = Space::Bounded; break;
+    case spv::StorageClassPushConstant: pointer.space = Space::Bounded; break;
+    case spv::StorageClassWorkgroup:
+        pointer.space = Space::Bounded;
+        context.hasSharedBlocks |= variable->type->isBlock;
+        break;
     default: refuse("storage class %u is not supported", variable->storageClass);
     }
     context.defineResult(instruction, pointer);

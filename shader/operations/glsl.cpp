@@ -172,7 +172,7 @@ private:
         const Real zero = x.constant(0);
         const Real one = x.constant(1);
         const Real minusOne = x.constant(-1);
-        const Real unlessNegative = choose(zero < x, one, x);
+        const Real unlessNegative = choose(zero < x, one, zero);
         return choose(x < zero, minusOne, unlessNegative);
     }
 
@@ -197,8 +197,10 @@ private:
         case GLSLstd450Floor: return x.apply(Op::Floor);
         case GLSLstd450Ceil: return x.apply(Op::Ceil);
         case GLSLstd450Fract: return x - x.apply(Op::Floor);
-        case GLSLstd450Radians: return contraction_.multiply(x, x.constant(std::numbers::pi / 180));
-        case GLSLstd450Degrees: return contraction_.multiply(x, x.constant(180 / std::numbers::pi));
+        case GLSLstd450Radians:
+            return contraction_.multiply(x, Real(narrow(in.result, x.constant(std::numbers::pi / 180).value)));
+        case GLSLstd450Degrees:
+            return contraction_.multiply(x, Real(narrow(in.result, x.constant(180 / std::numbers::pi).value)));
         case GLSLstd450Sqrt: return x.apply(Op::Sqrt);
         case GLSLstd450InverseSqrt: return inverseSqrt(x);
         case GLSLstd450FMin:
@@ -227,7 +229,8 @@ private:
 
     Values normalize(Values x) const {
         const Real square = contraction_.dot(x, x);
-        const bool plain = !isDouble(square) && !context_.preservesSpecialValues;
+        // Halves overflow too easily for infinities to be ignored.
+        const bool plain = context_.typeOf(id(0)).width == 32 && !context_.preservesSpecialValues;
         const Real scale = plain ? Real(ir::inverseSqrtOfNormal(Float(square.value)).value) : inverseSqrt(square);
         return generate(x.size(), [&](uint32_t index) { return contraction_.multiply(Real(x[index]), scale); });
     }

@@ -301,8 +301,9 @@ private:
             return defineWords(words);
         const Values result = context_.allocate(type.scalars);
         for (uint32_t index = 0; index < result.size(); ++index)
-            result[index] = index == 0 ? fromBits(type.component(), joinWords(words[0], words[1]).value)
-                                       : constantOf(type.component(), index == 3 ? 1 : 0);
+            result[index] = index == 0
+                                ? fromBits(type.component(), joinWords(words[0], words[1]).value)
+                                : fromBits(type.component(), ir::to<ir::ULong>(index == 3 ? words[3] : UInt(0U)).value);
         context_.defineResult(instruction_, result);
     }
 

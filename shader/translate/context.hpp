@@ -76,6 +76,7 @@ public:
     ir::Pointer sharedMemory;
     ir::Pointer tables;
     uint32_t privateScalars = 0;
+    bool hasSharedBlocks = false; ///< Whether shared memory has an explicit layout.
 
     /// By width, 32 and 64 bits: whether products and sums may fuse where no decoration decides.
     std::array<bool, 2> contractsByDefault{true, true};

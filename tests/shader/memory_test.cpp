@@ -180,6 +180,24 @@ TEST_CASE("a variable pointer differs from lane to lane") {
         CHECK(words[16 + lane] == (lane < 8 ? lane + 8 : 1));
 }
 
+TEST_CASE("a pointer's stride is ignored in shared memory without an explicit layout") {
+    const Spirv module = assembleSpirv(test::computeAssembly(R"(
+        %cell = OpAccessChain %CellPointer %cells %lane
+        OpStore %cell %lane
+        %first = OpAccessChain %CellPointer %cells %zero
+        %second = OpPtrAccessChain %CellPointer %first %one
+        %value = OpLoad %uint %second
+        OpStore %own %value)",
+                                                             R"(
+        %sixteen = OpConstant %uint 16
+        %Cells = OpTypeArray %uint %sixteen
+        %CellsPointer = OpTypePointer Workgroup %Cells
+        %CellPointer = OpTypePointer Workgroup %uint
+        %cells = OpVariable %CellsPointer Workgroup)",
+                                                             "", "OpDecorate %CellPointer ArrayStride 8"));
+    CHECK(test::compute(module, Words(1)) == Words{1});
+}
+
 TEST_CASE("device addresses lead through a linked list") {
     const Buffer nodes(test::device(), std::vector<uint64_t>(6), VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT);
     const uint64_t address = nodes.deviceAddress();

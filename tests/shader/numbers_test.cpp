@@ -128,6 +128,7 @@ TEST_CASE("elementary functions give their limits at zero and infinity") {
     CHECK(evaluate("cos(x)", {0, static_cast<float>(pi)}) == Floats{1, -1});
     CHECK(std::isnan(evaluate("log2(x)", {-1})[0]));
     CHECK(evaluate("clamp(x, 0.0, 1.0)", {std::nanf("")}) == Floats{0});
+    CHECK(evaluate("sign(x)", {std::nanf("")}) == Floats{0});
 }
 
 TEST_CASE("a product and a sum fuse unless they are precise") {
@@ -153,6 +154,10 @@ TEST_CASE("halves round after each operation") {
     const auto bits = std::bit_cast<uint64_t>(1 + 0x1p-11 + 0x1p-40);
     CHECK(runOnWords("v[0] = float16BitsToUint16(float16_t(packDouble2x32(uvec2(v[0], v[1]))));",
                      {uint32_t(bits), uint32_t(bits >> 32)})[0] == 0x3c01);
+}
+
+TEST_CASE("a finite half beside an infinite one normalises to zero") {
+    CHECK(runOnWords("v[0] = packFloat2x16(normalize(unpackFloat2x16(v[0]))) & 0xffff;", {0x7c003c00})[0] == 0);
 }
 
 TEST_CASE("64-bit integers keep all their bits") {
