@@ -138,3 +138,11 @@ TEST_CASE("A null descriptor reads as zero and has no size") {
                              "textureQueryLevels(t)"};
     CHECK(evaluateAt(VK_NULL_HANDLE, makeSampler(test::device()), {}, shader) == Result{});
 }
+
+TEST_CASE("Signed 10-bit and 2-bit components are stored in two's complement") {
+    const Image image(test::device(), {.format = VK_FORMAT_A2B10G10R10_SINT_PACK32});
+    dispatch({storageImage(image.view())}, R"(
+        layout(binding = 0) uniform writeonly iimage2D image;
+        void main() { imageStore(image, ivec2(0), ivec4(-1, 511, -512, -2)); })");
+    CHECK(image.download<uint32_t>()[0] == (0x3ffU | 511U << 10U | 512U << 20U | 2U << 30U));
+}

@@ -175,3 +175,17 @@ TEST_CASE("Without component mapping for MIN and MAX, only red is right") {
     CHECK(sampleAt(image.view(), {.reduction = minimum}, {{0.5F, 0.5F}}) == Result{0.25F, 12345, 12345, 12345});
     CHECK(sampleAt(image.view(), {}, {{0.5F, 0.5F}}) == Result{0.5F, 0, 0, 1});
 }
+
+TEST_CASE("A scaled format is sampled as the numbers that it stores") {
+    const Image image = makeRow<int8_t>(VK_FORMAT_R8_SSCALED, {-100, 50});
+    CHECK(sampleAt(image.view(), {}, {{0.5F, 0.5F}})[0] == -25);
+    CHECK(sampleAt(image.view(), {VK_FILTER_NEAREST}, {{0.25F, 0.5F}}, {.samplerType = "isampler2D"})[0] == -100);
+}
+
+TEST_CASE("A repeating coordinate keeps its fraction far from the image") {
+    std::vector<float> texels(1024, 0);
+    texels[512] = 1;
+    const Image image = makeRow(VK_FORMAT_R32_SFLOAT, texels);
+    for (const float s : {0.5F, 100000.5F, -100000.5F})
+        CHECK(sampleAt(image.view(), {}, {{s, 0.5F}})[0] == 0.5F);
+}
