@@ -43,7 +43,7 @@ UInt Level::offsetOfLayer(UInt layer) const {
 UInt Level::entry(size_t table) const {
     const auto start = static_cast<uint32_t>(table);
     const ir::Access constant{ir::Memory::Constant};
-    if (isBase() || !ir::hasFastShuffle() || ir::laneCount() != levelTableSize)
+    if (isBase() || ir::laneCount() != levelTableSize)
         return ir::load<UInt>(plane_, start + (index_ & (levelTableSize - 1)) * 4U, constant);
     return shuffle(ir::loadRun(UInt(0U), plane_, start, {}, constant), index_);
 }

@@ -1,5 +1,7 @@
 #include "sampler/texels/window.hpp"
 
+#include "base/settings.hpp"
+
 namespace extrema::sampler {
 namespace {
 
@@ -28,6 +30,11 @@ UInt minOfGroup(UInt pairs) {
 /// The first lane of the run that each lane's group loads, where runs are `columns` long.
 UInt startOfRun(uint32_t columns) {
     return ir::laneConstant([&](uint32_t lane) { return lane / groupLanes * columns; });
+}
+
+// Where lanes span several registers, the constant high bits let the compiler leave most of them out of the shuffle.
+UInt laneOfColumn(UInt column, uint32_t columns) {
+    return (column & (columns - 1)) | startOfRun(columns);
 }
 
 /// The furthest that a square may start from its window's origin.
@@ -63,7 +70,8 @@ UInt minOfPairs(UInt a, UInt b) {
 
 bool Window::suits(const Context& context) {
     const uint32_t bytes = context.format.blockBytes;
-    return ir::hasFastShuffle() && context.axes() > 1 && std::has_single_bit(bytes) && bytes <= 8;
+    return (ir::hasFastShuffle() || settings().isa == Isa::Avx2) && context.axes() > 1 && std::has_single_bit(bytes) &&
+           bytes <= 8;
 }
 
 Window::Window(const Context& context, const Level& level, UInt layerOffset, UInt texel, UInt limit, uint32_t side)
@@ -126,29 +134,25 @@ std::array<Packed, 4> Window::readAroundQuads() const {
     for (uint32_t row = 0; row < 2 * side_; ++row)
         rows[row] = loadRow(row, 0, quadColumns);
 
-    const UInt index = dotOfPairs(relative_, pair(1, ir::laneCount())) + startOfRun(quadColumns);
-    if (side_ == 1)
-        return {shuffleTexels(rows[0], rows[1], index)};
-
-    const Mask inThirdRow = relative_ >= pair(0, 2);
     std::array<Packed, 4> square;
-    for (uint32_t corner = 0; corner < 4; ++corner) {
-        const uint32_t row = corner / 2;
-        const UInt place = index + corner % 2;
-        const Packed near = shuffleTexels(rows[row], rows[row + 1], place);
-        square[corner] = selectTexels(inThirdRow, shuffleTexels(rows[row + 2], rows[row + 2], place), near);
+    for (uint32_t corner = 0; corner < side_ * side_; ++corner) {
+        const UInt index = laneOfColumn(relative_ + corner % 2, quadColumns);
+        for (uint32_t step = 0; step <= side_; ++step) {
+            const Packed& row = rows[corner / 2 + step];
+            const Packed texels = shuffleTexels(row, row, index);
+            square[corner] = step == 0 ? texels : selectTexels(relative_ >= pair(0, step), texels, square[corner]);
+        }
     }
     return square;
 }
 
 std::array<Packed, 4> Window::readAlongRows() const {
-    const UInt index = relative_ + startOfRun(rowColumns);
     std::array<Packed, 4> square;
     for (uint32_t row = 0; row < side_; ++row) {
         const Packed first = loadRow(row, 0, rowColumns);
         const Packed second = loadRow(row, ir::laneCount() / rowColumns, rowColumns);
         for (uint32_t column = 0; column < side_; ++column)
-            square[row * 2 + column] = shuffleTexels(first, second, index + column);
+            square[row * 2 + column] = shuffleTexels(first, second, laneOfColumn(relative_ + column, rowColumns));
     }
     return square;
 }
