@@ -90,9 +90,9 @@ Float reducedAsin(Float magnitude, Mask beyondHalf) {
     return fma(root * square, tail, root);
 }
 
-/// exp(|x|) / 2, which overflows later than exp does.
+/// It overflows when exp does, as in the formulas by which Vulkan defines sinh and cosh.
 Float halfExp(Float x) {
-    return exp2(fma(abs(x), log2OfE, -1.0F));
+    return exp(abs(x)) * 0.5F;
 }
 
 /// Near zero an odd function is its Taylor series, where the closed form would cancel.

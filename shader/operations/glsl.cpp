@@ -1,4 +1,5 @@
 // GLSL.std.450. On halves, a whole formula is worked in single precision and rounded once.
+#include <limits>
 #include <numbers>
 #include <utility>
 
@@ -16,6 +17,7 @@ using ir::Float;
 using ir::Op;
 
 constexpr uint32_t firstOperand = 5;
+constexpr float largestFloat = std::numeric_limits<float>::max();
 
 bool isDouble(Real value) {
     return irTypeOf(value.value) == ir::Type::F64;
@@ -231,7 +233,8 @@ private:
         const Real square = contraction_.dot(x, x);
         // Halves overflow too easily for infinities to be ignored.
         const bool plain = context_.typeOf(id(0)).width == 32 && !context_.preservesSpecialValues;
-        const Real scale = plain ? Real(ir::inverseSqrtOfNormal(Float(square.value)).value) : inverseSqrt(square);
+        const Real scale =
+            plain ? Real(ir::inverseSqrtOfNormal(min(largestFloat, Float(square.value))).value) : inverseSqrt(square);
         return generate(x.size(), [&](uint32_t index) { return contraction_.multiply(Real(x[index]), scale); });
     }
 

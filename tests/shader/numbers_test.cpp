@@ -79,7 +79,7 @@ TEST_CASE("elementary functions are within Vulkan's precision") {
         {"atan(x)", [](double x) { return std::atan(x); }, -20, 20, ulps<8>},
         {"atan(x, -2.0)", [](double x) { return std::atan2(x, -2); }, -20, 20, ulps<8>},
         {"sinh(x)", [](double x) { return std::sinh(x); }, -20, 20, ulps<64>},
-        {"cosh(x)", [](double x) { return std::cosh(x); }, -89, 89, ofExponential},
+        {"cosh(x)", [](double x) { return std::cosh(x); }, -88, 88, ofExponential},
         {"tanh(x)", [](double x) { return std::tanh(x); }, -100, 100, ulps<64>},
         {"asinh(x)", [](double x) { return std::asinh(x); }, -10, 10, ulps<64>},
         {"acosh(x)", [](double x) { return std::acosh(x); }, 1.01, 1e38, ulps<64>},
@@ -128,6 +128,8 @@ TEST_CASE("elementary functions give their limits at zero and infinity") {
     CHECK(evaluate("cos(x)", {0, static_cast<float>(pi)}) == Floats{1, -1});
     CHECK(std::isnan(evaluate("log2(x)", {-1})[0]));
     CHECK(evaluate("clamp(x, 0.0, 1.0)", {std::nanf("")}) == Floats{0});
+    CHECK(evaluate("cosh(x)", {89}) == Floats{infinity});
+    CHECK(std::abs(evaluate("normalize(vec2(1.0, x)).x", {infinity})[0]) < 1e-19F);
     CHECK(evaluate("sign(x)", {std::nanf("")}) == Floats{0});
 }
 
