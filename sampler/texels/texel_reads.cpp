@@ -135,21 +135,36 @@ Square gatherInPairs(const Context& context, const Footprint& footprint) {
     return square;
 }
 
-Square gatherAcrossCubeEdges(const Context& context, const Footprint& footprint) {
+UInt offsetOnCube(const Context& context, const Footprint& footprint, const CubeTexel& texel) {
     const Level& level = footprint.level;
-    Square square;
-    for (int32_t corner = 0; corner < 4; ++corner) {
-        const Int i = firstTexel(footprint.fixedPoint[0]) + corner % 2;
-        const Int j = firstTexel(footprint.fixedPoint[1]) + corner / 2;
-        const CubeTexel texel = crossCubeEdge(i, j, footprint.face, level.last(0));
+    // The two limits matter only if the view is no cube.
+    const UInt layer = min(footprint.layer - footprint.face + texel.face, ir::as<UInt>(level.last(2)));
+    const UInt row = ir::as<UInt>(min(texel.j, level.last(1)));
+    const UInt column = ir::as<UInt>(texel.i) * uint32_t{context.format.blockBytes};
+    return level.offsetOfLayer(layer) + row * level.rowPitch() + column;
+}
 
-        // The two limits matter only if the view is no cube.
-        const UInt layer = min(footprint.layer - footprint.face + texel.face, ir::as<UInt>(level.last(2)));
-        const UInt row = ir::as<UInt>(min(texel.j, level.last(1)));
-        const UInt column = ir::as<UInt>(texel.i) * uint32_t{context.format.blockBytes};
-        const UInt offset = level.offsetOfLayer(layer) + row * level.rowPitch() + column;
-        square[corner] = {gatherTexel(context, offset), false, texel.isCorner};
+Square gatherAcrossCubeEdges(const Context& context, const Footprint& footprint) {
+    const Grid withinFace(context, footprint, 2);
+    const std::array<ir::Variable<UInt>, 4> offsets;
+    const std::array<ir::Variable<Mask>, 4> isCorner;
+    for (uint32_t corner = 0; corner < 4; ++corner) {
+        offsets[corner].set(withinFace.offset(corner));
+        isCorner[corner].set(false);
     }
+    const Int i = firstTexel(footprint.fixedPoint[0]);
+    const Int j = firstTexel(footprint.fixedPoint[1]);
+    const Int last = footprint.level.last(0);
+    ir::ifThen(ir::any(max(ir::as<UInt>(i), ir::as<UInt>(j)) >= ir::as<UInt>(last)), [&] {
+        for (int32_t corner = 0; corner < 4; ++corner) {
+            const CubeTexel texel = crossCubeEdge(i + corner % 2, j + corner / 2, footprint.face, last);
+            offsets[corner].set(offsetOnCube(context, footprint, texel));
+            isCorner[corner].set(texel.isCorner);
+        }
+    });
+    Square square;
+    for (uint32_t corner = 0; corner < 4; ++corner)
+        square[corner] = {gatherTexel(context, offsets[corner].get()), false, isCorner[corner].get()};
     return square;
 }
 
