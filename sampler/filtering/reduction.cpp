@@ -118,7 +118,13 @@ Partial Reduction::ofPair(const Partial& first, const Partial& second, Weight we
 
 Partial Reduction::ofSequence(FunctionRef<Partial(UInt)> value, FunctionRef<Weight(UInt)> weight,
                               FunctionRef<Mask(UInt)> isNeeded) const {
+    // The first turn overwrites these zeros. Without them the result would seem to live on round any outer loop.
+    Partial zeros;
+    for (uint32_t index = 0; index < 4; ++index)
+        if (isFixedPoint_ ? index < 2 && usesWord_[index] : context_.uses(index))
+            zeros[index] = 0U;
     TexelVariable result;
+    result.set(zeros);
     const ir::Variable<UInt> counter(0U);
     ir::loop([&](ir::Label done) {
         const UInt index = counter.get();

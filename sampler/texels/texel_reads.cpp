@@ -115,6 +115,8 @@ Square gatherInPairs(const Context& context, const Footprint& footprint) {
     const uint32_t corners = cornerCount(context, 2);
     const std::vector<ir::Variable<UInt>> texels(corners);
     const std::vector<ir::Variable<UInt>> wrapped(corners / 2);
+    for (const ir::Variable<UInt>& texel : wrapped)
+        texel.set(0U);
     const Mask anyWraps = ir::any(wraps);
     const ir::Variable<Mask> readsWrapped(anyWraps);
     const ir::Variable<UInt> column(select(anyWraps, grid.columns[1].index, grid.columns[0].index));

@@ -27,7 +27,7 @@ std::vector<uint32_t> counting(size_t count) {
 } // namespace
 
 TEST_CASE("A fetch gives the texel, or zero with alpha substituted when any coordinate is out of bounds") {
-    const Stage stage = GENERATE(Stage::Compute, Stage::Fragment);
+    const Stage stage = GENERATE(Stage::Compute, Stage::Fragment, Stage::WideCompute);
     Random random(1);
     const RandomImage image(random, {VK_FORMAT_R32G32_SFLOAT, Encoding::Float, 32, 2},
                             {.width = 21, .height = 7, .levels = 2, .layers = 2, .type = VK_IMAGE_VIEW_TYPE_2D_ARRAY});

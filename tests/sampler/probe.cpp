@@ -45,8 +45,8 @@ ImageInfo sampledIn(VkFormat format, ImageInfo info) {
 }
 
 std::string sourceOf(const ProbeShader& shader) {
-    const bool isCompute = shader.stage == Stage::Compute;
-    return std::string(isCompute ? "layout(local_size_x = 16) in;" : "layout(location = 0) out vec4 result;") +
+    const bool isCompute = shader.stage != Stage::Fragment;
+    return std::string(isCompute ? "layout(local_size_x = 32) in;" : "layout(location = 0) out vec4 result;") +
            "layout(binding = 0) uniform " + shader.samplerType + R"( t;
         struct Probe { vec4 p; float lod; float reference; };
         layout(binding = 1) readonly buffer Probes { Probe probes[]; };
@@ -66,8 +66,8 @@ const Spirv& compiled(const ProbeShader& shader) {
     const std::string source = sourceOf(shader);
     Spirv& spirv = cache[source];
     if (spirv.empty())
-        spirv = compileGlsl(shader.stage == Stage::Compute ? VK_SHADER_STAGE_COMPUTE_BIT : VK_SHADER_STAGE_FRAGMENT_BIT,
-                            source);
+        spirv = compileGlsl(
+            shader.stage != Stage::Fragment ? VK_SHADER_STAGE_COMPUTE_BIT : VK_SHADER_STAGE_FRAGMENT_BIT, source);
     return spirv;
 }
 
@@ -99,18 +99,24 @@ RandomImage::RandomImage(Random& random, const TestFormat& format, ImageInfo inf
 std::vector<Result> evaluate(const ProbeShader& shader, VkImageView view, VkSampler sampler,
                              const std::vector<Probe>& probes) {
     const Device& device = test::device();
-    const auto rows = uint32_t((probes.size() + gridWidth - 1) / gridWidth);
+    const auto workgroups = uint32_t((probes.size() + 31) / 32);
+    const uint32_t rows = workgroups * 32 / gridWidth;
     std::vector<Probe> padded = probes;
     padded.resize(size_t{rows} * gridWidth, probes.back());
     const Buffer operands(device, padded);
     const Buffer output(device, padded.size() * sizeof(Result));
     const DescriptorSet set(device, {combinedSampler(view, sampler), storageBuffer(operands), storageBuffer(output)});
 
-    if (shader.stage == Stage::Compute) {
-        const Pipeline pipeline = makeComputePipeline(device, {.shader = compiled(shader), .layouts = {set.layout()}});
+    if (shader.stage != Stage::Fragment) {
+        const VkPipelineShaderStageRequiredSubgroupSizeCreateInfo wide{
+            VK_STRUCTURE_TYPE_PIPELINE_SHADER_STAGE_REQUIRED_SUBGROUP_SIZE_CREATE_INFO, nullptr, 32};
+        const Pipeline pipeline =
+            makeComputePipeline(device, {.shader = compiled(shader),
+                                         .layouts = {set.layout()},
+                                         .stageNext = shader.stage == Stage::WideCompute ? &wide : nullptr});
         run(device, [&](Commands& commands) {
             commands.bind(pipeline, {set});
-            commands.dispatch(rows);
+            commands.dispatch(workgroups);
         });
     } else {
         const Image target(device, {.format = VK_FORMAT_R32G32B32A32_SFLOAT, .width = gridWidth, .height = rows});

@@ -40,7 +40,8 @@ struct RandomImage {
     Texture texture;
 };
 
-enum class Stage { Compute, Fragment };
+/// WideCompute has subgroups of 32.
+enum class Stage { Compute, Fragment, WideCompute };
 
 struct ProbeShader {
     /// A vec4, from the sampler `t`, `vec4 p`, `float lod` and `float reference`.

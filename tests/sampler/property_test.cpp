@@ -89,10 +89,9 @@ struct Trial {
     Trial(uint32_t seed, const TestFormat& format, VkImageViewType type)
         : random(seed), format(format),
           image(random, format, randomShape(random, type)), reference{image.texture, randomSampler(random)},
-          probes(randomProbes(random, image.texture)), shader{
-                                                           "textureLod(t, " + coordinatesOf(image.texture) + ", lod)",
-                                                           samplerTypeOf(type),
-                                                           random.below(2) == 0 ? Stage::Compute : Stage::Fragment} {}
+          probes(randomProbes(random, image.texture)), shader{"textureLod(t, " + coordinatesOf(image.texture) +
+                                                                  ", lod)",
+                                                              samplerTypeOf(type), Stage(random.below(5) % 3)} {}
 
     void useOffset() {
         reference.offset = {-7, 5, 2};
@@ -233,4 +232,21 @@ TEST_CASE("A sample has the same bits whatever the neighbouring invocations samp
     for (size_t index = 0; index < original.size(); ++index)
         differing += std::memcmp(&together[index], &apart[scattered(index)], sizeof(Result)) != 0 ? 1 : 0;
     CHECK(differing == 0);
+}
+
+TEST_CASE("A sample is the same when only some invocations take it") {
+    const uint32_t seed = GENERATE(range(700U, 707U));
+    CAPTURE(seed);
+    Trial trial(seed, colorFormats[seed % 6], VkImageViewType(seed % viewTypes));
+    std::vector<Result> expected = trial.results();
+    for (size_t index = 0; index < expected.size(); ++index) {
+        if (trial.probes[index].reference < 0.5F) {
+            trial.probes[index].coordinates.fill(index % 2 == 0 ? NAN : -1e20F);
+            trial.probes[index].lod = 1e20F;
+            expected[index] = {};
+        }
+    }
+    trial.shader.expression = "reference < 0.5 ? vec4(0) : " + trial.shader.expression;
+    const bool matches = trial.results() == expected;
+    CHECK(matches);
 }
