@@ -32,8 +32,11 @@ class Driver:
         self.lookup.restype = ctypes.c_void_p
         self.instance = ctypes.c_void_p()
         self.device = ctypes.c_void_p()
-        self.call("vkCreateInstance", ctypes.byref(self.make("VkInstanceCreateInfo")), None,
-                  ctypes.byref(self.instance))
+        self.instance_extensions = self.extensions("vkEnumerateInstanceExtensionProperties")
+        names = (ctypes.c_char_p * len(self.instance_extensions))(*[name.encode() for name in self.instance_extensions])
+        info = self.make("VkInstanceCreateInfo")
+        info.enabledExtensionCount, info.ppEnabledExtensionNames = len(names), ctypes.addressof(names)
+        self.call("vkCreateInstance", ctypes.byref(info), None, ctypes.byref(self.instance))
         self.call("vkEnumeratePhysicalDevices", self.instance, ctypes.byref(ctypes.c_uint32(1)),
                   ctypes.byref(self.device))
 
@@ -92,7 +95,7 @@ def page(driver: Driver) -> str:
     properties = driver.query("Properties")
     flags = [(member.name, value) for member, value in properties if member.type == "VkBool32"]
     rows = [f"| {member.name} | {shown(member, value)} |" for member, value in properties if member.type != "VkBool32"]
-    instance = driver.extensions("vkEnumerateInstanceExtensionProperties")
+    instance = driver.instance_extensions
     device = driver.extensions("vkEnumerateDeviceExtensionProperties", driver.device)
     return "\n\n".join([
         "# Features",

@@ -12,7 +12,7 @@ Device::Device(PhysicalDevice& physicalDevice, const VkDeviceCreateInfo& info, c
     : physicalDevice(physicalDevice), allocator(allocator),
       extensions(
           physicalDevice.instance.extensions |
-          enableExtensions(offeredExtensions(false), {info.ppEnabledExtensionNames, info.enabledExtensionCount})),
+          enableExtensions(physicalDevice.extensions(), {info.ppEnabledExtensionNames, info.enabledExtensionCount})),
       pool(ThreadPool::acquire()), liveShaders(std::make_unique<LiveShaders>()) {
     checkFeatures(info);
     for (const VkDeviceQueueCreateInfo& family : std::span(info.pQueueCreateInfos, info.queueCreateInfoCount)) {

@@ -6,6 +6,7 @@
 
 #include "icd/core/chain.hpp"
 #include "icd/instance/capabilities.hpp"
+#include "icd/instance/instance.hpp"
 
 namespace extrema::icd {
 namespace {
@@ -77,9 +78,19 @@ void describeQueueFamily(VkQueueFamilyProperties2& target, const VkQueueFamilyPr
 
 PhysicalDevice::PhysicalDevice(Instance& instance) : instance(instance), heapSize(physicalMemory()) {}
 
-VkResult vkEnumerateDeviceExtensionProperties(VkPhysicalDevice, const char* layer, uint32_t* count,
+Extensions PhysicalDevice::extensions() const {
+    Extensions offered = offeredExtensions(false);
+    // An extension is unsupported without the instance extension that it depends on. This one matters, because a
+    // loader that is older than that extension hides it from the application.
+    if (!instance.extensions[static_cast<size_t>(Extension::KHR_surface_maintenance1)])
+        offered.reset(static_cast<size_t>(Extension::KHR_swapchain_maintenance1));
+    return offered;
+}
+
+VkResult vkEnumerateDeviceExtensionProperties(VkPhysicalDevice device, const char* layer, uint32_t* count,
                                               VkExtensionProperties* properties) {
-    return layer ? VK_ERROR_LAYER_NOT_PRESENT : enumerateExtensions(offeredExtensions(false), count, properties);
+    return layer ? VK_ERROR_LAYER_NOT_PRESENT
+                 : enumerateExtensions(from<PhysicalDevice>(device)->extensions(), count, properties);
 }
 
 VkResult vkEnumerateDeviceLayerProperties(VkPhysicalDevice, uint32_t* count, VkLayerProperties*) {

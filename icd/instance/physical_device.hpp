@@ -2,6 +2,7 @@
 
 #include <atomic>
 
+#include "icd/core/dispatch.hpp"
 #include "icd/core/object.hpp"
 
 namespace extrema::icd {
@@ -13,6 +14,8 @@ constexpr uint32_t memoryTypeBits = 1;
 
 struct PhysicalDevice : ObjectOf<VkPhysicalDevice> {
     explicit PhysicalDevice(Instance& instance);
+
+    Extensions extensions() const;
 
     Instance& instance;
     const uint64_t heapSize;
