@@ -57,6 +57,14 @@ class ClientTest(unittest.TestCase):
         self.assertRegex(caught.stdout, "the edge is 12[78]")
         self.assertEqual(self.run_program(example, "--fixed", EXTREMA_PROFILE="weakest").returncode, 0)
 
+    def test_a_sanitizer_in_the_application_reports_nothing(self) -> None:
+        for runtime in ("libasan.so", "libtsan.so"):
+            with self.subTest(runtime):
+                path = self.run_program("g++", f"-print-file-name={runtime}").stdout.strip()
+                result = self.run_program(BUILD / "example_scene", LD_PRELOAD=path, EXTREMA_THREADS="4")
+                self.assertEqual(result.returncode, 0, result.stderr[:4000])
+                self.assertEqual(result.stderr, "")
+
     def test_vulkaninfo_runs_clean(self) -> None:
         result = self.run_program("vulkaninfo")
         self.assertEqual(result.returncode, 0)
