@@ -288,9 +288,10 @@ void setTexel(const Format& format, const BlockTexels& texels, uint32_t x, uint3
 }
 
 void fill(const Format& format, const BlockTexels& texels, const Color& color) {
-    for (uint32_t y = 0; y < format.blockHeight; ++y)
-        for (uint32_t x = 0; x < format.blockWidth; ++x)
-            setTexel(format, texels, x, y, color);
+    for (uint32_t x = 0; x < format.blockWidth; ++x)
+        setTexel(format, texels, x, 0, color);
+    for (uint32_t y = 1; y < format.blockHeight; ++y)
+        std::memcpy(texels.data + y * texels.rowPitch, texels.data, format.blockWidth * texels.texelBytes);
 }
 
 void decodeTexels(const Format& format, const Configuration& configuration, const std::byte* block,
