@@ -1,7 +1,8 @@
 #include "ir/builder.hpp"
 
 #include <algorithm>
-#include <cstring>
+#include <array>
+#include <bit>
 #include <utility>
 
 #include "base/arena.hpp"
@@ -70,8 +71,12 @@ struct Builder::State {
     uint32_t labels = 0;
     bool reachable = true;
 
-    std::vector<uint32_t> table = std::vector<uint32_t>(512);
+    std::vector<uint32_t> table = std::vector<uint32_t>(2048);
     uint32_t tableLoad = 0;
+
+    /// Emitters repeat their constant expressions, and evaluating one costs far more than looking it up.
+    std::array<std::pair<Instruction, Value>, 64> recentFolds{};
+    std::array<Value, 128> recentLaneConstants{};
 
     std::vector<Known> known;
     uint32_t horizon = 0; ///< What was known of variables before this time may be changed by an enclosing loop.
@@ -114,6 +119,15 @@ struct Builder::State {
         if (entry == 0 || !isOpen(scopeOf[entry]))
             entry = append(instruction).id;
         return {entry};
+    }
+
+    Value evaluateOnce(Builder& builder, const Instruction& instruction) {
+        auto& [key, value] = recentFolds[hashOf(instruction) % recentFolds.size()];
+        if (key != instruction) {
+            value = evaluate(builder, instruction);
+            key = instruction;
+        }
+        return value;
     }
 
     void openScope() {
@@ -215,7 +229,8 @@ struct Builder::State {
 
 Builder::Builder(uint32_t lanes) : state_(std::make_unique<State>()) {
     state_->function.lanes = lanes;
-    state_->function.code.reserve(256);
+    state_->function.code.reserve(1024);
+    state_->scopeOf.reserve(1024);
     state_->append({});
     state_->outer = std::exchange(currentBuilder, this);
 }
@@ -259,12 +274,20 @@ Value Builder::emit(Instruction instruction) {
     instruction.type = resultType(state.function, instruction);
     if (!isWellTyped(state.function, instruction))
         throw Error("IR: wrong types in " + print(state.function, instruction));
+    return emitChecked(instruction);
+}
 
+Value Builder::emitChecked(Instruction instruction) {
+    State& state = *state_;
+    const OpInfo& row = info(instruction.op);
     if (row.kind == Kind::Leaf)
         return state.appendOnce(instruction);
-    if (row.kind <= Kind::CrossLane)
-        if (const Value folded = fold(*this, instruction))
+    if (row.kind <= Kind::CrossLane) {
+        if (const Value folded = hasConstantOperands(state.function, instruction)
+                                     ? state.evaluateOnce(*this, instruction)
+                                     : fold(*this, instruction))
             return folded;
+    }
     const bool access = instruction.op >= Op::Load && instruction.op <= Op::Atomic;
     if (!state.reachable || (access && constantBits(instruction.operands[2]) == 0)) {
         if (instruction.op == Op::LoadRun)
@@ -272,6 +295,10 @@ Value Builder::emit(Instruction instruction) {
         return instruction.type == Type::Void ? Value{} : constant(instruction.type, 0);
     }
     return isPure(instruction) ? state.appendOnce(instruction) : state.append(instruction);
+}
+
+Value Builder::inScope(Value value) {
+    return state_->bringIntoScope(*this, value);
 }
 
 Value Builder::emit(Op op, Value a, Value b, Value c) {
@@ -293,21 +320,23 @@ Value Builder::constant(Type type, uint64_t bits) {
 Value Builder::laneConstant(Type type, FunctionRef<uint32_t(uint32_t)> word) {
     const uint32_t count = lanes();
     uint32_t words[maxLanes] = {};
-    for (uint32_t lane = 0; lane < count; ++lane)
+    uint32_t hash = 0;
+    bool uniform = true;
+    for (uint32_t lane = 0; lane < count; ++lane) {
         words[lane] = type == Type::Bool ? static_cast<uint32_t>(word(lane) != 0) : word(lane);
-    if (std::equal(words + 1, words + count, words))
-        return constant(type, words[0]);
-    // The search is bounded to keep building linear; a constant that it misses is merely stored twice.
-    std::vector<uint32_t>& pool = state_->function.laneWords;
-    size_t at = 0;
-    const size_t searched = std::min<size_t>(pool.size(), size_t{256} * count);
-    while (at < searched && (pool[at + 1] != words[1] || !std::equal(words, words + count, &pool[at])))
-        at += count;
-    if (at == searched) {
-        at = pool.size();
-        pool.insert(pool.end(), words, words + count);
+        hash = std::rotl(hash, 5) + words[lane];
+        uniform = uniform && words[lane] == words[0];
     }
-    return emit({.op = Op::LaneConstant, .type = type, .immediate = at});
+    if (uniform)
+        return constant(type, words[0]);
+    // A constant that has dropped out of the table is merely stored twice.
+    Function& function = state_->function;
+    Value& recent = state_->recentLaneConstants[hash * 0x9e3779b1 >> 25];
+    if (recent && function[recent].type == type &&
+        std::equal(words, words + count, &function.laneWords[function[recent].immediate]))
+        return recent;
+    function.laneWords.insert(function.laneWords.end(), words, words + count);
+    return recent = emit({.op = Op::LaneConstant, .type = type, .immediate = function.laneWords.size() - count});
 }
 
 uint32_t Builder::addUninitializedVariable(Type type) {

@@ -49,7 +49,7 @@ public:
 
     /// A variable holds zero until it is stored to.
     uint32_t addVariable(Type type);
-    /// For passes, which know that every path stores to the variable before it loads it.
+    /// For a caller that knows that every path stores to the variable before it loads it.
     uint32_t addUninitializedVariable(Type type);
     Value loadVariable(uint32_t variable);
     void storeVariable(uint32_t variable, Value value);
@@ -69,6 +69,13 @@ public:
     std::vector<Value> call(const Callee& callee, std::span<const Value> arguments, std::span<const Type> results);
 
 private:
+    friend class Copier;
+
+    /// For an instruction that is well typed, and whose operands are in scope.
+    Value emitChecked(Instruction instruction);
+
+    Value inScope(Value value);
+
     struct State;
     std::unique_ptr<State> state_;
 };

@@ -18,37 +18,6 @@ uint64_t allOnes(Type type) {
     return type == Type::Bool ? 1 : type == Type::I32 ? UINT32_MAX : UINT64_MAX;
 }
 
-/// Constants are folded by the interpreter's own handlers, so folding cannot change a result.
-Value evaluate(Builder& builder, const Instruction& instruction) {
-    const Function& function = builder.function();
-    constexpr uint32_t slotBytes = maxLanes * 8;
-    alignas(64) std::byte frame[4 * slotBytes];
-    StepOperands operands;
-    for (uint32_t i = 0; i < info(instruction.op).operandCount; ++i) {
-        const Instruction& definition = function[instruction.operands[i]];
-        Step step;
-        step.result = operands.offsets[i] = (i + 1) * slotBytes;
-        describeLeaf(function, definition, step);
-        step.handler(&step, frame);
-    }
-    Step steps[maxStepsPerInstruction];
-    const uint32_t count = describeOperation(function, instruction, operands, steps);
-    for (uint32_t i = 0; i < count; ++i)
-        steps[i].handler(&steps[i], frame);
-
-    const size_t size = byteSize(instruction.type);
-    const auto lane = [&](uint32_t index) {
-        uint64_t bits = 0;
-        std::memcpy(&bits, frame + index * size, size);
-        return instruction.type == Type::Bool ? bits & 1 : bits;
-    };
-    if (std::memcmp(frame, frame + size, (function.lanes - 1) * size) == 0)
-        return builder.constant(instruction.type, lane(0));
-    if (size == 8)
-        return {};
-    return builder.laneConstant(instruction.type, [&](uint32_t index) { return static_cast<uint32_t>(lane(index)); });
-}
-
 bool isCommutative(Op op) {
     constexpr Op ops[] = {Op::Add,  Op::Mul,  Op::And, Op::Or, Op::Xor,  Op::MinS, Op::MinU,
                           Op::MaxS, Op::MaxU, Op::Eq,  Op::Ne, Op::FAdd, Op::FMul, Op::Fma};
@@ -194,12 +163,45 @@ private:
 
 } // namespace
 
+bool hasConstantOperands(const Function& function, const Instruction& instruction) {
+    return std::all_of(instruction.operands, instruction.operands + info(instruction.op).operandCount,
+                       [&](Value operand) { return isConstant(function[operand]); });
+}
+
+/// Constants are folded by the interpreter's own handlers, so folding cannot change a result.
+Value evaluate(Builder& builder, const Instruction& instruction) {
+    const Function& function = builder.function();
+    constexpr uint32_t slotBytes = maxLanes * 8;
+    alignas(64) std::byte frame[4 * slotBytes];
+    StepOperands operands;
+    for (uint32_t i = 0; i < info(instruction.op).operandCount; ++i) {
+        const Instruction& definition = function[instruction.operands[i]];
+        Step step;
+        step.result = operands.offsets[i] = (i + 1) * slotBytes;
+        describeLeaf(function, definition, step);
+        step.handler(&step, frame);
+    }
+    Step steps[maxStepsPerInstruction];
+    const uint32_t count = describeOperation(function, instruction, operands, steps);
+    for (uint32_t i = 0; i < count; ++i)
+        steps[i].handler(&steps[i], frame);
+
+    const size_t size = byteSize(instruction.type);
+    const auto lane = [&](uint32_t index) {
+        uint64_t bits = 0;
+        std::memcpy(&bits, frame + index * size, size);
+        return instruction.type == Type::Bool ? bits & 1 : bits;
+    };
+    if (std::memcmp(frame, frame + size, (function.lanes - 1) * size) == 0)
+        return builder.constant(instruction.type, lane(0));
+    if (size == 8)
+        return {};
+    return builder.laneConstant(instruction.type, [&](uint32_t index) { return static_cast<uint32_t>(lane(index)); });
+}
+
 Value fold(Builder& builder, Instruction& instruction) {
     const Function& function = builder.function();
     Value* operands = instruction.operands;
-    if (std::all_of(operands, operands + info(instruction.op).operandCount,
-                    [&](Value operand) { return isConstant(function[operand]); }))
-        return evaluate(builder, instruction);
     if (operands[1] && !isConstant(function[operands[1]]) &&
         (isConstant(function[operands[0]]) || operands[0].id > operands[1].id) && isCommutative(instruction.op))
         std::swap(operands[0], operands[1]);

@@ -80,6 +80,13 @@ Handler lanewiseHandler(Result (Meaning::* /*call*/)(Operands...) const) {
 }
 
 const Step* pickBytes(const Step* step, std::byte* frame) {
+#if defined(__AVX512F__)
+    const __m512i picks = _mm512_or_si512(_mm512_set1_epi32(static_cast<int>(step->immediate & 0x83838383)),
+                                          _mm512_set4_epi32(0x0c0c0c0c, 0x08080808, 0x04040404, 0));
+    _mm512_storeu_si512(frame + step->result,
+                        _mm512_shuffle_epi8(_mm512_loadu_si512(frame + step->operands[0]), picks));
+    return step + 1;
+#else
     const Lanes<uint32_t, stepLanes> words(frame, step->operands[0]);
     Lanes<uint32_t, stepLanes> result{};
     for (uint32_t byte = 0; byte < 4; ++byte) {
@@ -89,6 +96,7 @@ const Step* pickBytes(const Step* step, std::byte* frame) {
             result.lane[i] |= ((words.lane[i] >> (8 * (pick & 3))) & kept) << (8 * byte);
     }
     return result.finish(step, frame);
+#endif
 }
 
 template <uint32_t lanes>

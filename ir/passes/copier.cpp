@@ -22,7 +22,7 @@ void copyFunction(const Function& function, CallCopier copyCall) {
         } else if (instruction.op == Op::CallResult) {
             if (instruction.immediate >= results.size())
                 throw Error("IR: a call gave too few results");
-            copier[{index}] = results[instruction.immediate];
+            copier.setResult(index, results[instruction.immediate]);
         } else {
             copier.copy(index);
         }
@@ -48,6 +48,12 @@ Instruction Copier::translated(uint32_t index) const {
     for (Value& operand : instruction.operands)
         operand = values_[operand.id];
     return instruction;
+}
+
+void Copier::setResult(uint32_t index, Value result) {
+    values_[index] = builder_.inScope(result);
+    if (builder_.typeOf(values_[index]) != source_.code[index].type)
+        throw Error("IR: a call gave a result of the wrong type");
 }
 
 Label Copier::begin(uint32_t index, std::vector<uint32_t> stored) {
@@ -84,7 +90,7 @@ void Copier::copy(uint32_t index) {
     case Op::End: builder_.end(); break;
     case Op::Break: builder_.breakIf(label(instruction.immediate), instruction.operands[0]); break;
     case Op::Scratch: instruction.immediate += firstScratchByte_; [[fallthrough]];
-    default: result = builder_.emit(instruction);
+    default: result = builder_.emitChecked(instruction);
     }
 }
 

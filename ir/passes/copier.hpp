@@ -15,6 +15,9 @@ public:
     /// Any instruction but a Call and its parts.
     void copy(uint32_t index);
 
+    /// For a CallResult.
+    void setResult(uint32_t index, Value result);
+
     /// Begins a Block or Loop. A loop may also store to `stored`, which are variables of the builder's.
     Label begin(uint32_t index, std::vector<uint32_t> stored = {});
 

@@ -1,5 +1,7 @@
 #include "ir/passes/passes.hpp"
 
+#include <algorithm>
+
 #include "base/log.hpp"
 #include "base/settings.hpp"
 #include "ir/passes/shape.hpp"
@@ -37,10 +39,14 @@ Lowered withShapes(Function function) {
     return lowered;
 }
 
-Lowered lower(const Function& function, CallHandler expand) {
-    Function current = checked("expanding calls", expandCalls(function, expand));
-    current = checked("removing dead code", removeDeadCode(current));
-    current = checked("lowering divergence", lowerDivergence(current));
+Lowered lower(const Function& function, CallHandler expand, Effort effort) {
+    Function current;
+    const bool rebuilt = effort == Effort::Full || std::ranges::count(function.code, Op::Call, &Instruction::op) != 0;
+    if (rebuilt)
+        current = checked("expanding calls", expandCalls(function, expand));
+    if (effort == Effort::Full)
+        current = checked("removing dead code", removeDeadCode(current));
+    current = checked("lowering divergence", lowerDivergence(rebuilt ? current : function));
     current = checked("removing dead code", removeDeadCode(current));
     return withShapes(checked("hoisting", hoistInvariants(current)));
 }

@@ -14,8 +14,10 @@ struct Lowered {
     std::vector<uint8_t> uniformVariables; ///< By variable.
 };
 
-/// Runs the passes below, in order. `expand` emits what each Call stands for.
-Lowered lower(const Function& function, CallHandler expand);
+enum class Effort : uint8_t { Quick, Full };
+
+/// Runs the passes below, in order, on a function without dead code. `expand` emits what each Call stands for.
+Lowered lower(const Function& function, CallHandler expand, Effort effort);
 
 /// A copy through a builder, which folds, merges equal values and promotes variables.
 Function rebuild(const Function& function);

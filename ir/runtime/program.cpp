@@ -72,7 +72,7 @@ struct Program::State : std::enable_shared_from_this<State> {
         size_t next = 0;
         Value area;
         uint32_t areaBytes = 0;
-        Lowered lowered = lower(source, [&](const Callee& callee, std::span<const Value> arguments) {
+        const auto expand = [&](const Callee& callee, std::span<const Value> arguments) {
             Builder& builder = Builder::current();
             if (next == sites.size())
                 sites.push_back(std::make_unique<CallSite>(callee, arguments));
@@ -82,7 +82,8 @@ struct Program::State : std::enable_shared_from_this<State> {
             const bool inlines = next < keys.size() && builder.function().code.size() < maxInlinedSize;
             ++next;
             return site.emit(arguments, inlines ? std::span(keys[next - 1]) : std::span<const uint64_t>(), area);
-        });
+        };
+        Lowered lowered = lower(source, expand, interpreter ? Effort::Full : Effort::Quick);
         if (settings().debug.ir)
             logLine("program %s%s\n%s", name.c_str(), interpreter ? ", to be compiled" : "",
                     print(lowered.function).c_str());

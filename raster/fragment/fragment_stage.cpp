@@ -42,14 +42,20 @@ void FragmentStage::loadInputs() {
     }
     usesCentroid = usesCentroid && key_.samples > 1 && !sample_.present();
 
+    // A first draw waits for this, so the commonest shaders skip what would only be dropped again.
+    const bool needsPlane =
+        key_.testsAreLate != 0 || interface_.systemValues != 0 || interface_.outputs[slot::fragDepth];
+
     const std::vector<UInt> words = pixels_.either([&](bool isBlock) {
-        std::vector<UInt> loaded = DepthPlane::load(pixels_, isBlock);
-        const Interpolator::Weights weights = interpolator_.weigh(position_, isBlock);
-        const Interpolator::Weights atCentroid =
+        std::vector<UInt> loaded =
+            needsPlane ? DepthPlane::load(pixels_, isBlock) : std::vector(DepthPlane::wordCount, UInt(0U));
+        Interpolator::Weights weights = interpolator_.weigh(position_, isBlock);
+        Interpolator::Weights atCentroid =
             usesCentroid ? interpolator_.weigh(interpolator_.centroid(covered_), isBlock) : weights;
         const auto idOf = [&](uint32_t quad) { return pixels_.triangleWord(quad, offsetof(Triangle, primitiveId)); };
-        loaded.insert(loaded.end(), {pixels_.position(0, isBlock), pixels_.position(1, isBlock),
-                                     as<UInt>(weights.inverseW), Pixels::perQuad(isBlock, idOf)});
+        loaded.insert(loaded.end(),
+                      {pixels_.position(0, isBlock), pixels_.position(1, isBlock), as<UInt>(weights.inverseW),
+                       interface_.uses(SystemValue::PrimitiveId) ? Pixels::perQuad(isBlock, idOf) : UInt(0U)});
         for (const uint32_t index : slots) {
             const bool generated = index >= generatedSlot;
             const bool centroid = !generated && interface_.sampling[index] == shader::Sampling::Centroid;

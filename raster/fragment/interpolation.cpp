@@ -1,5 +1,7 @@
 #include "raster/fragment/interpolation.hpp"
 
+#include <utility>
+
 namespace extrema::raster {
 
 using namespace ir;
@@ -27,26 +29,33 @@ Interpolator::Weights Interpolator::weigh(const SubPixel& at, bool isBlock) cons
     return {linear, {perspective[0].get(), perspective[1].get()}, relative * as<Float>(inverses[0])};
 }
 
-UInt Interpolator::vertexWord(uint32_t corner, uint32_t word, bool isBlock) const {
-    const Pointer vectors = advance(argument<Pointer>(offsetof(TileArguments, vertexStore)), word / 4 * vectorStride);
-    return Pixels::loadVector(isBlock, vectors,
-                              [&](uint32_t quad) { return pixels_.triangleWord(quad, size_t{4} * corner); })[word % 4];
+UInt Interpolator::vertexWord(uint32_t corner, uint32_t word, Weights& weights, bool isBlock) const {
+    auto& [index, words] = weights.lastVectors[corner];
+    if (std::exchange(index, word / 4) != word / 4) {
+        const Pointer vectors =
+            advance(argument<Pointer>(offsetof(TileArguments, vertexStore)), word / 4 * vectorStride);
+        words = Pixels::loadVector(isBlock, vectors,
+                                   [&](uint32_t quad) { return pixels_.triangleWord(quad, size_t{4} * corner); });
+    }
+    return words[word % 4];
 }
 
-UInt Interpolator::interpolate(uint32_t slot, Interpolation interpolation, const Weights& weights, bool isBlock) const {
+UInt Interpolator::interpolate(uint32_t slot, Interpolation interpolation, Weights& weights, bool isBlock) const {
     if (!key_.layout.has(slot))
         return 0U;
     const uint32_t word = key_.layout.word(slot);
     if (interpolation == Interpolation::Flat)
-        return vertexWord(key_.provokingVertex, word, isBlock);
+        return vertexWord(key_.provokingVertex, word, weights, isBlock);
     const std::array<Float, 2>& weight = interpolation == Interpolation::Smooth ? weights.perspective : weights.linear;
-    const auto value = [&](uint32_t corner) { return as<Float>(vertexWord(corner, word, isBlock)); };
+    const auto value = [&](uint32_t corner) { return as<Float>(vertexWord(corner, word, weights, isBlock)); };
     return as<UInt>(fma(weight[0], value(1) - value(0), fma(weight[1], value(2) - value(0), value(0))));
 }
 
 UInt Interpolator::interpolate(uint32_t slot, Interpolation interpolation, const SubPixel& at) const {
-    return pixels_.either(
-        [&](bool isBlock) { return std::vector{interpolate(slot, interpolation, weigh(at, isBlock), isBlock)}; })[0];
+    return pixels_.either([&](bool isBlock) {
+        Weights weights = weigh(at, isBlock);
+        return std::vector{interpolate(slot, interpolation, weights, isBlock)};
+    })[0];
 }
 
 SubPixel Interpolator::samplePosition(UInt sample) const {

@@ -15,6 +15,7 @@ public:
         std::array<ir::Float, 2> linear;
         std::array<ir::Float, 2> perspective;
         ir::Float inverseW;
+        std::array<std::pair<uint32_t, Vector4>, 3> lastVectors{}; ///< Of each vertex: slots come in order.
     };
 
     Interpolator(const FragmentKey& key, const Pixels& pixels) : key_(key), pixels_(pixels) {}
@@ -23,8 +24,7 @@ public:
 
     /// The same in two steps, for the body of Pixels::either.
     Weights weigh(const SubPixel& at, bool isBlock) const;
-    ir::UInt interpolate(uint32_t slot, shader::Interpolation interpolation, const Weights& weights,
-                         bool isBlock) const;
+    ir::UInt interpolate(uint32_t slot, shader::Interpolation interpolation, Weights& weights, bool isBlock) const;
 
     SubPixel samplePosition(ir::UInt sample) const;
 
@@ -34,7 +34,7 @@ public:
     static SubPixel centre() { return {0.5F, 0.5F}; }
 
 private:
-    ir::UInt vertexWord(uint32_t corner, uint32_t word, bool isBlock) const;
+    ir::UInt vertexWord(uint32_t corner, uint32_t word, Weights& weights, bool isBlock) const;
 
     const FragmentKey& key_;
     const Pixels& pixels_;

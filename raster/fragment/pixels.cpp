@@ -74,18 +74,21 @@ Pixels::Pixels(Mask isBlock, const Places& places, bool layered)
     : isBlock_(isBlock), places_(places), layered_(layered) {}
 
 std::vector<UInt> Pixels::either(FunctionRef<std::vector<UInt>(bool)> body) const {
-    std::vector<Variable<UInt>> variables;
+    Builder& builder = Builder::current();
+    std::vector<uint32_t> variables;
     const auto arm = [&](bool isBlock) {
         const std::vector<UInt> words = body(isBlock);
-        variables.resize(words.size());
-        for (size_t i = 0; i < words.size(); ++i)
-            variables[i].set(words[i]);
+        for (size_t i = 0; i < words.size(); ++i) {
+            if (i == variables.size())
+                variables.push_back(builder.addUninitializedVariable(Type::I32));
+            builder.storeVariable(variables[i], words[i].value);
+        }
     };
     ifThenElse(
         isBlock_, [&] { arm(true); }, [&] { arm(false); });
     std::vector<UInt> words;
-    for (const Variable<UInt>& variable : variables)
-        words.push_back(variable.get());
+    for (const uint32_t variable : variables)
+        words.emplace_back(builder.loadVariable(variable));
     return words;
 }
 
@@ -118,7 +121,7 @@ Vector4 Pixels::loadVector(bool isBlock, Pointer base, FunctionRef<UInt(uint32_t
     Vector4 words;
     for (uint32_t word = 0; word < 4; ++word)
         words[word] = isBlock ? ir::load<UInt>(advance(base, 4 * word), offset(0), {Memory::Invariant})
-                              : shuffle(vectors, laneIndex() / 4U * 4U + word);
+                              : shuffle(vectors, laneConstant([&](uint32_t lane) { return lane / 4 * 4 + word; }));
     return words;
 }
 
