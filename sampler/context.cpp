@@ -18,6 +18,11 @@ bool Context::hasBorder() const {
     return false;
 }
 
+bool Context::readsScaledAsInteger() const {
+    return operation.integer &&
+           (format.numeric == formats::Numeric::Uscaled || format.numeric == formats::Numeric::Sscaled);
+}
+
 bool Context::uses(uint32_t component) const {
     for (uint32_t index = 0; index < 4; ++index)
         if (state.source(index) == static_cast<Source>(component))

@@ -33,6 +33,9 @@ struct Context {
     bool hasBorder() const;
     bool averages() const { return state.reductionMode == VK_SAMPLER_REDUCTION_MODE_WEIGHTED_AVERAGE; }
 
+    /// Vulkan leaves this undefined. The useful answer is the usual one, rounded to an integer.
+    bool readsScaledAsInteger() const;
+
     /// Whether the swizzle reads this component of the texel.
     bool uses(uint32_t component) const;
 

@@ -104,14 +104,11 @@ void completeOperands(Operands& operands) {
     }
 }
 
-// Vulkan leaves a scaled format undefined when the sampled type is an integer. The stored integers are the useful
-// answer.
-formats::Format formatAsRead(const Operation& operation, formats::Format format) {
-    if (operation.integer && format.numeric == formats::Numeric::Uscaled)
-        format.numeric = formats::Numeric::Uint;
-    if (operation.integer && format.numeric == formats::Numeric::Sscaled)
-        format.numeric = formats::Numeric::Sint;
-    return format;
+Texel inSampledType(const Context& context, Texel texel) {
+    for (UInt& component : texel)
+        if (context.readsScaledAsInteger() && component.present())
+            component = ir::as<UInt>(ir::roundToInt(ir::as<Float>(component)));
+    return texel;
 }
 
 // Drops the state that has no effect on this view, including filters that its format does not support.
@@ -131,10 +128,10 @@ void simplifyState(Context& context) {
 
 Texel emitMethod(const Context& context) {
     switch (context.operation.method) {
-    case Method::Sample: return sample(context);
-    case Method::Gather: return gather(context);
+    case Method::Sample: return inSampledType(context, sample(context));
+    case Method::Gather: return inSampledType(context, gather(context));
     case Method::QueryLod: return queryLod(context);
-    case Method::Fetch: return readImage(context);
+    case Method::Fetch: return inSampledType(context, readImage(context));
     case Method::Write: writeImage(context); break;
     case Method::Address: return texelAddress(context);
     case Method::QuerySize: return querySize(context);
@@ -150,7 +147,7 @@ std::vector<UInt> emitRoutine(uint64_t detail, uint64_t key, std::span<const Poi
     Context context{operationOf(signature), {}, State::fromKey(key)};
     Texel results;
     if (context.state.format != 0) {
-        context.format = formatAsRead(context.operation, formats::allFormats()[context.state.format - 1]);
+        context.format = formats::allFormats()[context.state.format - 1];
         context.operands.view = uniforms.front();
         context.operands.sampler = uniforms.back();
         static_assert(offsetof(View, plane) == 0);

@@ -25,7 +25,7 @@ UInt customBorderColor(const Context& context, uint32_t component) {
     case Numeric::Unorm:
     case Numeric::Srgb: return ir::as<UInt>(clamp(ir::as<Float>(bits), 0.0F, 1.0F));
     case Numeric::Snorm: return ir::as<UInt>(clamp(ir::as<Float>(bits), -1.0F, 1.0F));
-    default: return bits;
+    default: return context.readsScaledAsInteger() ? ir::as<UInt>(ir::to<Float>(ir::as<Int>(bits))) : bits;
     }
 }
 

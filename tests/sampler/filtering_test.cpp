@@ -179,7 +179,7 @@ TEST_CASE("Without component mapping for MIN and MAX, only red is right") {
 TEST_CASE("A scaled format is sampled as the numbers that it stores") {
     const Image image = makeRow<int8_t>(VK_FORMAT_R8_SSCALED, {-100, 50});
     CHECK(sampleAt(image.view(), {}, {{0.5F, 0.5F}})[0] == -25);
-    CHECK(sampleAt(image.view(), {VK_FILTER_NEAREST}, {{0.25F, 0.5F}}, {.samplerType = "isampler2D"})[0] == -100);
+    CHECK(sampleAt(image.view(), {.reduction = minimum}, {{0.6F, 0.5F}}, {.samplerType = "isampler2D"})[0] == -100);
 }
 
 TEST_CASE("A repeating coordinate keeps its fraction far from the image") {
