@@ -77,6 +77,7 @@ struct Source {
     const VkSpecializationInfo* specialization = nullptr;
     const ResourceLayout* layout = nullptr;
     uint32_t lanes = ir::defaultLanes;
+    bool viewIndexFromDeviceIndex = false; ///< The built-in ViewIndex then reads zero.
 };
 
 /// How messages name a shader: its pipeline's debug name, already printable. It outlives the programs that use it.

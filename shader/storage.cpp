@@ -109,7 +109,8 @@ bool isSound(const Translation& translation) {
 std::array<uint64_t, 2> Shader::identify(const Source& source) {
     Writer writer;
     writer.put(XXH3_128bits(source.code.data(), source.code.size_bytes()));
-    writer.put(std::array<uint32_t, 5>{source.stage, source.lanes, settings().debug.bounds, settings().debug.validate,
+    writer.put(std::array<uint32_t, 6>{source.stage, source.lanes, source.viewIndexFromDeviceIndex,
+                                       settings().debug.bounds, settings().debug.validate,
                                        settings().timeoutSeconds > 0});
     writer.putAll(std::string_view(source.entryPoint));
     for (uint32_t set = 0; set < maxDescriptorSets; ++set)

@@ -139,7 +139,8 @@ std::optional<uint32_t> slotOfBuiltIn(uint32_t builtIn, uint32_t component, bool
 }
 
 UInt loadBuiltIn(Context& context, uint32_t builtIn, uint32_t component) {
-    if (builtIn == spv::BuiltInViewIndex && context.isStage(VK_SHADER_STAGE_COMPUTE_BIT))
+    if (builtIn == spv::BuiltInViewIndex &&
+        (context.source.viewIndexFromDeviceIndex || context.isStage(VK_SHADER_STAGE_COMPUTE_BIT)))
         return 0U;
     if (const auto value = systemValueOf(builtIn)) {
         context.interface.perSample |= value == SystemValue::SampleId || value == SystemValue::SamplePosition;
