@@ -194,6 +194,11 @@ def mean_difference(pictures: list[Path]) -> float:
     return sum(abs(a - b) for a, b in zip(first, second)) / len(first) if len(first) == len(second) else 255
 
 
+def children_cpu_seconds() -> float:
+    times = os.times()
+    return times.children_user + times.children_system
+
+
 def try_program(name: str, options: argparse.Namespace, display: str, screen: Path) -> bool:
     drivers = {"extrema": ("extrema", options.driver), "lavapipe": ("llvmpipe", options.lavapipe)}
     sound, pictures = True, []
@@ -205,14 +210,15 @@ def try_program(name: str, options: argparse.Namespace, display: str, screen: Pa
         for variable in ("WAYLAND_DISPLAY", "DBUS_SESSION_BUS_ADDRESS"):
             environment.pop(variable, None)
         trial = Trial(options.output / f"{name}.{label}", device, environment, screen, options)
-        start = time.monotonic()
+        start, cpu_start = time.monotonic(), children_cpu_seconds()
         try:
             verdict = "ok, " + PROGRAMS[name](trial)
             pictures.append(trial.picture)
         except (Failure, OSError) as error:
             verdict = f"FAILED: {error}; see {trial.stem}.log"
             sound = sound and label != "extrema"
-        print(f"{name:17} {label:9} {time.monotonic() - start:6.1f} s  {verdict}", flush=True)
+        wall, cpu = time.monotonic() - start, children_cpu_seconds() - cpu_start
+        print(f"{name:17} {label:9} {wall:6.1f} s {cpu:6.1f} s CPU  {verdict}", flush=True)
     if name in COMPARED and len(pictures) == 2:
         difference = mean_difference(pictures)
         sound = difference <= GREATEST_MEAN_DIFFERENCE
