@@ -78,7 +78,7 @@ void deriveLayouts(DrawState& state, bool capturing) {
     state.evaluationOutputs = between(*graphics.tessellationEvaluation, graphics.geometry);
 }
 
-/// The pixels of one axis that the render area, the scissor and, for filled polygons, the viewport leave.
+/// The pixels of one axis that the render area, the scissor and, but for points, the viewport leave.
 void deriveBounds(DrawState& state, uint32_t index, uint32_t axis, const VkRect2D& area) {
     int64_t low = 0;
     int64_t high = maxFramebufferSize;
@@ -87,7 +87,7 @@ void deriveBounds(DrawState& state, uint32_t index, uint32_t axis, const VkRect2
         low = std::max(low, start);
         high = std::min(high, start + (axis == 0 ? rect.extent.width : rect.extent.height));
     }
-    if (!state.drawsLines && !state.drawsPoints) {
+    if (!state.drawsPoints) {
         const ViewportTransform& transform = state.transforms[index];
         const auto firstPixelFrom = [&](float sign) {
             const float edge = (transform.offset[axis] + sign * std::abs(transform.scale[axis])) / subPixels - 0.5F;

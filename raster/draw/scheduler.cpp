@@ -21,6 +21,24 @@ uint64_t costOf(const Batch& batch) {
     return costPerBatch + weight * batch.primitiveCount * batch.instanceCount;
 }
 
+struct TileJob {
+    uint32_t tile;
+    uint32_t emptyTiles; ///< If not zero, the length of a row of tiles that need only be loaded.
+};
+
+std::vector<TileJob> listTileJobs(const TileWork& work) {
+    std::vector<TileJob> jobs;
+    for (uint32_t tile = 0; tile < work.grid.count(); ++tile) {
+        if (work.stores || std::ranges::any_of(work.bins, [&](const Bins* each) { return !each->read(tile).done(); }))
+            jobs.push_back({tile, 0});
+        else if (work.loads && tile % work.grid.columns != 0 && jobs.back().emptyTiles != 0)
+            ++jobs.back().emptyTiles;
+        else if (work.loads)
+            jobs.push_back({tile, 1});
+    }
+    return jobs;
+}
+
 } // namespace
 
 Scheduler::Scheduler(ThreadPool& pool) : pool_(pool), workers_(pool.workerCount()) {}
@@ -118,14 +136,15 @@ void Scheduler::runTiles(bool ends) {
     if (loads || stores || !bins.empty()) {
         const TileWork work{attachments_,     grid_, bins,   batches_.data(),
                             vertices_.data(), loads, stores, loads && ends && !exposed_};
-        std::vector<uint32_t> tiles;
-        for (uint32_t tile = 0; tile < grid_.count(); ++tile)
-            if (loads || stores ||
-                std::ranges::any_of(bins, [&](const Bins* each) { return !each->read(tile).done(); }))
-                tiles.push_back(tile);
-        pool_.run(static_cast<uint32_t>(tiles.size()), [&](uint32_t index, uint32_t workerIndex) {
+        const std::vector<TileJob> jobs = listTileJobs(work);
+        pool_.run(static_cast<uint32_t>(jobs.size()), [&](uint32_t index, uint32_t workerIndex) {
             const ActivityScope activity(Activity::Tiles);
-            worker(workerIndex).tiles.render(work, tiles[index]);
+            const auto [tile, emptyTiles] = jobs[index];
+            if (emptyTiles == 0)
+                worker(workerIndex).tiles.render(work, tile);
+            else
+                attachments_.loadRow(grid_.firstX + tile % grid_.columns, grid_.firstY + tile / grid_.columns,
+                                     emptyTiles, work.allowsTransient);
         });
         tally(Tally::Flushes);
     }

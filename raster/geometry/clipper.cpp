@@ -48,7 +48,7 @@ void Clipper::choosePlanes(uint32_t viewport) {
     const DrawState& state = *state_;
     if (state.graphics.rasterization.depthClip)
         planes_.assign({{{0, 0, 1, -state.nearPlane}}, {{0, 0, -1, 1}}});
-    // Polygons end at the viewport by the scissor test. What is drawn wider than its geometry needs the true planes.
+    // Filled polygons end at the viewport by the scissor test. Points and the ends of lines need the true planes.
     const ViewportTransform& transform = state.transforms[viewport];
     for (uint32_t axis = 0; axis < 2; ++axis) {
         const double scale = transform.scale[axis];

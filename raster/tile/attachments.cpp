@@ -101,6 +101,15 @@ void Attachments::begin(const Rendering& rendering) {
     }
 }
 
+void Attachments::loadRow(uint32_t x, uint32_t y, uint32_t count, bool skipsTransient) const {
+    const VkOffset2D corner{static_cast<int32_t>(x * tileSize), static_cast<int32_t>(y * tileSize)};
+    const VkRect2D rect = intersect(rendering_.area, {corner, {count * tileSize, tileSize}});
+    for (const Used& used : used_)
+        if (used.onLoad && !(used.isTransient && skipsTransient))
+            forEachLayer(0, UINT32_MAX,
+                         [&](uint32_t layer) { used.onLoad->run(used.attachment->surface, layer, rect); });
+}
+
 void Attachments::clear(const VkClearAttachment& attachment, const VkClearRect& rect) const {
     for (const Used& used : used_) {
         const VkImageAspectFlags aspect = used.target == depthTarget     ? VK_IMAGE_ASPECT_DEPTH_BIT

@@ -37,6 +37,9 @@ public:
         std::array<formats::Surface, targetCount> surfaces_;
     };
 
+    /// Loads a row of tiles in long runs, which memory serves much faster than a tile's short ones.
+    void loadRow(uint32_t x, uint32_t y, uint32_t count, bool skipsTransient) const;
+
     /// The part of vkCmdClearAttachments in `rect`, on the calling thread.
     void clear(const VkClearAttachment& attachment, const VkClearRect& rect) const;
 

@@ -1,0 +1,109 @@
+#include <catch2/catch.hpp>
+
+#include <unistd.h>
+
+#include <atomic>
+#include <cfenv>
+#include <cstring>
+#include <filesystem>
+#include <fstream>
+#include <thread>
+
+#include "base/arena.hpp"
+#include "base/cpu.hpp"
+#include "base/log.hpp"
+#include "base/thread_pool.hpp"
+
+using namespace extrema;
+
+TEST_CASE("a job runs each index once, and never two at a time on one worker") {
+    ThreadPool pool(4);
+    for (uint32_t count = 0; count < 200; ++count) {
+        std::vector<int> runs(count);
+        std::vector<uint32_t> perWorker(pool.workerCount());
+        pool.run(count, [&](uint32_t index, uint32_t worker) {
+            ++runs[index];
+            ++perWorker.at(worker);
+        });
+        REQUIRE(runs == std::vector<int>(count, 1));
+        REQUIRE(perWorker[0] + perWorker[1] + perWorker[2] + perWorker[3] == count);
+    }
+}
+
+TEST_CASE("several threads can use one pool at once") {
+    ThreadPool pool(3);
+    std::atomic<uint32_t> total = 0;
+    const auto use = [&] {
+        for (int round = 0; round < 100; ++round)
+            pool.run(10, [&](uint32_t index, uint32_t /*worker*/) { total += index; });
+    };
+    std::thread other(use);
+    use();
+    other.join();
+    CHECK(total == 2 * 100 * 45);
+}
+
+TEST_CASE("a job's exception reaches its caller, and the pool carries on") {
+    ThreadPool pool(3);
+    const auto failing = [](uint32_t index, uint32_t /*worker*/) {
+        if (index == 17)
+            throw Error("seventeen");
+    };
+    CHECK_THROWS_WITH(pool.run(50, failing), "seventeen");
+    std::atomic<uint32_t> runs = 0;
+    pool.run(50, [&](uint32_t /*index*/, uint32_t /*worker*/) { ++runs; });
+    CHECK(runs == 50);
+}
+
+TEST_CASE("an arena's allocations are aligned and apart, also past its chunk size") {
+    Arena arena(256);
+    for (int round = 0; round < 2; ++round) {
+        std::vector<unsigned char*> blocks;
+        for (size_t size = 1; size < 600; size += 7) {
+            blocks.push_back(static_cast<unsigned char*>(arena.allocate(size, 16)));
+            REQUIRE(reinterpret_cast<uintptr_t>(blocks.back()) % 16 == 0);
+            std::memset(blocks.back(), static_cast<int>(blocks.size()), size);
+        }
+        for (size_t i = 0; i < blocks.size(); ++i)
+            REQUIRE((blocks[i][0] == i + 1 && blocks[i][7 * i] == i + 1));
+        arena.reset();
+        CHECK(arena.bytesInUse() == 0);
+    }
+}
+
+TEST_CASE("the CPU quota is the tightest of a cgroup and its ancestors, rounded up") {
+    const auto root = std::filesystem::temp_directory_path() / ("extrema-cgroup-" + std::to_string(getpid()));
+    const auto write = [&](const char* path, const char* text) {
+        std::filesystem::create_directories((root / path).parent_path());
+        std::ofstream(root / path) << text;
+    };
+    write("jobs/cpu.max", "250000 100000\n");
+    write("jobs/one/cpu.max", "max 100000\n");
+    write("cpu/old/cpu.cfs_quota_us", "50000\n");
+    write("cpu/old/cpu.cfs_period_us", "100000\n");
+    write("cpu/cpu.cfs_quota_us", "-1\n");
+    write("cpu/cpu.cfs_period_us", "100000\n");
+    CHECK(cgroupQuota("0::/jobs/one\n", root) == 3);
+    CHECK(cgroupQuota("4:cpuset:/jobs\n3:cpu,cpuacct:/old\n", root) == 1);
+    CHECK(cgroupQuota("3:cpu:/\n0::/\n", root) == 0);
+    std::filesystem::remove_all(root);
+}
+
+TEST_CASE("the driver rounds to nearest whatever the application has set, and restores its mode") {
+    volatile float one = 1;
+    volatile float tiny = 0x1p-30F;
+    volatile float inside = 0;
+    std::fesetround(FE_UPWARD);
+    {
+        const FloatModeScope scope;
+        inside = one + tiny;
+    }
+    volatile const float after = one + tiny;
+    std::fesetround(FE_TONEAREST);
+    CHECK(float{inside} == 1);
+    CHECK(float{after} > 1);
+}
+
+TEST_CASE("names from the application are printed with control characters escaped") {
+    CHECK(printable("a\x1b[2J\n\xc2\x9b\xc3\xa9") == "a\\x1b[2J\\x0a\\u009b\xc3\xa9");
+}
