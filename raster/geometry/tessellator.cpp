@@ -149,8 +149,8 @@ void Tessellator::tessellateQuad() {
     const auto columns = static_cast<uint32_t>(alongU.size() - 2);
     const auto rows = static_cast<uint32_t>(alongV.size() - 2);
     if (columns == 0) {
-        addTriangle(0, 1, 2);
-        addTriangle(0, 2, 3);
+        addTriangle(0, 1, 3);
+        addTriangle(1, 2, 3);
         return;
     }
     std::vector<Edge> inner(4);
