@@ -64,7 +64,8 @@ public:
                                    layout_ ? &from<PipelineLayout>(layout_)->resources : nullptr,
                                    stage.pNext,
                                    cache_,
-                                   !(flags_ & VK_PIPELINE_CREATE_FAIL_ON_PIPELINE_COMPILE_REQUIRED_BIT)};
+                                   !(flags_ & VK_PIPELINE_CREATE_FAIL_ON_PIPELINE_COMPILE_REQUIRED_BIT),
+                                   (flags_ & VK_PIPELINE_CREATE_VIEW_INDEX_FROM_DEVICE_INDEX_BIT) != 0};
         StageResult result = makeStage(device_, request);
         pipeline.shader(stage.stage) = std::move(result.shader);
         (result.wasInCache ? hits_ : misses_)++;

@@ -19,6 +19,7 @@ shader::Source sourceWithoutCode(const StageRequest& request) {
                           .entryPoint = request.entryPoint,
                           .specialization = request.specialization,
                           .layout = request.layout ? request.layout : &noSets};
+    source.viewIndexFromDeviceIndex = request.viewIndexFromDeviceIndex;
     const auto* subgroup = findInChain<VkPipelineShaderStageRequiredSubgroupSizeCreateInfo>(request.chain);
     if (subgroup && request.stage == VK_SHADER_STAGE_COMPUTE_BIT)
         source.lanes = subgroup->requiredSubgroupSize;

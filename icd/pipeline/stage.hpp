@@ -33,6 +33,7 @@ struct StageRequest {
     const void* chain = nullptr; ///< Of the create info.
     PipelineCache* cache = nullptr;
     bool mayTranslate = true; ///< If not, a shader that is not at hand fails with VK_PIPELINE_COMPILE_REQUIRED.
+    bool viewIndexFromDeviceIndex = false;
 };
 
 struct StageResult {

@@ -218,3 +218,26 @@ TEST_CASE("Under multiview, each view is cleared by the first subpass that has i
     });
     CHECK(target.download<uint32_t>() == std::vector<uint32_t>{green, red, 3});
 }
+
+TEST_CASE("A pipeline can have the device's index in place of the view's") {
+    const Device& device = test::device();
+    const Image target(device, {.layers = 2, .type = VK_IMAGE_VIEW_TYPE_2D_ARRAY});
+    GraphicsInfo info{.fragment =
+                          "#extension GL_EXT_multiview : require\n"
+                          "layout(location = 0) out vec4 c; void main() { c = unpackUnorm4x8(5 + gl_ViewIndex); }",
+                      .viewMask = 0b11};
+    const Pipeline byView = makeGraphicsPipeline(device, info);
+    info.flags = VK_PIPELINE_CREATE_VIEW_INDEX_FROM_DEVICE_INDEX_BIT;
+    const Pipeline byDevice = makeGraphicsPipeline(device, info);
+    const auto draw = [&](const Pipeline& pipeline) {
+        run(device, [&](Commands& commands) {
+            commands.beginRendering({.colors = {{&target}}, .viewMask = info.viewMask});
+            commands.bind(pipeline);
+            commands.draw(3);
+            commands.endRendering();
+        });
+        return target.download<uint32_t>();
+    };
+    CHECK(draw(byView) == std::vector<uint32_t>{5, 6});
+    CHECK(draw(byDevice) == std::vector<uint32_t>{5, 5});
+}
