@@ -18,6 +18,22 @@
 namespace extrema::ir {
 namespace {
 
+#if defined(__AVX512F__)
+constexpr size_t registerBytes = 64;
+#elif defined(__AVX2__)
+constexpr size_t registerBytes = 32;
+#else
+constexpr size_t registerBytes = 16;
+#endif
+
+/// Copies whole registers. memcpy may use narrower ones, and the next step's load would then wait for its stores.
+template <size_t bytes>
+[[gnu::always_inline]] inline void copyRegisters(void* destination, const void* source) {
+    using Register [[gnu::vector_size(registerBytes), gnu::may_alias, gnu::aligned(1)]] = uint32_t;
+    for (size_t i = 0; i < bytes / registerBytes; ++i)
+        static_cast<Register*>(destination)[i] = static_cast<const Register*>(source)[i];
+}
+
 /// Whole slots are moved in and out by value, so that a result may share the slot of an operand.
 template <class Element, uint32_t count>
 struct Lanes {
@@ -25,11 +41,11 @@ struct Lanes {
 
     Lanes() = default;
     [[gnu::always_inline]] Lanes(const std::byte* frame, uint32_t slot) {
-        __builtin_memcpy(lane, frame + slot, sizeof lane);
+        copyRegisters<sizeof lane>(lane, frame + slot);
     }
 
     [[gnu::always_inline]] const Step* finish(const Step* step, std::byte* frame) const {
-        __builtin_memcpy(frame + step->result, lane, sizeof lane);
+        copyRegisters<sizeof lane>(frame + step->result, lane);
         return step + 1;
     }
 };

@@ -34,6 +34,10 @@ constexpr size_t maxStackFrame = size_t{512} << 10;
 
 enum class Status : uint8_t { Idle, Queued, Compiling, Settled };
 
+/// Compilations of programs that call routines: those finished, and those under way.
+std::atomic<uint32_t> inlinings;
+std::atomic<uint32_t> inliningNow;
+
 template <class Run>
 [[gnu::noinline]] bool withFrames(size_t bytes, const Run& run) {
     if (bytes > maxStackFrame)
@@ -109,6 +113,8 @@ struct Program::State : std::enable_shared_from_this<State> {
     void compile() noexcept {
         const std::lock_guard lock(compiling);
         const ActivityScope activity(Activity::Compile);
+        const uint32_t inlines = sites.empty() ? 0 : 1;
+        inliningNow += inlines;
         bool failed = false;
         try {
             if (updateInlinedKeys() || versions.empty()) {
@@ -123,6 +129,8 @@ struct Program::State : std::enable_shared_from_this<State> {
         } catch (const std::exception&) {
             failed = true; // The tier that it has still runs it.
         }
+        inlinings += inlines;
+        inliningNow -= inlines;
         heat = 0;
         status = failed || sites.empty() || versions.size() == maxCompilations ? Status::Settled : Status::Idle;
     }
@@ -145,9 +153,15 @@ struct Program::State : std::enable_shared_from_this<State> {
             if (total > urgency * threshold && !isRoutine)
                 compileIfStill(Status::Queued);
         } else if (status.compare_exchange_strong(current, Status::Queued)) {
-            runInBackground([weak = weak_from_this()] {
-                if (const std::shared_ptr<State> state = weak.lock())
+            runInBackground([weak = weak_from_this(), isRoutine, seen = inlinings.load()] {
+                const std::shared_ptr<State> state = weak.lock();
+                if (state && isRoutine && (inlinings != seen || inliningNow != 0)) {
+                    // Its caller may have inlined it while it waited, so it has to prove hot again.
+                    state->heat = 0;
+                    state->status = Status::Idle;
+                } else if (state) {
                     state->compileIfStill(Status::Queued);
+                }
             });
         }
     }

@@ -4,6 +4,7 @@
 #include "raster/fragment/fragment_program.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "raster/fragment/fragment_stage.hpp"
 
@@ -23,14 +24,24 @@ bool writesLocation(const shader::Interface& interface, size_t location) {
     return outputs[4 * location] || outputs[4 * location + 1] || outputs[4 * location + 2] || outputs[4 * location + 3];
 }
 
-/// One invocation for each lane, and all that follows it.
+/// Calls `body` with each sample that an invocation stands for, and the lanes that cover it.
+void forEachSample(const FragmentKey& key, UInt shadedSample, UInt coverage,
+                   FunctionRef<void(UInt sample, Mask covered)> body) {
+    if (shadedSample.present() || key.samples == 1)
+        return body(shadedSample.present() ? shadedSample : UInt(0U), coverage != 0U);
+    forRange(0U, uint32_t{key.samples}, [&](UInt sample) { body(sample, (coverage & UInt(1U) << sample) != 0U); });
+}
+
+/// One invocation for each lane, up to blending.
 class Invocation {
 public:
-    Invocation(const BoundShader* shader, const FragmentKey& key, const Pixels& pixels, UInt covered, UInt sample)
+    Invocation(const BoundShader* shader, const FragmentKey& key, const Pixels& pixels, UInt covered, UInt sample,
+               std::span<const UInt> inputs)
         : shader_(shader), interface_(interfaceOf(shader)), key_(key), pixels_(pixels), sample_(sample),
-          stage_(interface_, key, pixels, covered, sample), coverage_(stage_.coverage()) {}
+          stage_(interface_, key, pixels, covered, sample, inputs), coverage_(stage_.coverage()) {}
 
-    void emit(const Variable<UInt>& samplesPassed) {
+    /// Returns the coverage that is left, and then the two source colours of each attachment that is written.
+    std::vector<UInt> emit(const Variable<UInt>& samplesPassed) {
         if (key_.stippled != 0)
             applyStipple();
         if (shader_ != nullptr)
@@ -38,22 +49,25 @@ public:
         applyMultisampleCoverage();
         if (key_.testsAreLate != 0)
             makeLateTests(samplesPassed);
-        ifThen(key_.testsAreLate != 0 ? any(coverage_.get() != 0U) : Mask(true), [&] {
-            for (uint32_t target = 0; target < maxColorAttachments; ++target)
-                if (key_.colors[target].format != VK_FORMAT_UNDEFINED)
-                    writeColor(target);
-        });
+        std::vector<UInt> words{coverage_.get()};
+        for (const ColorKey& color : key_.colors) {
+            if (color.format == VK_FORMAT_UNDEFINED)
+                continue;
+            const formats::Format& format = formats::describe(color.format);
+            const uint32_t used =
+                (format.componentMask() & color.writeMask) | (color.blends != 0 ? VK_COLOR_COMPONENT_A_BIT : 0);
+            for (const uint32_t first : {4U * color.location, slot::secondSource}) {
+                const formats::Texel source = output(first, format.isInteger());
+                for (uint32_t component = 0; component < 4; ++component)
+                    words.push_back(((used >> component) & 1) != 0 && (first != slot::secondSource || color.blends != 0)
+                                        ? source[component]
+                                        : UInt(0U));
+            }
+        }
+        return words;
     }
 
 private:
-    /// Calls `body` with each sample that the invocation stands for, and the lanes that cover it.
-    void forEachSample(FunctionRef<void(UInt sample, Mask covered)> body) const {
-        const UInt coverage = coverage_.get();
-        if (sample_.present() || key_.samples == 1)
-            return body(sample_.present() ? sample_ : UInt(0U), coverage != 0U);
-        forRange(0U, uint32_t{key_.samples}, [&](UInt sample) { body(sample, (coverage & UInt(1U) << sample) != 0U); });
-    }
-
     void keepSample(UInt sample, Mask keep) const {
         const UInt coverage = coverage_.get();
         coverage_.set(select(keep, coverage, coverage & ~(UInt(1U) << sample)));
@@ -65,7 +79,7 @@ private:
                                         offsetof(DrawState, graphics.rasterization.lineStipplePattern),
                                         {.memory = Memory::Constant, .bytes = 2});
         const Interpolator& interpolator = stage_.interpolator();
-        forEachSample([&](UInt sample, Mask /*covered*/) {
+        forEachSample(key_, sample_, coverage_.get(), [&](UInt sample, Mask /*covered*/) {
             const UInt along = interpolator.interpolate(generatedSlot, shader::Interpolation::NoPerspective,
                                                         interpolator.samplePosition(sample));
             const Float distance = max(as<Float>(along), 0.0F);
@@ -86,7 +100,7 @@ private:
 
     void makeLateTests(const Variable<UInt>& samplesPassed) {
         const DepthPlane& plane = stage_.depthPlane();
-        forEachSample([&](UInt sample, Mask covered) {
+        forEachSample(key_, sample_, coverage_.get(), [&](UInt sample, Mask covered) {
             const SubPixel at = stage_.interpolator().samplePosition(sample);
             const Float depth = interface_.outputs[slot::fragDepth] ? as<Float>(stage_.loadOutput(slot::fragDepth, {}))
                                                                     : plane.at(at[0], at[1]);
@@ -116,22 +130,6 @@ private:
         return color;
     }
 
-    void writeColor(uint32_t target) {
-        const ColorKey& key = key_.colors[target];
-        const formats::Format& format = formats::describe(key.format);
-        BlendInputs inputs{
-            output(4U * key.location, format.isInteger()), output(slot::secondSource, format.isInteger()), {}};
-        for (size_t component = 0; component < 4; ++component)
-            inputs.constants[component] =
-                stateField<Float>(offsetof(DrawState, graphics.blend.constants) + 4 * component);
-        const formats::Packed forAllSamples = key.readsDestination() ? formats::Packed{} : emitBlend(key, inputs, {});
-        forEachSample([&](UInt sample, Mask covered) {
-            const formats::Packed texel =
-                key.readsDestination() ? emitBlend(key, inputs, pixels_.load(target, format, sample)) : forAllSamples;
-            pixels_.store(target, format, sample, texel, covered);
-        });
-    }
-
     const BoundShader* shader_;
     const shader::Interface& interface_;
     const FragmentKey& key_;
@@ -141,23 +139,104 @@ private:
     const Variable<UInt>& coverage_;
 };
 
+/// `words` are what Invocation::emit returned.
+void writeColors(const FragmentKey& key, const Pixels& pixels, UInt shadedSample, std::span<const UInt> words) {
+    auto next = words.begin() + 1;
+    for (uint32_t target = 0; target < maxColorAttachments; ++target) {
+        const ColorKey& color = key.colors[target];
+        if (color.format == VK_FORMAT_UNDEFINED)
+            continue;
+        const formats::Format& format = formats::describe(color.format);
+        BlendInputs inputs{{next[0], next[1], next[2], next[3]}, {next[4], next[5], next[6], next[7]}, {}};
+        next += 8;
+        for (size_t component = 0; component < 4; ++component)
+            inputs.constants[component] =
+                stateField<Float>(offsetof(DrawState, graphics.blend.constants) + 4 * component);
+        const formats::Packed forAllSamples =
+            color.readsDestination() ? formats::Packed{} : emitBlend(color, inputs, {});
+        forEachSample(key, shadedSample, words[0], [&](UInt sample, Mask covered) {
+            const formats::Packed texel = color.readsDestination()
+                                              ? emitBlend(color, inputs, pixels.load(target, format, sample))
+                                              : forAllSamples;
+            pixels.store(target, format, sample, texel, covered);
+        });
+    }
+}
+
+/// A packet's way from interpolation to the attachment is one long chain of dependent operations. Taking a few packets
+/// through each third of it in turn lets the processor overlap them.
+constexpr uint32_t packetsPerTurn = 8;
+
+/// The words that one loop over the packets leaves for the next.
+class Handover {
+public:
+    void put(UInt packet, std::vector<UInt> words) {
+        Builder& builder = Builder::current();
+        words_ = std::move(words);
+        for (const UInt word : words_)
+            offsets_.push_back(builder.constantBits(word.value) ? UINT32_MAX
+                                                                : std::exchange(bytes_, bytes_ + 4 * lanes));
+        memory_ = Pointer(builder.allocateScratch(packetsPerTurn * bytes_));
+        for (size_t i = 0; i < words_.size(); ++i)
+            if (offsets_[i] != UINT32_MAX)
+                storeRun(advance(memory_, packet * bytes_), offsets_[i], words_[i]);
+    }
+
+    std::vector<UInt> get(UInt packet) const {
+        std::vector<UInt> words = words_;
+        for (size_t i = 0; i < words.size(); ++i)
+            if (offsets_[i] != UINT32_MAX)
+                words[i] = loadRun(UInt(0U), advance(memory_, packet * bytes_), offsets_[i]);
+        return words;
+    }
+
+private:
+    std::vector<UInt> words_; ///< Constants are not stored.
+    std::vector<uint32_t> offsets_;
+    uint32_t bytes_ = 0;
+    Pointer memory_;
+};
+
+void emitTurn(const BoundShader* shader, const FragmentKey& key, UInt first, UInt count, UInt sample,
+              const Variable<UInt>& samplesPassed) {
+    const auto forEachPacket = [&](FunctionRef<void(UInt index, const Pixels& pixels, UInt covered)> body) {
+        forRange(0U, count, [&](UInt index) {
+            const Pointer packet = advance(argument<Pointer>(offsetof(TileArguments, packets)),
+                                           (first + index) * uint32_t{4 * sizeof(Quad)});
+            Pixels::Places places;
+            for (uint32_t quad = 0; quad < 4; ++quad)
+                places[quad] = load<UInt>(packet, static_cast<uint32_t>(quad * sizeof(Quad) + offsetof(Quad, place)));
+            const UInt quads = shuffle(loadRun(UInt(0U), packet, 0U, {0, 8}), laneIndex() / 4U * 2U);
+            const UInt covered = (quads >> laneIndex() % 4U * 8U) & ((1U << key.samples) - 1);
+            ifThen(sample.present() ? any((covered & UInt(1U) << sample) != 0U) : Mask(true),
+                   [&] { body(index, Pixels((places[0] & place::whole) != 0U, places, key.layered != 0), covered); });
+        });
+    };
+    Handover inputs;
+    Handover outputs;
+    forEachPacket([&](UInt index, const Pixels& pixels, UInt covered) {
+        inputs.put(index, FragmentStage::loadInputs(interfaceOf(shader), key, pixels, covered, sample));
+    });
+    forEachPacket([&](UInt index, const Pixels& pixels, UInt covered) {
+        outputs.put(index, Invocation(shader, key, pixels, covered, sample, inputs.get(index)).emit(samplesPassed));
+    });
+    forEachPacket([&](UInt index, const Pixels& pixels, UInt /*covered*/) {
+        const std::vector<UInt> words = outputs.get(index);
+        ifThen(key.testsAreLate != 0 ? any(words[0] != 0U) : Mask(true),
+               [&] { writeColors(key, pixels, sample, words); });
+    });
+}
+
 void emitPackets(const BoundShader* shader, const FragmentKey& key) {
     const Variable<UInt> samplesPassed(0U);
-    forRange(0U, argument<UInt>(offsetof(TileArguments, packetCount)), [&](UInt index) {
-        const Pointer packet =
-            advance(argument<Pointer>(offsetof(TileArguments, packets)), index * uint32_t{4 * sizeof(Quad)});
-        Pixels::Places places;
-        for (uint32_t quad = 0; quad < 4; ++quad)
-            places[quad] = load<UInt>(packet, static_cast<uint32_t>(quad * sizeof(Quad) + offsetof(Quad, place)));
-        const Pixels pixels((places[0] & place::whole) != 0U, places, key.layered != 0);
-        const UInt quads = shuffle(loadRun(UInt(0U), packet, 0U, {0, 8}), laneIndex() / 4U * 2U);
-        const UInt covered = (quads >> laneIndex() % 4U * 8U) & ((1U << key.samples) - 1);
+    const auto packets = argument<UInt>(offsetof(TileArguments, packetCount));
+    forRange(0U, (packets + (packetsPerTurn - 1)) / packetsPerTurn, [&](UInt turn) {
+        const UInt first = turn * packetsPerTurn;
+        const UInt count = min(packets - first, packetsPerTurn);
         if (key.perSample == 0)
-            return Invocation(shader, key, pixels, covered, {}).emit(samplesPassed);
-        forRange(0U, uint32_t{key.samples}, [&](UInt sample) {
-            ifThen(any((covered & UInt(1U) << sample) != 0U),
-                   [&] { Invocation(shader, key, pixels, covered, sample).emit(samplesPassed); });
-        });
+            return emitTurn(shader, key, first, count, {}, samplesPassed);
+        forRange(0U, uint32_t{key.samples},
+                 [&](UInt sample) { emitTurn(shader, key, first, count, sample, samplesPassed); });
     });
     store(arguments(), offsetof(TileArguments, samplesPassed), samplesPassed.get());
 }

@@ -1,5 +1,7 @@
 #include "raster/fragment/fragment_stage.hpp"
 
+#include <algorithm>
+
 namespace extrema::raster {
 
 using namespace ir;
@@ -14,15 +16,63 @@ T drawField(size_t offset) {
     return loadConstant<T>(argument<Pointer>(offsetof(TileArguments, draw)), offset);
 }
 
+std::vector<uint32_t> inputSlots(const shader::Interface& interface) {
+    std::vector<uint32_t> slots{generatedSlot, generatedSlot + 1};
+    for (uint32_t index = 0; index < slot::count; ++index)
+        if (interface.inputs[index])
+            slots.push_back(index);
+    return slots;
+}
+
+SubPixel shadingPosition(const Interpolator& interpolator, UInt sample) {
+    return sample.present() ? interpolator.samplePosition(sample) : Interpolator::centre();
+}
+
 } // namespace
 
+/// Everything is loaded behind one branch on the kind of packet. What is not needed is a constant.
+std::vector<UInt> FragmentStage::loadInputs(const shader::Interface& interface, const FragmentKey& key,
+                                            const Pixels& pixels, UInt covered, UInt sample) {
+    const Interpolator interpolator(key, pixels);
+    const std::vector<uint32_t> slots = inputSlots(interface);
+    const auto isCentroid = [&](uint32_t index) {
+        return index < generatedSlot && interface.sampling[index] == shader::Sampling::Centroid && key.samples > 1 &&
+               !sample.present();
+    };
+    const bool usesCentroid = std::ranges::any_of(slots, isCentroid);
+    const bool usesPosition = interface.uses(SystemValue::FragCoord);
+    const bool usesPlane = key.testsAreLate != 0 || usesPosition || interface.outputs[slot::fragDepth] ||
+                           interface.uses(SystemValue::FrontFacing) || interface.uses(SystemValue::Layer) ||
+                           interface.uses(SystemValue::ViewportIndex);
+    return pixels.either([&](bool isBlock) {
+        std::vector<UInt> words =
+            usesPlane ? DepthPlane::load(pixels, isBlock) : std::vector(DepthPlane::wordCount, UInt(0U));
+        Interpolator::Weights weights = interpolator.weigh(shadingPosition(interpolator, sample), isBlock);
+        Interpolator::Weights atCentroid =
+            usesCentroid ? interpolator.weigh(interpolator.centroid(covered), isBlock) : weights;
+        for (const UInt word : {pixels.position(0, isBlock), pixels.position(1, isBlock), as<UInt>(weights.inverseW)})
+            words.push_back(usesPosition ? word : UInt(0U));
+        const auto idOf = [&](uint32_t quad) { return pixels.triangleWord(quad, offsetof(Triangle, primitiveId)); };
+        words.push_back(interface.uses(SystemValue::PrimitiveId) ? Pixels::perQuad(isBlock, idOf) : UInt(0U));
+        for (const uint32_t index : slots)
+            words.push_back(interpolator.interpolate(
+                index, index >= generatedSlot ? Interpolation::NoPerspective : interface.interpolation[index],
+                isCentroid(index) ? atCentroid : weights, isBlock));
+        return words;
+    });
+}
+
 FragmentStage::FragmentStage(const shader::Interface& interface, const FragmentKey& key, const Pixels& pixels,
-                             UInt covered, UInt sample)
-    : interface_(interface), key_(key), pixels_(pixels), interpolator_(key, pixels), covered_(covered), sample_(sample),
+                             UInt covered, UInt sample, std::span<const UInt> inputs)
+    : interface_(interface), key_(key), interpolator_(key, pixels), sample_(sample),
       initialCoverage_(sample.present() ? covered & UInt(1U) << sample : covered), coverage_(initialCoverage_),
-      position_(sample.present() ? interpolator_.samplePosition(sample) : Interpolator::centre()),
-      inputs_(generatedSlot + 2), outputs_(slot::count) {
-    loadInputs();
+      position_(shadingPosition(interpolator_, sample)), depthPlane_(inputs), inputs_(generatedSlot + 2),
+      outputs_(slot::count) {
+    auto next = inputs.begin() + DepthPlane::wordCount;
+    for (UInt* word : {&pixel_[0], &pixel_[1], &inverseW_, &primitiveId_})
+        *word = *next++;
+    for (const uint32_t index : inputSlots(interface))
+        inputs_[index] = *next++;
     for (uint32_t index = 0; index < slot::count; ++index)
         if (interface.outputs[index])
             outputs_[index].emplace(index == slot::sampleMask  ? UInt(UINT32_MAX)
@@ -30,62 +80,19 @@ FragmentStage::FragmentStage(const shader::Interface& interface, const FragmentK
                                                                : UInt(0U));
 }
 
-/// Everything is loaded behind one branch, and what the shader turns out not to use is dropped as dead code.
-void FragmentStage::loadInputs() {
-    std::vector<uint32_t> slots{generatedSlot, generatedSlot + 1};
-    bool usesCentroid = false;
-    for (uint32_t index = 0; index < slot::count; ++index) {
-        if (interface_.inputs[index]) {
-            slots.push_back(index);
-            usesCentroid = usesCentroid || interface_.sampling[index] == shader::Sampling::Centroid;
-        }
-    }
-    usesCentroid = usesCentroid && key_.samples > 1 && !sample_.present();
-
-    // A first draw waits for this, so the commonest shaders skip what would only be dropped again.
-    const bool needsPlane =
-        key_.testsAreLate != 0 || interface_.systemValues != 0 || interface_.outputs[slot::fragDepth];
-
-    const std::vector<UInt> words = pixels_.either([&](bool isBlock) {
-        std::vector<UInt> loaded =
-            needsPlane ? DepthPlane::load(pixels_, isBlock) : std::vector(DepthPlane::wordCount, UInt(0U));
-        Interpolator::Weights weights = interpolator_.weigh(position_, isBlock);
-        Interpolator::Weights atCentroid =
-            usesCentroid ? interpolator_.weigh(interpolator_.centroid(covered_), isBlock) : weights;
-        const auto idOf = [&](uint32_t quad) { return pixels_.triangleWord(quad, offsetof(Triangle, primitiveId)); };
-        loaded.insert(loaded.end(),
-                      {pixels_.position(0, isBlock), pixels_.position(1, isBlock), as<UInt>(weights.inverseW),
-                       interface_.uses(SystemValue::PrimitiveId) ? Pixels::perQuad(isBlock, idOf) : UInt(0U)});
-        for (const uint32_t index : slots) {
-            const bool generated = index >= generatedSlot;
-            const bool centroid = !generated && interface_.sampling[index] == shader::Sampling::Centroid;
-            loaded.push_back(interpolator_.interpolate(
-                index, generated ? Interpolation::NoPerspective : interface_.interpolation[index],
-                centroid ? atCentroid : weights, isBlock));
-        }
-        return loaded;
-    });
-    depthPlane_.emplace(words);
-    auto next = words.begin() + DepthPlane::wordCount;
-    for (UInt* word : {&pixel_[0], &pixel_[1], &inverseW_, &primitiveId_})
-        *word = *next++;
-    for (const uint32_t index : slots)
-        inputs_[index] = *next++;
-}
-
 Pointer FragmentStage::resources() {
     return drawField<Pointer>(offsetof(Draw, resources));
 }
 
 UInt FragmentStage::systemValue(SystemValue value, uint32_t component) {
-    const UInt flags = depthPlane_->flags;
+    const UInt flags = depthPlane_.flags;
     switch (value) {
     case SystemValue::FragCoord:
         if (component < 2) {
             const auto origin = argument<Int>(offsetof(TileArguments, origin) + size_t{4} * component);
             return as<UInt>(to<Float>(as<Int>(pixel_[component]) + origin) + position_[component]);
         }
-        return component == 2 ? as<UInt>(depthPlane_->at(position_[0], position_[1])) : inverseW_;
+        return component == 2 ? as<UInt>(depthPlane_.at(position_[0], position_[1])) : inverseW_;
     case SystemValue::FrontFacing: return ~flags & triangle_flags::backFacing;
     case SystemValue::PointCoord: return inputs_[generatedSlot + component];
     case SystemValue::PrimitiveId: return primitiveId_;

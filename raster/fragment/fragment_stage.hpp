@@ -9,9 +9,13 @@ namespace extrema::raster {
 /// One invocation of the fragment shader in each lane.
 class FragmentStage final : public shader::Stage {
 public:
-    /// `covered` has a bit for each sample that the triangle covers. `sample` is present under sample shading.
+    /// The words that the constructor takes. `covered` has a bit for each sample that the triangle covers, and `sample`
+    /// is present under sample shading.
+    static std::vector<ir::UInt> loadInputs(const shader::Interface& interface, const FragmentKey& key,
+                                            const Pixels& pixels, ir::UInt covered, ir::UInt sample);
+
     FragmentStage(const shader::Interface& interface, const FragmentKey& key, const Pixels& pixels, ir::UInt covered,
-                  ir::UInt sample);
+                  ir::UInt sample, std::span<const ir::UInt> inputs);
 
     ir::Pointer resources() override;
     ir::UInt systemValue(shader::SystemValue value, uint32_t component) override;
@@ -26,22 +30,18 @@ public:
     const ir::Variable<ir::UInt>& coverage() const { return coverage_; }
 
     const Interpolator& interpolator() const { return interpolator_; }
-    const DepthPlane& depthPlane() const { return *depthPlane_; }
+    const DepthPlane& depthPlane() const { return depthPlane_; }
 
 private:
-    void loadInputs();
-
     const shader::Interface& interface_;
     const FragmentKey& key_;
-    const Pixels& pixels_;
     Interpolator interpolator_;
-    ir::UInt covered_;
     ir::UInt sample_;
     ir::UInt initialCoverage_;
     ir::Variable<ir::UInt> coverage_;
     SubPixel position_; ///< Where the invocation is shaded.
 
-    std::optional<DepthPlane> depthPlane_;
+    DepthPlane depthPlane_;
     std::array<ir::UInt, 2> pixel_;
     ir::UInt inverseW_;
     ir::UInt primitiveId_;

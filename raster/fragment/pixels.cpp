@@ -76,19 +76,23 @@ Pixels::Pixels(Mask isBlock, const Places& places, bool layered)
 std::vector<UInt> Pixels::either(FunctionRef<std::vector<UInt>(bool)> body) const {
     Builder& builder = Builder::current();
     std::vector<uint32_t> variables;
+    std::vector<UInt> words;
     const auto arm = [&](bool isBlock) {
-        const std::vector<UInt> words = body(isBlock);
-        for (size_t i = 0; i < words.size(); ++i) {
-            if (i == variables.size())
+        const std::vector<UInt> own = body(isBlock);
+        for (size_t i = 0; i < own.size(); ++i) {
+            if (i == variables.size()) {
                 variables.push_back(builder.addUninitializedVariable(Type::I32));
-            builder.storeVariable(variables[i], words[i].value);
+                words.push_back(own[i]);
+            }
+            builder.storeVariable(variables[i], own[i].value);
+            // What both arms agree on, such as a constant, needs no variable.
+            words[i] = words[i].value == own[i].value ? own[i] : UInt();
         }
     };
     ifThenElse(
         isBlock_, [&] { arm(true); }, [&] { arm(false); });
-    std::vector<UInt> words;
-    for (const uint32_t variable : variables)
-        words.emplace_back(builder.loadVariable(variable));
+    for (size_t i = 0; i < words.size(); ++i)
+        words[i] = words[i].present() ? words[i] : UInt(builder.loadVariable(variables[i]));
     return words;
 }
 

@@ -1,5 +1,7 @@
 #include "raster/tile/packer.hpp"
 
+#include <algorithm>
+
 namespace extrema::raster {
 namespace {
 
@@ -20,8 +22,8 @@ bool overlaps(const Quad* quads, uint32_t count, const Fragments& entry) {
 
 /// Fills the open packet with empty copies of its last quad.
 uint32_t closePacket(Quad* quads, uint32_t count) {
-    if (count == 0)
-        return 0;
+    if (count % 4 == 0)
+        return count;
     const Quad empty{0, quads[count - 1].place};
     quads[count] = quads[count + 1] = quads[count + 2] = empty;
     return (count + 3) & ~3U;
@@ -46,27 +48,30 @@ void Occlusion::hide(std::span<Fragments> fragments, bool hides) {
 
 uint32_t packFragments(std::span<const Fragments> fragments, bool disjoint, Quad* packets) {
     uint32_t count = 0;
-    for (const Fragments& each : fragments) {
-        const Fragments entry = each;
-        if (!disjoint && overlaps(packets, count, entry))
+    for (const Fragments& entry : fragments) {
+        if (!disjoint && count % 4 != 0 && overlaps(packets, count, entry))
             count = closePacket(packets, count);
-        uint32_t touched = 0;
-        for (const uint32_t samples : entry.coverage)
-            touched += samples != 0 ? 1 : 0;
-        if (touched == 4) {
-            // The block goes before the open packet.
+        const uint32_t where = entry.place;
+        const Coverage& coverage = entry.coverage;
+        if (std::min(std::min(coverage[0], coverage[1]), std::min(coverage[2], coverage[3])) != 0) {
+            // The block goes before the open packet. The fragment program reads only its first place.
             Quad* block = packets + (count & ~3U);
-            for (uint32_t quad = 0; quad < 4; ++quad) {
-                block[quad + 4] = block[quad];
-                block[quad] = {entry.coverage[quad], (entry.place | place::whole) + quadStep(quad)};
-            }
+            if (count % 4 != 0)
+                std::copy_n(block, 4, block + 4);
+#pragma GCC unroll 4
+            for (uint32_t quad = 0; quad < 4; ++quad)
+                block[quad].coverage = coverage[quad];
+            block[0].place = where | place::whole;
             count += 4;
             continue;
         }
         // An empty quad is written too, and then overwritten, which is cheaper than a branch.
+#pragma GCC unroll 4
         for (uint32_t quad = 0; quad < 4; ++quad) {
-            packets[count] = {entry.coverage[quad], entry.place + quadStep(quad)};
-            count += entry.coverage[quad] != 0 ? 1 : 0;
+            const uint32_t samples = coverage[quad];
+            packets[count].coverage = samples;
+            packets[count].place = where + quadStep(quad);
+            count += samples != 0 ? 1 : 0;
         }
     }
     return closePacket(packets, count) / 4;
