@@ -2,6 +2,7 @@
 
 #include "base/log.hpp"
 #include "base/settings.hpp"
+#include "base/summary.hpp"
 #include "base/thread.hpp"
 #include "icd/command/command_buffer.hpp"
 #include "icd/core/chain.hpp"
@@ -156,6 +157,7 @@ bool Queue::start(const Submission& submission) {
 }
 
 void Queue::execute(const Submission& submission) {
+    const ActivityScope activity(Activity::Serial);
     if (watchdog_)
         watchdog_->arm();
     try {

@@ -25,8 +25,8 @@ constexpr uint64_t costPerStep = 3'000;
 /// A routine is more likely to be inlined into its caller than to need code of its own.
 constexpr uint64_t routinePatience = 4;
 
-/// When a queued program has cost this many times as much, the thread that runs it compiles it without waiting.
-constexpr uint64_t urgency = 4;
+/// A program that has cost this many times as much is worth waiting for.
+constexpr uint64_t urgency = 2;
 
 constexpr uint32_t maxCompilations = 6;
 constexpr size_t maxInlinedSize = 12'000;
@@ -66,6 +66,7 @@ struct Program::State : std::enable_shared_from_this<State> {
     std::atomic<const CompiledCode*> code = nullptr;
     std::atomic<Status> status = Status::Idle;
 
+    std::atomic<bool> hasWaiter = false;
     std::mutex compiling;
     std::vector<std::unique_ptr<CompiledCode>> versions; ///< Other threads may still be running an old one.
     std::vector<std::vector<uint64_t>> inlinedKeys;      ///< By site, in the newest version.
@@ -140,18 +141,26 @@ struct Program::State : std::enable_shared_from_this<State> {
             compile();
     }
 
+    /// One of the threads that interpret a program gives its core to the compiler, or does the compiling itself.
+    void hurry() {
+        if (code.load(std::memory_order_relaxed) != nullptr || hasWaiter.exchange(true))
+            return;
+        compileIfStill(Status::Queued);
+        const std::lock_guard wait(compiling);
+    }
+
     void warm(uint64_t work, bool isRoutine) {
         Status current = status.load(std::memory_order_relaxed);
-        if (current >= Status::Compiling || CompiledCode::isCompilerMissing())
+        if (current == Status::Settled || CompiledCode::isCompilerMissing())
             return;
         const uint64_t total = heat.fetch_add(work, std::memory_order_relaxed) + work;
         const uint64_t threshold =
             cost * (isRoutine ? routinePatience : 1) + (CompiledCode::isCompilerLoaded() ? 0 : loadCost);
         if (total < threshold)
             return;
-        if (current == Status::Queued) {
+        if (current != Status::Idle) {
             if (total > urgency * threshold && !isRoutine)
-                compileIfStill(Status::Queued);
+                hurry();
         } else if (status.compare_exchange_strong(current, Status::Queued)) {
             runInBackground([weak = weak_from_this(), isRoutine, seen = inlinings.load()] {
                 const std::shared_ptr<State> state = weak.lock();

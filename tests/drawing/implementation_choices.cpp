@@ -1,0 +1,61 @@
+// Where the specification leaves a choice, or hides a rule in a corner, and programs rely on the usual answer.
+
+#include <cmath>
+
+#include "tests/drawing/canvas.hpp"
+
+using namespace drawing;
+
+namespace {
+
+/// A quad patch over 64x64 pixels, whose vertices carry `value`, an expression in `uv`.
+std::vector<Vec4> tessellateQuad(const std::string& spacing, float inner, float outer, const std::string& value) {
+    const std::string control = "layout(vertices = 1) out; void main() {"
+                                "for (int i = 0; i < 4; ++i) gl_TessLevelOuter[i] = " +
+                                std::to_string(outer) +
+                                "; gl_TessLevelInner[0] = gl_TessLevelInner[1] = " + std::to_string(inner) + "; }";
+    const std::string evaluation = "layout(quads, " + spacing +
+                                   ") in; layout(location = 0) out vec4 value;"
+                                   "void main() { vec2 uv = gl_TessCoord.xy; value = vec4(" +
+                                   value + "); gl_Position = vec4(uv * 128.0 / vec2(150, 75) - 1.0, 0, 1); }";
+    return render({.tessellationControl = control,
+                   .tessellationEvaluation = evaluation,
+                   .topology = VK_PRIMITIVE_TOPOLOGY_PATCH_LIST,
+                   .patchControlPoints = 1},
+                  {at(0, 0)});
+}
+
+} // namespace
+
+TEST_CASE("A tessellated quad is as symmetric as its levels") {
+    // The distance to the nearest side is linear on each triangle only if the diagonals point at the centre.
+    CHECK_PIXELS(tessellateQuad("equal_spacing", 8, 8, "0.5 - max(abs(uv.x - 0.5), abs(uv.y - 0.5))"),
+                 [](int x, int y, Vec4 pixel) {
+                     return x >= 64 || y >= 64 ||
+                            std::abs(pixel[0] - (0.5 - std::max(std::abs(x - 31.5), std::abs(y - 31.5)) / 64)) < 1e-3;
+                 });
+}
+
+TEST_CASE("With odd spacing, an inner level of one keeps its vertices on the edge whatever the outer levels") {
+    CHECK_PIXELS(tessellateQuad("fractional_odd_spacing", 1, 7, "uv.x == 0.0 || uv.x == 1.0"),
+                 [](int x, int y, Vec4 pixel) { return pixel[0] == float(x < 64 && y < 64); });
+}
+
+TEST_CASE("A wide line does not spill out of the viewport") {
+    const Image target = makeTarget(floatFormat);
+    const Pipeline pipeline =
+        makePipeline({.topology = VK_PRIMITIVE_TOPOLOGY_LINE_LIST, .rasterization = {.lineWidth = 100}});
+    const Buffer vertices(test::device(), std::vector<Vertex>{{{-1, 0, 0, 1}}, {{1, 0, 0, 1}}});
+    run(test::device(), [&](Commands& commands) {
+        commands.beginRendering({{{&target}}});
+        commands.bind(pipeline);
+        const VkViewport viewport{10, 20, 40, 30, 0, 1};
+        vkCmdSetViewport(commands, 0, 1, &viewport);
+        commands.bindVertices(vertices);
+        commands.draw(2);
+        commands.endRendering();
+    });
+    CHECK_PIXELS(target.download<Vec4>(), [](int x, int y, Vec4 pixel) {
+        return (pixel[0] > 0) == contains({{10, 20}, {40, 30}}, x, y);
+    });
+}
