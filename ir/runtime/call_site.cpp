@@ -50,7 +50,7 @@ std::vector<UInt> callRoutine(const RoutineFamily& family, uint64_t detail, ULon
 
 struct CallSite::Routines {
     std::mutex mutex;
-    std::map<std::pair<Signature, uint64_t>, std::shared_ptr<const Program>> programs;
+    std::map<std::array<uint64_t, 7>, std::shared_ptr<const Program>> programs;
     size_t nextTrim = maxIdleRoutines;
 
     /// Never destroyed, since threads may still draw while the process exits. It is emptied with the last device.
@@ -69,7 +69,9 @@ struct CallSite::Routines {
         const std::lock_guard lock(mutex);
         if (programs.size() >= nextTrim)
             trim();
-        std::shared_ptr<const Program>& program = programs[{signature, key}];
+        std::shared_ptr<const Program>& program =
+            programs[{reinterpret_cast<uintptr_t>(signature.family), signature.detail, signature.lanes,
+                      signature.uniforms, signature.words, signature.results, key}];
         if (!program)
             program = std::make_shared<Program>(
                 formatText("%s %" PRIx64 " %" PRIx64, signature.family->name, signature.detail, key),

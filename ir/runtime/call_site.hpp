@@ -50,7 +50,6 @@ private:
         uint32_t results;
 
         uint32_t wordOffset(uint32_t index) const;
-        auto operator<=>(const Signature&) const = default;
     };
     struct Target {
         uint64_t key = 0;

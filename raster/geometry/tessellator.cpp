@@ -28,7 +28,7 @@ std::vector<int32_t> subdivide(float level, Spacing spacing) {
         ++segments;
     std::vector<int32_t> positions(segments + 1);
     for (uint32_t i = 0; i <= segments / 2; ++i) {
-        const auto position = static_cast<int32_t>(one * (0.5 - (segments / 2.0 - i) / clamped) + 0.5);
+        const auto position = static_cast<int32_t>(std::lround(one * (0.5 - (segments / 2.0 - i) / clamped)));
         positions[i] = i == 0 ? 0 : std::max(position, 3);
         positions[segments - i] = one - positions[i];
     }
