@@ -101,7 +101,8 @@ def capability_files(model: Model) -> dict[str, str]:
     enumeration = ["enum class Extension : uint8_t {", *(f"    {offer.name[3:]}," for offer in model.extensions)]
     enumeration += ["    None", "};"]
     types = ["template <class Struct> inline constexpr auto structureType = nullptr;"]
-    for name in model.typed_structs():
+    # A header declares a structure under the first extension that needs it, which may be one that is not offered.
+    for name in model.typed_structs(list(model.sections)):
         value = model.structure_type(name)
         types.append(f"template <> inline constexpr auto structureType<{name}> = VkStructureType({value});")
     tables = ["std::span<const ExtensionInfo> knownExtensions() {", "static constexpr ExtensionInfo list[] = {"]

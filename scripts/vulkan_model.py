@@ -73,7 +73,8 @@ class Model:
         section.spec_version = int(version[1]) if version else 0
         for name, value in re.findall(r"VK_STRUCTURE_TYPE_(\w+) =\s+(\w+\(?\d*)", text):
             number = re.search(r"\b\d+", value)
-            self.enumerants[name.replace("_", "").lower()] = number[0] if number else value
+            # An old spelling may differ from the one that it stands for in its underscores alone.
+            self.enumerants.setdefault(name.replace("_", "").lower(), number[0] if number else value)
         for name, body in re.findall(r"struct (Vk\w+) \{(.*?)\}", text, re.S):
             members = re.findall(r"^\s*([\w *]+?)\s+(\w+)((?:\[\w+\])*);", body, re.M)
             self.members[name] = [Member(*member) for member in members]
@@ -118,10 +119,9 @@ class Model:
             key = self.enumerants[key].removeprefix("VK_STRUCTURE_TYPE_").replace("_", "").lower()
         return None
 
-    def typed_structs(self) -> list[str]:
-        """Each offered structure that has an sType, once, under the name that defines it."""
+    def typed_structs(self, words: list[str]) -> list[str]:
+        """Each structure of these sections that has an sType, once, under the name that defines it."""
         names: dict[str, None] = {}
-        words = VERSIONS + [word for offer in self.extensions for word in [offer.name, *offer.borrowed]]
         for section in [self.sections[word] for word in words if word in self.sections]:
             for name in [] if section.platform else section.structs:
                 while name in self.aliases:
@@ -133,4 +133,5 @@ class Model:
     def chain(self, kind: str) -> list[str]:
         """The structures that extend VkPhysicalDeviceFeatures2 or VkPhysicalDeviceProperties2."""
         pattern = re.compile(rf"VkPhysicalDevice\w+{kind}[A-Z]*")
-        return [name for name in self.typed_structs() if pattern.fullmatch(name) and not NOT_CHAINED.match(name)]
+        offered = VERSIONS + [word for offer in self.extensions for word in [offer.name, *offer.borrowed]]
+        return [name for name in self.typed_structs(offered) if pattern.fullmatch(name) and not NOT_CHAINED.match(name)]
