@@ -131,7 +131,7 @@ Settings readSettings() {
     result.threads = readPositive("EXTREMA_THREADS", maxThreads, formatText("whole numbers from 1 to %u", maxThreads));
     if (result.threads == 0)
         result.threads = std::min(availableCores(), maxThreads);
-    result.tier = static_cast<Tier>(readChoice("EXTREMA_TIER", {"auto", "interpret", "compile"}));
+    result.tier = static_cast<Tier>(readChoice("EXTREMA_TIER", {"auto", "interpret", "compile", "quick"}));
     result.isa = readIsa();
     result.timeoutSeconds = readPositive("EXTREMA_TIMEOUT", 1e9, "positive numbers of seconds");
     if (readChoice("EXTREMA_PROFILE", {"default", "weakest"}) == 1)

@@ -4,7 +4,7 @@
 
 namespace extrema {
 
-enum class Tier : uint8_t { Auto, Interpret, Compile };
+enum class Tier : uint8_t { Auto, Interpret, Compile, Quick };
 enum class Isa : uint8_t { Baseline, Avx2, Avx512 };
 
 /// The behaviours that EXTREMA_PROFILE=weakest gives up. Each can also be given up alone, with EXTREMA_DEBUG.

@@ -6,7 +6,7 @@
 namespace extrema {
 
 enum class Activity : uint8_t { Translate, Prepare, Compile, Geometry, Tiles, Compute, Transfer, Serial, Count };
-enum class Tally : uint8_t { ProgramsInterpreted, ProgramsCompiled, Draws, Dispatches, Flushes, Count };
+enum class Tally : uint8_t { ProgramsInterpreted, ProgramsQuick, ProgramsCompiled, Draws, Dispatches, Flushes, Count };
 
 uint64_t monotonicNanoseconds();
 

@@ -5,15 +5,17 @@
 #include <string>
 
 #include "base/function_ref.hpp"
+#include "base/settings.hpp"
 #include "ir/function.hpp"
 
 namespace extrema::ir {
 
-/// A function, ready to run. It is interpreted until it proves hot, and then compiled. Any thread may run it.
+/// A function, ready to run. It is interpreted, or runs as quick code, until it proves hot and is compiled.
+/// Any thread may run it.
 class Program {
 public:
     /// Calls `emitter` with a fresh current Builder.
-    Program(std::string name, FunctionRef<void()> emitter, uint32_t lanes = defaultLanes);
+    Program(std::string name, FunctionRef<void()> emitter, uint32_t lanes = defaultLanes, Tier tier = settings().tier);
     ~Program();
     Program(const Program&) = delete;
     Program& operator=(const Program&) = delete;

@@ -14,9 +14,7 @@ using CompiledEntry = uint32_t (*)(const void* arguments, std::byte* frames, uin
 
 /// A lowered function, split at its barriers.
 struct CompileRequest {
-    const char* name;
     Isa isa;
-    bool nameForPerf;
     uint32_t lanes;
     uint32_t frameStride; ///< The scratch memory, and a last word in which the instance keeps its place.
     const Instruction* code;
@@ -31,11 +29,12 @@ struct CompileRequest {
 struct CompileResult {
     CompiledEntry entry; ///< Null on failure.
     void* handle;
+    uint64_t codeBytes;
     char error[256];
 };
 
 struct CompilerInterface {
-    static constexpr uint32_t currentVersion = 1 << 16 | std::size(opTable) << 8 | sizeof(CompileRequest);
+    static constexpr uint32_t currentVersion = 2 << 16 | std::size(opTable) << 8 | sizeof(CompileRequest);
 
     uint32_t version;
     void (*compile)(const CompileRequest* request, CompileResult* result); ///< From any thread.

@@ -7,10 +7,8 @@
 #include <llvm-c/Support.h>
 #include <llvm-c/Target.h>
 #include <llvm-c/Transforms/PassBuilder.h>
-#include <unistd.h>
 
 #include <atomic>
-#include <cinttypes>
 #include <cmath>
 #include <cstdio>
 #include <cstring>
@@ -206,14 +204,6 @@ uint64_t codeSize(LLVMMemoryBufferRef object, const std::string& symbol) {
     return size;
 }
 
-void nameForPerf(const char* name, uint64_t address, uint64_t size) {
-    const std::string path = "/tmp/perf-" + std::to_string(getpid()) + ".map";
-    if (std::FILE* file = std::fopen(path.c_str(), "ae")) {
-        std::fprintf(file, "%" PRIx64 " %" PRIx64 " %s\n", address, size, name);
-        std::fclose(file);
-    }
-}
-
 void removeCode(LLVMOrcResourceTrackerRef tracker) {
     LLVMConsumeError(LLVMOrcResourceTrackerRemove(tracker));
     LLVMOrcReleaseResourceTracker(tracker);
@@ -225,7 +215,7 @@ void compileOrThrow(const CompileRequest& request, CompileResult& result) {
     static std::atomic<uint64_t> serial;
     const std::string symbol = "program" + std::to_string(serial++);
     Owned<LLVMMemoryBufferRef> object = generateObject(request, symbol.c_str());
-    const uint64_t size = request.nameForPerf ? codeSize(object.get(), symbol) : 0;
+    result.codeBytes = codeSize(object.get(), symbol);
 
     const std::lock_guard lock(linking);
     Owned<LLVMOrcResourceTrackerRef> tracker(
@@ -236,8 +226,6 @@ void compileOrThrow(const CompileRequest& request, CompileResult& result) {
         LLVMConsumeError(error);
         throw std::runtime_error("linking failed: " + linkError);
     }
-    if (request.nameForPerf)
-        nameForPerf(request.name, address, size);
     result.entry = reinterpret_cast<CompiledEntry>(address);
     result.handle = tracker.release();
 }

@@ -15,7 +15,7 @@ public:
     Interpreter& operator=(const Interpreter&) = delete;
 
     /// The memory that run() needs.
-    size_t frameBytes(uint32_t instances) const { return size_t{frameBytes_} * (hasBarriers_ ? instances : 1); }
+    size_t frameBytes(uint32_t instances) const { return frame_.bytesFor(instances); }
 
     size_t size() const { return steps_.size(); }
 
@@ -27,8 +27,7 @@ private:
 
     Function constants_; ///< Holds the lane constants that steps point to.
     std::vector<Step> steps_;
-    uint32_t frameBytes_ = 0;
-    bool hasBarriers_ = false;
+    FrameLayout frame_;
 };
 
 } // namespace extrema::ir

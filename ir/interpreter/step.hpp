@@ -5,6 +5,7 @@
 #include <cstddef>
 
 #include "ir/function.hpp"
+#include "ir/interpreter/frame.hpp"
 
 namespace extrema::ir {
 
@@ -18,14 +19,6 @@ struct Step {
     uint64_t immediate = 0;
     uint32_t result = 0;
     uint32_t operands[5] = {};
-};
-
-/// The start of each instance's frame. Scratch memory follows it, and then the slots.
-struct alignas(64) FrameHeader {
-    const void* arguments;
-    const Step* resume; ///< Null when the instance has finished.
-    uint32_t instance;
-    bool abandoned;
 };
 
 /// Lanewise handlers cover this many lanes; a wider program takes several steps.

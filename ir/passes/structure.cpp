@@ -25,6 +25,18 @@ Structure::Structure(const Function& function)
     }
 }
 
+uint32_t jumpTarget(const Function& function, const Structure& structure, uint32_t index) {
+    const Instruction& instruction = function.code[index];
+    const uint32_t parent = structure.parent(index);
+    switch (instruction.op) {
+    case Op::If: return structure.otherArm(index) != 0 ? structure.otherArm(index) : structure.end(index);
+    case Op::Else: return structure.end(parent);
+    case Op::End: return function.code[parent].op == Op::Loop ? parent : 0;
+    case Op::Break: return structure.end(static_cast<uint32_t>(instruction.immediate));
+    default: return 0;
+    }
+}
+
 Reorderer::Reorderer(const Function& source)
     : result{source.lanes, source.scratchBytes, {}, source.variables, source.laneWords, source.callees},
       source_(source), moved_(source.code.size()) {

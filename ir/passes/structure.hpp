@@ -37,6 +37,9 @@ private:
     std::vector<uint32_t> loop_;
 };
 
+/// The instruction after which a jump lands, or zero if this one does not jump.
+uint32_t jumpTarget(const Function& function, const Structure& structure, uint32_t index);
+
 /// Builds a function from another's instructions in a new order, without folding.
 class Reorderer {
 public:

@@ -12,8 +12,8 @@
 namespace extrema::ir {
 namespace {
 
-/// What a call costs beyond the routine's own work, in interpreter steps.
-constexpr uint64_t callCost = 40;
+/// What a call costs beyond the routine's own work, in IR instructions of quick code.
+constexpr uint64_t callCost = 300;
 
 /// Calls are counted by sampling, so that threads do not contend for the counter. A prime avoids beats with a
 /// program's other sites.

@@ -14,7 +14,7 @@ namespace extrema::ir {
 
 /// What the runs on one thread pass up to the run that called them.
 struct ThreadState {
-    uint64_t work = 0; ///< In interpreter steps, or their equivalent.
+    uint64_t work = 0; ///< In IR instructions of quick code, or their equivalent.
     uint32_t calls = 0;
     bool inRoutine = false;
     bool outOfMemory = false;

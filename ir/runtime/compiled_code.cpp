@@ -7,19 +7,13 @@
 #include <climits>
 #include <cstdlib>
 
-#include "base/log.hpp"
+#include "ir/runtime/diagnostics.hpp"
 
 namespace extrema::ir {
 namespace {
 
 std::atomic<bool> loaded;
 std::atomic<bool> missing;
-
-void warnOnce(const std::string& reason) {
-    static std::atomic<bool> warned;
-    if (!warned.exchange(true))
-        logLine("the compiler is unavailable, so programs are interpreted, which is slower: %s", reason.c_str());
-}
 
 /// The folder of the driver. It is found at load time, before the application can change its working directory.
 char driverFolder[PATH_MAX];
@@ -46,7 +40,7 @@ const CompilerInterface* openCompiler() {
         return compiler;
     }
     missing = true;
-    warnOnce(reason);
+    warnOfSlowerTier(reason);
     return nullptr;
 }
 
@@ -74,9 +68,7 @@ std::unique_ptr<CompiledCode> CompiledCode::compile(const std::string& name, con
     const Lowered& input = code->hasBarriers_ ? split : lowered;
     const Function& function = input.function;
     code->frameStride_ = function.scratchBytes + (code->hasBarriers_ ? 64 : 0);
-    const CompileRequest request{name.c_str(),
-                                 settings().isa,
-                                 settings().debug.perf,
+    const CompileRequest request{settings().isa,
                                  function.lanes,
                                  code->frameStride_,
                                  function.code.data(),
@@ -89,9 +81,10 @@ std::unique_ptr<CompiledCode> CompiledCode::compile(const std::string& name, con
     CompileResult result{};
     compiler()->compile(&request, &result);
     if (result.entry == nullptr) {
-        warnOnce(name + ": " + result.error);
+        warnOfSlowerTier(name + ": " + result.error);
         return nullptr;
     }
+    nameForPerf(name, reinterpret_cast<const void*>(result.entry), result.codeBytes);
     code->entry_ = result.entry;
     code->handle_ = result.handle;
     return code;

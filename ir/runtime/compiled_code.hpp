@@ -8,7 +8,7 @@
 
 namespace extrema::ir {
 
-/// The second tier: machine code from the compiler module, which is opened on first need.
+/// The last tier: machine code from the compiler module, which is opened on first need.
 class CompiledCode {
 public:
     /// Null, after one warning for the process, if the module is missing or fails.

@@ -1,4 +1,4 @@
-// When a program moves from the interpreter to the compiler.
+// When a program moves from its first tier, the interpreter or quick code, to the compiler.
 
 #include "ir/program.hpp"
 
@@ -9,6 +9,7 @@
 #include "base/log.hpp"
 #include "base/summary.hpp"
 #include "ir/interpreter/interpreter.hpp"
+#include "ir/quick/quick_code.hpp"
 #include "ir/runtime/background.hpp"
 #include "ir/runtime/call_site.hpp"
 #include "ir/runtime/compiled_code.hpp"
@@ -16,16 +17,17 @@
 namespace extrema::ir {
 namespace {
 
-// What compiling costs, in interpreter steps. A program is compiled once interpreting it has cost a fair part of
-// that, which bounds the loss whether it then stops or runs for ever.
-constexpr uint64_t loadCost = 10'000'000;
-constexpr uint64_t fixedCost = 600'000;
-constexpr uint64_t costPerStep = 3'000;
+// Work is counted in IR instructions of quick code. A program is compiled once its first tier has cost a fair part of
+// what compiling would, which bounds the loss whether it then stops or runs for ever.
+constexpr uint64_t interpreterStepCost = 12;
+constexpr uint64_t loadCost = 120'000'000;
+constexpr uint64_t fixedCost = 7'000'000;
+constexpr uint64_t costPerInstruction = 36'000;
 
 /// A routine is more likely to be inlined into its caller than to need code of its own.
 constexpr uint64_t routinePatience = 4;
 
-/// A program that has cost this many times as much is worth waiting for.
+/// An interpreted program that has cost this many times as much is worth waiting for.
 constexpr uint64_t urgency = 2;
 
 constexpr uint32_t maxCompilations = 6;
@@ -59,9 +61,9 @@ struct Program::State : std::enable_shared_from_this<State> {
     std::string name;
     Function source;
     std::vector<std::unique_ptr<CallSite>> sites;
-    std::optional<Interpreter> interpreter;
+    std::unique_ptr<QuickCode> quick;
+    std::optional<Interpreter> interpreter; ///< If there is no quick code.
     uint64_t cost = 0;
-    Tier tier = settings().tier;
 
     std::atomic<const CompiledCode*> code = nullptr;
     std::atomic<Status> status = Status::Idle;
@@ -73,7 +75,7 @@ struct Program::State : std::enable_shared_from_this<State> {
 
     alignas(64) std::atomic<uint64_t> heat = 0;
 
-    Lowered lowerWith(const std::vector<std::vector<uint64_t>>& keys) {
+    Lowered lowerWith(const std::vector<std::vector<uint64_t>>& keys, Effort effort) {
         size_t next = 0;
         Value area;
         uint32_t areaBytes = 0;
@@ -88,9 +90,9 @@ struct Program::State : std::enable_shared_from_this<State> {
             ++next;
             return site.emit(arguments, inlines ? std::span(keys[next - 1]) : std::span<const uint64_t>(), area);
         };
-        Lowered lowered = lower(source, expand, interpreter ? Effort::Full : Effort::Quick);
+        Lowered lowered = lower(source, expand, effort);
         if (settings().debug.ir)
-            logLine("program %s%s\n%s", name.c_str(), interpreter ? ", to be compiled" : "",
+            logLine("program %s%s\n%s", name.c_str(), effort == Effort::Full ? ", to be compiled" : "",
                     print(lowered.function).c_str());
         return lowered;
     }
@@ -119,7 +121,7 @@ struct Program::State : std::enable_shared_from_this<State> {
         bool failed = false;
         try {
             if (updateInlinedKeys() || versions.empty()) {
-                std::unique_ptr<CompiledCode> compiled = CompiledCode::compile(name, lowerWith(inlinedKeys));
+                std::unique_ptr<CompiledCode> compiled = CompiledCode::compile(name, lowerWith(inlinedKeys, Effort::Full));
                 failed = !compiled;
                 if (compiled) {
                     versions.push_back(std::move(compiled));
@@ -159,7 +161,7 @@ struct Program::State : std::enable_shared_from_this<State> {
         if (total < threshold)
             return;
         if (current != Status::Idle) {
-            if (total > urgency * threshold && !isRoutine)
+            if (interpreter && total > urgency * threshold && !isRoutine)
                 hurry();
         } else if (status.compare_exchange_strong(current, Status::Queued)) {
             runInBackground([weak = weak_from_this(), isRoutine, seen = inlinings.load()] {
@@ -176,7 +178,7 @@ struct Program::State : std::enable_shared_from_this<State> {
     }
 };
 
-Program::Program(std::string name, FunctionRef<void()> emitter, uint32_t lanes) : state_(std::make_shared<State>()) {
+Program::Program(std::string name, FunctionRef<void()> emitter, uint32_t lanes, Tier tier) : state_(std::make_shared<State>()) {
     const ActivityScope activity(Activity::Prepare);
     State& state = *state_;
     state.name = std::move(name);
@@ -185,13 +187,18 @@ Program::Program(std::string name, FunctionRef<void()> emitter, uint32_t lanes) 
         emitter();
         state.source = removeDeadCode(builder.finish());
     }
-    state.interpreter.emplace(state.lowerWith({}));
-    state.cost = fixedCost + costPerStep * (state.interpreter->size() + 300 * state.sites.size());
-    if (state.tier == Tier::Interpret)
-        state.status = Status::Settled;
-    else if (state.tier == Tier::Compile)
+    const Lowered lowered = state.lowerWith({}, Effort::Quick);
+    if (tier == Tier::Auto || tier == Tier::Quick)
+        state.quick = QuickCode::make(state.name, lowered);
+    if (!state.quick)
+        state.interpreter.emplace(lowered);
+    state.cost = fixedCost + costPerInstruction * (lowered.function.code.size() + 300 * state.sites.size());
+    if (tier == Tier::Compile)
         state.compile();
-    tally(Tally::ProgramsInterpreted, state.code == nullptr ? 1 : 0);
+    else if (tier != Tier::Auto)
+        state.status = Status::Settled;
+    if (state.code == nullptr)
+        tally(state.quick ? Tally::ProgramsQuick : Tally::ProgramsInterpreted);
 }
 
 Program::~Program() = default;
@@ -210,11 +217,16 @@ bool Program::run(const void* arguments, uint32_t instances) const {
 
     ThreadState& thread = threadState();
     const uint64_t workBefore = thread.work;
-    const bool completed = code != nullptr
-                               ? withFrames(code->frameBytes(instances), runCompiled)
-                               : withFrames(state.interpreter->frameBytes(instances), [&](std::byte* frames) {
-                                     return state.interpreter->run(arguments, instances, frames, thread.work);
-                                 });
+    const auto runFirstTier = [&](const auto& tier, uint64_t stepCost) {
+        uint64_t steps = 0;
+        const bool finished = withFrames(tier.frameBytes(instances),
+                                         [&](std::byte* frames) { return tier.run(arguments, instances, frames, steps); });
+        thread.work += steps * stepCost;
+        return finished;
+    };
+    const bool completed = code != nullptr ? withFrames(code->frameBytes(instances), runCompiled)
+                           : state.quick   ? runFirstTier(*state.quick, 1)
+                                           : runFirstTier(*state.interpreter, interpreterStepCost);
     if (!thread.inRoutine && (thread.outOfMemory || thread.failure[0] != '\0'))
         rethrowRoutineFailure(thread);
     if (thread.work != workBefore)

@@ -1,4 +1,4 @@
-// Every row of the table of operations gives the same bits in the interpreter and in compiled code.
+// Every row of the table of operations gives the same bits in every tier.
 
 #include <catch2/catch.hpp>
 
@@ -12,6 +12,7 @@
 #include "ir/typing.hpp"
 
 using namespace extrema::ir;
+using extrema::Tier;
 
 namespace {
 
@@ -114,12 +115,12 @@ uint64_t canonical(Op op, Type type, const std::byte* at) {
     return nan ? ~0ULL : bits;
 }
 
-void compareTiers(Op op, uint32_t lanes) {
+void compareTiers(Op op, uint32_t lanes, Tier tier) {
     std::vector<Type> results;
     const auto emitter = [&] { results = emitForms(op); };
-    const Program interpreted("interpreted", emitter, lanes);
-    const Program compiled("compiled", emitter, lanes);
-    REQUIRE(compiled.compile());
+    const Program interpreted("interpreted", emitter, lanes, Tier::Interpret);
+    const Program compiled("compiled", emitter, lanes, Tier::Quick);
+    REQUIRE((tier == Tier::Quick || compiled.compile()));
     REQUIRE(!results.empty());
     std::mt19937_64 random(static_cast<uint64_t>(op));
     std::vector<std::byte> expected(outputOffset + results.size() * slotBytes);
@@ -152,13 +153,15 @@ uint64_t folded(const Emitter& emitter) {
 
 } // namespace
 
-TEST_CASE("every pure operation gives the same bits in both tiers", "[isa]") {
+TEST_CASE("every pure operation gives the same bits in every tier", "[isa]") {
+    const Tier tier = GENERATE(Tier::Quick, Tier::Compile);
+    CAPTURE(tier);
     for (size_t index = 0; index < std::size(opTable); ++index) {
         const auto op = static_cast<Op>(index);
         if (info(op).kind == Kind::Lanewise || info(op).kind == Kind::CrossLane)
-            compareTiers(op, defaultLanes);
+            compareTiers(op, defaultLanes, tier);
         if (info(op).kind == Kind::CrossLane || op == Op::Select || op == Op::Dot8 || op == Op::FConvert)
-            compareTiers(op, maxLanes);
+            compareTiers(op, maxLanes, tier);
     }
 }
 

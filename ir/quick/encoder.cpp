@@ -1,0 +1,126 @@
+#include "ir/quick/encoder.hpp"
+
+#include <algorithm>
+#include <cstring>
+
+namespace extrema::ir::quick {
+namespace {
+
+/// The longest is a call, before which every register may be stored.
+constexpr size_t maxBytesPerInstruction = 1024;
+
+uint32_t bitOf(Register number, uint32_t bit) {
+    return number != noRegister ? (number >> bit) & 1U : 0;
+}
+
+} // namespace
+
+void Encoder::reserve() {
+    const uint32_t used = position();
+    if (used + maxBytesPerInstruction > buffer_.size()) {
+        buffer_.resize(std::max(2 * buffer_.size(), 8 * maxBytesPerInstruction));
+        next_ = buffer_.data() + used;
+    }
+}
+
+void Encoder::word(uint32_t value) {
+    std::memcpy(next_, &value, sizeof value);
+    next_ += sizeof value;
+}
+
+void Encoder::operands(Register first, Operand last, bool allowsShort) {
+    const uint32_t field = (first & 7U) << 3;
+    if (!last.isMemory)
+        return byte(0xc0 | field | (last.base & 7U));
+    const bool isShort = allowsShort ? last.displacement == static_cast<int8_t>(last.displacement) : last.displacement == 0;
+    const bool needsIndexByte = last.index != noRegister || (last.base & 7) == Rsp;
+    byte((isShort ? 0x40 : 0x80) | field | (needsIndexByte ? 4 : last.base & 7U));
+    if (needsIndexByte)
+        byte((last.index != noRegister ? last.index & 7U : 4) << 3 | (last.base & 7U));
+    isShort ? byte(static_cast<uint32_t>(last.displacement)) : word(static_cast<uint32_t>(last.displacement));
+}
+
+void Encoder::legacy(Opcode opcode, Register first, Operand last) {
+    constexpr uint8_t prefixes[] = {0, 0x66, 0xf3, 0xf2};
+    if (opcode.prefix != Prefix::None)
+        byte(prefixes[static_cast<size_t>(opcode.prefix)]);
+    // Even an empty REX prefix matters: it makes the low byte of every register addressable.
+    byte(0x40 | (opcode.wide ? 8 : 0) | bitOf(first, 3) << 2 | bitOf(last.index, 3) << 1 | bitOf(last.base, 3));
+    if (opcode.map == Map::M0F)
+        byte(0x0f);
+    byte(opcode.byte);
+    operands(first, last, true);
+}
+
+void Encoder::vex(Opcode opcode, Register first, Register second, Operand last, bool isLong) {
+    const uint32_t extensions = bitOf(first, 3) << 7 | bitOf(last.index, 3) << 6 | bitOf(last.base, 3) << 5;
+    byte(0xc4);
+    byte((extensions ^ 0xe0) | static_cast<uint32_t>(opcode.map));
+    byte((opcode.wide ? 0x80 : 0) | (~second & 15U) << 3 | (isLong ? 4 : 0) | static_cast<uint32_t>(opcode.prefix));
+    byte(opcode.byte);
+    operands(first, last, true);
+}
+
+void Encoder::evexOfLength(Opcode opcode, Register first, Register second, Operand last, Masking masking,
+                           uint32_t length) {
+    const uint32_t extensions = bitOf(first, 3) << 7 | (last.isMemory ? bitOf(last.index, 3) : bitOf(last.base, 4)) << 6 |
+                                bitOf(last.base, 3) << 5 | bitOf(first, 4) << 4;
+    const uint32_t highSecond = bitOf(second, 4) | bitOf(last.index, 4);
+    byte(0x62);
+    byte((extensions ^ 0xf0) | static_cast<uint32_t>(opcode.map));
+    byte((opcode.wide ? 0x80 : 0) | (~second & 15U) << 3 | 4 | static_cast<uint32_t>(opcode.prefix));
+    byte((masking.zeroes ? 0x80 : 0) | length << 5 | (last.broadcasts ? 0x10 : 0) | (highSecond ^ 1) << 3 | masking.mask);
+    byte(opcode.byte);
+    // A short displacement would be scaled by a size that depends on the opcode.
+    operands(first, last, false);
+}
+
+void Encoder::evex(Opcode opcode, Register first, Register second, Operand last, Masking masking) {
+    evexOfLength(opcode, first, second, last, masking, 2);
+}
+
+void Encoder::evexShort(Opcode opcode, Register first, Operand last) {
+    evexOfLength(opcode, first, 0, last, {}, 0);
+}
+
+void Encoder::moveImmediate(Register target, uint64_t value) {
+    const bool wide = value > UINT32_MAX;
+    byte(0x40 | (wide ? 8 : 0) | bitOf(target, 3));
+    byte(0xb8 | (target & 7U));
+    word(static_cast<uint32_t>(value));
+    if (wide)
+        word(static_cast<uint32_t>(value >> 32));
+}
+
+void Encoder::clearUpperHalves() {
+    for (const uint32_t each : {0xc5, 0xf8, 0x77})
+        byte(each);
+}
+
+uint32_t Encoder::jump() {
+    byte(0xe9);
+    word(0);
+    return position();
+}
+
+uint32_t Encoder::jumpIf(Condition condition) {
+    byte(0x0f);
+    byte(0x80 | condition);
+    word(0);
+    return position();
+}
+
+uint32_t Encoder::loadCodeAddress(Register target) {
+    byte(0x48 | bitOf(target, 3) << 2);
+    byte(0x8d);
+    byte((target & 7U) << 3 | 5);
+    word(0);
+    return position();
+}
+
+void Encoder::aim(uint32_t jump, uint32_t target) {
+    const uint32_t distance = target - jump;
+    std::memcpy(&buffer_[jump - sizeof distance], &distance, sizeof distance);
+}
+
+} // namespace extrema::ir::quick

@@ -1,0 +1,135 @@
+// Encodes x86-64 instructions. An opcode is plain data, so that the generator can keep its instructions in tables.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+namespace extrema::ir::quick {
+
+/// A register's number within its file.
+using Register = uint8_t;
+constexpr Register noRegister = 0xff;
+
+enum General : Register { Rax, Rcx, Rdx, Rbx, Rsp, Rbp, Rsi, Rdi, R8, R9, R10, R11, R12, R13, R14, R15 };
+
+enum class Prefix : uint8_t { None, P66, PF3, PF2 };
+enum class Map : uint8_t { Plain, M0F, M0F38, M0F3A };
+
+struct Opcode {
+    Prefix prefix = Prefix::None;
+    Map map = Map::Plain;
+    uint8_t byte = 0;
+    bool wide = false;
+
+    constexpr Opcode widened(bool isWide = true) const { return {prefix, map, byte, isWide}; }
+};
+
+constexpr Opcode plain(uint8_t byte) {
+    return {Prefix::None, Map::Plain, byte};
+}
+constexpr Opcode in0F(uint8_t byte, Prefix prefix = Prefix::None) {
+    return {prefix, Map::M0F, byte};
+}
+constexpr Opcode in660F(uint8_t byte) {
+    return {Prefix::P66, Map::M0F, byte};
+}
+constexpr Opcode in0F38(uint8_t byte, Prefix prefix = Prefix::P66) {
+    return {prefix, Map::M0F38, byte};
+}
+constexpr Opcode in0F3A(uint8_t byte) {
+    return {Prefix::P66, Map::M0F3A, byte};
+}
+
+/// A register, or memory at base + index + displacement.
+struct Operand {
+    Operand(Register number) : base(number) {}
+
+    static Operand memory(Register base, int32_t displacement, Register index = noRegister) {
+        Operand operand(base);
+        operand.index = index;
+        operand.isMemory = true;
+        operand.displacement = displacement;
+        return operand;
+    }
+
+    Operand plus(int32_t bytes) const {
+        Operand moved = *this;
+        moved.displacement += bytes;
+        return moved;
+    }
+
+    Register base;
+    Register index = noRegister; ///< In a gather or scatter, a vector register.
+    bool isMemory = false;
+    bool broadcasts = false; ///< One element stands for all.
+    int32_t displacement = 0;
+};
+
+struct Masking {
+    Register mask = 0; ///< Zero for none.
+    bool zeroes = false;
+};
+
+/// The low four bits of a conditional jump, set or move. Flipping the lowest negates it.
+enum Condition : uint8_t {
+    Below = 2,
+    Equal = 4,
+    NotEqual = 5,
+    BelowOrEqual = 6,
+    Above = 7,
+    Less = 12,
+    LessOrEqual = 14,
+    Greater = 15,
+};
+
+class Encoder {
+public:
+    /// Makes room for the code of one IR instruction. Nothing else checks.
+    void reserve();
+
+    std::span<const uint8_t> code() const { return {buffer_.data(), position()}; }
+    uint32_t position() const { return static_cast<uint32_t>(next_ - buffer_.data()); }
+
+    void byte(uint32_t value) { *next_++ = static_cast<uint8_t>(value); }
+    void word(uint32_t value);
+
+    /// `first` is the register field, which some opcodes use as an extension of themselves.
+    void legacy(Opcode opcode, Register first, Operand last);
+    void vex(Opcode opcode, Register first, Register second, Operand last, bool isLong = false);
+    /// On 512 bits. An instruction with no second operand takes zero there.
+    void evex(Opcode opcode, Register first, Register second, Operand last, Masking masking = {});
+    /// On 128 bits.
+    void evexShort(Opcode opcode, Register first, Operand last);
+
+    /// None of these changes the flags.
+    void moveImmediate(Register target, uint64_t value);
+    void move(Register target, Operand source, bool wide) { legacy(plain(0x8b).widened(wide), target, source); }
+    void store(Operand target, Register source, bool wide) { legacy(plain(0x89).widened(wide), source, target); }
+    void loadAddress(Register target, Operand address) { legacy(plain(0x8d).widened(), target, address); }
+    void zeroExtendHalf(Register target, Operand source) { legacy(in0F(0xb7), target, source); }
+    void moveVector(Register target, Operand source, Masking masking = {}) {
+        evex(in0F(0x6f, Prefix::PF3), target, 0, source, masking);
+    }
+    void storeVector(Operand target, Register source, Masking masking = {}) {
+        evex(in0F(0x7f, Prefix::PF3), source, 0, target, masking);
+    }
+    void moveMask(Register target, Operand source) { vex(in0F(0x90), target, 0, source); }
+    void maskFromGeneral(Register target, Register source) { vex(in0F(0x92), target, 0, source); }
+    void clearUpperHalves();
+
+    /// These return the position after the jump's displacement, for aim().
+    uint32_t jump();
+    uint32_t jumpIf(Condition condition);
+    uint32_t loadCodeAddress(Register target);
+    void aim(uint32_t jump, uint32_t target);
+
+private:
+    void operands(Register first, Operand last, bool allowsShort);
+    void evexOfLength(Opcode opcode, Register first, Register second, Operand last, Masking masking, uint32_t length);
+
+    std::vector<uint8_t> buffer_;
+    uint8_t* next_ = nullptr;
+};
+
+} // namespace extrema::ir::quick

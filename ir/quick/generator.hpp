@@ -1,0 +1,98 @@
+#pragma once
+
+#include <optional>
+
+#include "ir/passes/passes.hpp"
+#include "ir/quick/places.hpp"
+
+namespace extrema::ir::quick {
+
+/// The code starts with its entry, which goes on at `at` and returns how many IR instructions it ran.
+using Entry = uint64_t (*)(std::byte* frame, const std::byte* pool, const void* at);
+
+/// Writes AVX-512 code for a lowered function of 16 lanes, in one pass. An operation that it has no instructions for
+/// calls the interpreter's handler.
+class Generator {
+public:
+    explicit Generator(const Lowered& lowered);
+
+    std::span<const uint8_t> code() const { return encoder_.code(); }
+    uint32_t start() const { return start_; }
+    const std::vector<std::byte>& pool() const { return places_.pool(); }
+    uint32_t frameBytes() const { return places_.frameBytes(); }
+    bool hasBarriers() const { return hasBarriers_; }
+
+private:
+    // Those that return a bool emit nothing when it is false.
+
+    // generator.cpp
+    void emitEntry();
+    void emitInstruction(const Instruction& instruction);
+    void emitLeaf(const Instruction& instruction);
+    void emitControl(const Instruction& instruction);
+    void emitExit();
+    void countWork(uint32_t atLeast);
+    void callHost(const Instruction& instruction);
+    void callHandler(const Instruction& instruction);
+    uint32_t slotForHandler(Value value, uint32_t position);
+    void callAddress(uintptr_t address);
+
+    // scalar.cpp
+    bool emitScalar(const Instruction& instruction);
+    void emitArithmetic(uint8_t group, Register target, Value operand, bool wide);
+    void emitComparison(const Instruction& instruction, Condition condition);
+    void emitShift(const Instruction& instruction);
+    /// Sets the flags from a uniform Bool, and returns the condition in which it is true.
+    Condition test(Value value);
+
+    // vector.cpp
+    bool emitVector(const Instruction& instruction);
+    bool emitFromTable(const Instruction& instruction);
+    bool emitOnMasks(const Instruction& instruction);
+    bool emitWide(const Instruction& instruction);
+    bool emitCrossLane(const Instruction& instruction);
+    void emitVectorShift(const Instruction& instruction);
+    void emitShuffle(const Instruction& instruction);
+    void expandMask(Register target, Value value);
+
+    // memory.cpp
+    void loadVariable(const Instruction& instruction);
+    void storeVariable(const Instruction& instruction);
+    bool emitAccess(const Instruction& instruction);
+    void accessScalar(const Instruction& instruction);
+    bool accessLanes(const Instruction& instruction);
+    bool accessRun(const Instruction& instruction);
+    Masking maskOfRun(const Instruction& instruction);
+    Operand baseAddress(Value base);
+    Operand address(Value base, Value offset);
+    void copyWide(Operand target, Value source);
+
+    bool isUniform(Value value) const { return lowered_.uniform[value.id] != 0; }
+    bool hasUniformOperands(const Instruction& instruction) const;
+    bool isWide(Value value) const { return byteSize(function_[value].type) == 8; }
+    bool isConstant(Value value) const { return places_.form(value) == Form::Constant; }
+
+    struct Variable {
+        Form form;
+        Operand home;
+    };
+
+    const Lowered& lowered_;
+    const Function& function_;
+    Structure structure_;
+    Lifetimes lifetimes_;
+    Encoder encoder_;
+    Places places_;
+    uint32_t index_ = 0;
+    uint32_t start_ = 0;
+    uint32_t exit_ = 0;
+    uint32_t uncounted_ = 0;
+    bool hasBarriers_ = false;
+    std::optional<Condition> flags_; ///< A comparison that only the next instruction uses is left in the flags.
+    std::vector<Variable> variables_;
+    std::vector<Operand> handlerSlots_;
+    std::vector<uint32_t> positions_;                  ///< By instruction: the code after it.
+    std::vector<std::pair<uint32_t, uint32_t>> jumps_; ///< Each jump, and the instruction after which it lands.
+};
+
+} // namespace extrema::ir::quick
