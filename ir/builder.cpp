@@ -227,7 +227,7 @@ struct Builder::State {
     }
 };
 
-Builder::Builder(uint32_t lanes) : state_(std::make_unique<State>()) {
+Builder::Builder(uint32_t lanes) : state_(std::make_unique<State>()), function_(&state_->function) {
     state_->function.lanes = lanes;
     state_->function.code.reserve(1024);
     state_->scopeOf.reserve(1024);
@@ -255,15 +255,6 @@ Function Builder::finish() {
     if (!zeros.empty())
         state.spliceStores(zeros);
     return std::move(state.function);
-}
-
-const Function& Builder::function() const {
-    return state_->function;
-}
-
-std::optional<uint64_t> Builder::constantBits(Value value) const {
-    const Instruction& definition = function()[value];
-    return definition.op == Op::Constant ? std::optional(definition.immediate) : std::nullopt;
 }
 
 Value Builder::emit(Instruction instruction) {
@@ -295,6 +286,10 @@ Value Builder::emitChecked(Instruction instruction) {
         return instruction.type == Type::Void ? Value{} : constant(instruction.type, 0);
     }
     return isPure(instruction) ? state.appendOnce(instruction) : state.append(instruction);
+}
+
+Value Builder::emitVerbatim(const Instruction& instruction) {
+    return state_->reachable ? state_->append(instruction) : emitChecked(instruction);
 }
 
 Value Builder::inScope(Value value) {

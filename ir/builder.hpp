@@ -34,12 +34,19 @@ public:
 
     Function finish();
 
-    const Function& function() const;
+    const Function& function() const { return *function_; }
     uint32_t lanes() const { return function().lanes; }
     Type typeOf(Value value) const { return function()[value].type; }
 
     /// The bits of a value that is the same constant in every lane. True is 1.
-    std::optional<uint64_t> constantBits(Value value) const;
+    std::optional<uint64_t> constantBits(Value value) const {
+        const Instruction& definition = function()[value];
+        return definition.op == Op::Constant ? std::optional(definition.immediate) : std::nullopt;
+    }
+
+    /// The pointer given to Program::run, unless it has been redirected.
+    Value arguments() { return arguments_ ? arguments_ : emit(Op::Arguments); }
+    void redirectArguments(Value pointer) { arguments_ = pointer; }
 
     Value emit(Instruction instruction);
     Value emit(Op op, Value a = {}, Value b = {}, Value c = {});
@@ -74,10 +81,15 @@ private:
     /// For an instruction that is well typed, and whose operands are in scope.
     Value emitChecked(Instruction instruction);
 
+    /// For one that also has nothing to fold, and need not be merged with an equal one.
+    Value emitVerbatim(const Instruction& instruction);
+
     Value inScope(Value value);
 
     struct State;
     std::unique_ptr<State> state_;
+    const Function* function_;
+    Value arguments_;
 };
 
 /// Emits what a Call stands for, and returns its results.

@@ -19,9 +19,23 @@ uint64_t allOnes(Type type) {
 }
 
 bool isCommutative(Op op) {
-    constexpr Op ops[] = {Op::Add,  Op::Mul,  Op::And, Op::Or, Op::Xor,  Op::MinS, Op::MinU,
-                          Op::MaxS, Op::MaxU, Op::Eq,  Op::Ne, Op::FAdd, Op::FMul, Op::Fma};
-    return std::ranges::find(ops, op) != std::end(ops);
+    switch (op) {
+    case Op::Add:
+    case Op::Mul:
+    case Op::And:
+    case Op::Or:
+    case Op::Xor:
+    case Op::MinS:
+    case Op::MinU:
+    case Op::MaxS:
+    case Op::MaxU:
+    case Op::Eq:
+    case Op::Ne:
+    case Op::FAdd:
+    case Op::FMul:
+    case Op::Fma: return true;
+    default: return false;
+    }
 }
 
 class Folder {

@@ -25,6 +25,9 @@ public:
     /// a millisecond. False if the program abandoned the run.
     bool run(const void* arguments, uint32_t instances = 1) const;
 
+    /// For a routine, which calls no other. The run counts `weight` times towards compiling it. Returns its work.
+    uint64_t runAsRoutine(const void* arguments, uint32_t weight) const;
+
     /// Compiles now, on this thread. False if there is no compiler.
     bool compile() const;
 
@@ -35,7 +38,7 @@ private:
 };
 
 /// Each device holds one. Programs are compiled in the background only while there is one, and the last to go stops
-/// the compiler's thread and frees the routines.
+/// the compiler's thread.
 class RuntimeScope {
 public:
     RuntimeScope();

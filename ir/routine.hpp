@@ -2,6 +2,8 @@
 #pragma once
 
 #include <span>
+#include <string_view>
+#include <type_traits>
 #include <vector>
 
 #include "ir/typed.hpp"
@@ -15,11 +17,32 @@ struct RoutineFamily {
     /// Emits the routine. It may be called on any thread, at any time after the key was first met.
     std::vector<UInt> (*emit)(uint64_t detail, uint64_t key, std::span<const Pointer> uniforms,
                               std::span<const UInt> words);
+
+    bool isSharedPart = false;
 };
 
 /// Calls, on the active lanes, the routine that the uniform `key` selects. The call site remembers the keys it meets,
 /// and a hot program is compiled with those routines inlined behind a comparison of the key.
 std::vector<UInt> callRoutine(const RoutineFamily& family, uint64_t detail, ULong key,
                               std::span<const Pointer> uniforms, std::span<const UInt> words, uint32_t resultCount);
+
+/// The address of a lasting copy of the bytes, which is the same for equal bytes.
+uint64_t internKey(std::string_view bytes);
+
+/// Calls a part that many programs have in common, so that each need not prepare it again. All lanes must be active.
+/// The part sees the caller's arguments(), and is always inlined when its caller is compiled.
+template <class Key, void (*emitter)(const Key&, std::span<const ULong> uniforms, std::span<const UInt> words)>
+void callSharedPart(const char* name, const Key& key, std::span<const ULong> uniforms,
+                    std::span<const UInt> words = {}) {
+    static_assert(std::has_unique_object_representations_v<Key>, "a key has no padding and no floats");
+    static const RoutineFamily family{
+        name,
+        [](uint64_t detail, uint64_t /*key*/, std::span<const ULong> ownUniforms, std::span<const UInt> ownWords) {
+            emitter(*reinterpret_cast<const Key*>(detail), ownUniforms, ownWords);
+            return std::vector<UInt>();
+        },
+        true};
+    callRoutine(family, internKey({reinterpret_cast<const char*>(&key), sizeof key}), 0U, uniforms, words, 0);
+}
 
 } // namespace extrema::ir

@@ -81,7 +81,7 @@ bool hasFastShuffle() {
 }
 
 Pointer arguments() {
-    return Pointer(emit(Op::Arguments));
+    return Pointer(Builder::current().arguments());
 }
 
 UInt instanceIndex() {

@@ -1,5 +1,6 @@
 #include "ir/typing.hpp"
 
+#include <array>
 #include <bit>
 
 namespace extrema::ir {
@@ -31,12 +32,33 @@ constexpr bool isGeneric(char letter) {
     return letter == 'i' || letter == 'f' || letter == 'l' || letter == 'a';
 }
 
+/// A row of the table of operations, with its letters decoded.
+struct Typing {
+    std::array<uint8_t, 5> allowed{};
+    uint8_t genericOperands = 0; ///< A bit for each.
+    Type result = Type::Void;    ///< If its letter names one.
+};
+
+constexpr auto typings = [] {
+    std::array<Typing, std::size(opTable)> table{};
+    for (size_t op = 0; op < table.size(); ++op) {
+        const OpInfo& row = opTable[op];
+        for (uint32_t i = 0; i < row.operandCount; ++i) {
+            table[op].allowed[i] = static_cast<uint8_t>(allowedTypes(row.operands[i]));
+            table[op].genericOperands |= isGeneric(row.operands[i]) ? 1U << i : 0;
+        }
+        table[op].result = static_cast<Type>(std::countr_zero(allowedTypes(row.result)));
+    }
+    return table;
+}();
+
+const Typing& typingOf(const Instruction& instruction) {
+    return typings[static_cast<size_t>(instruction.op)];
+}
+
 Type genericType(const Function& function, const Instruction& instruction) {
-    const OpInfo& row = info(instruction.op);
-    for (uint32_t i = 0; i < row.operandCount; ++i)
-        if (isGeneric(row.operands[i]))
-            return function[instruction.operands[i]].type;
-    return Type::Void;
+    const uint32_t generic = typingOf(instruction).genericOperands;
+    return generic != 0 ? function[instruction.operands[std::countr_zero(generic)]].type : Type::Void;
 }
 
 bool isWellSized(const Instruction& instruction, Type element) {
@@ -86,20 +108,21 @@ Type resultType(const Function& function, const Instruction& instruction) {
         return instruction.type;
     if (letter == '=')
         return genericType(function, instruction);
-    return static_cast<Type>(std::countr_zero(allowedTypes(letter)));
+    return typingOf(instruction).result;
 }
 
 bool isWellTyped(const Function& function, const Instruction& instruction) {
     const OpInfo& row = info(instruction.op);
     const Type generic = genericType(function, instruction);
+    const Typing& typing = typingOf(instruction);
+    uint32_t misfits = 0;
     for (uint32_t i = 0; i < row.operandCount; ++i) {
-        const Type type = function[instruction.operands[i]].type;
-        if ((allowedTypes(row.operands[i]) & bit(type)) == 0 || (isGeneric(row.operands[i]) && type != generic))
-            return false;
+        const uint32_t allowed = typing.allowed[i] & (((typing.genericOperands >> i) & 1) != 0 ? bit(generic) : ~0U);
+        misfits |= bit(function[instruction.operands[i]].type) & ~allowed;
     }
     const bool resultFits = row.result == '*' ? instruction.type != Type::Void && instruction.type <= Type::F64
                                               : instruction.type == resultType(function, instruction);
-    return resultFits && meetsOwnRules(function, instruction, generic);
+    return misfits == 0 && resultFits && meetsOwnRules(function, instruction, generic);
 }
 
 } // namespace extrema::ir

@@ -34,6 +34,9 @@ public:
     void run(const ir::Program& program, const shader::Resources& resources, const void* arguments,
              uint32_t instances = 1) const;
 
+    /// Returns whether it had been marked before.
+    bool markDrawn() const { return drawn_.load(std::memory_order_relaxed) || drawn_.exchange(true); }
+
     /// True the first time for each of 64 sites.
     bool isFirstReport(uint32_t site) const { return ((reported_.fetch_or(uint64_t{1} << site) >> site) & 1) == 0; }
 
@@ -45,6 +48,7 @@ private:
     mutable std::mutex mutex_;
     std::string name_;
     mutable std::atomic<uint64_t> reported_ = 0;
+    mutable std::atomic<bool> drawn_ = false;
 };
 
 } // namespace extrema::raster

@@ -60,7 +60,7 @@ struct Renderer::State {
     DrawState& drawState() {
         if (derived == nullptr) {
             DrawState* state = arena.make<DrawState>(DrawState{graphics});
-            deriveDrawState(*state, scheduler.attachments().rendering(), feedback != nullptr);
+            deriveDrawState(*state, scheduler.attachments().rendering(), feedback != nullptr, scheduler.pool());
             if (graphics.fragment != nullptr && graphics.fragment->interface().readsInputAttachments)
                 scheduler.exposeAttachments();
             derived = state;

@@ -5,6 +5,8 @@
 #include <shared_mutex>
 #include <utility>
 
+#include "ir/runtime/lasting.hpp"
+
 namespace extrema::shader {
 
 namespace {
@@ -16,8 +18,8 @@ struct Registry {
 };
 
 Registry& registry() {
-    static Registry instance;
-    return instance;
+    static ir::Lasting<Registry> instance;
+    return *instance;
 }
 
 } // namespace

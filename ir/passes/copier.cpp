@@ -8,8 +8,8 @@ namespace {
 
 using CallCopier = FunctionRef<std::vector<Value>(uint32_t call, std::span<const Value> arguments)>;
 
-void copyFunction(const Function& function, CallCopier copyCall) {
-    Copier copier(function);
+void copyFunction(const Function& function, bool hasty, CallCopier copyCall) {
+    Copier copier(function, hasty);
     std::vector<Value> arguments;
     std::vector<Value> results;
     for (uint32_t index = 1; index < function.code.size(); ++index) {
@@ -31,10 +31,10 @@ void copyFunction(const Function& function, CallCopier copyCall) {
 
 } // namespace
 
-Copier::Copier(const Function& source)
+Copier::Copier(const Function& source, bool hasty)
     : source_(source), builder_(Builder::current()), structure_(source), values_(source.code.size()),
       firstVariable_(static_cast<uint32_t>(builder_.function().variables.size())),
-      firstScratchByte_(builder_.function().scratchBytes) {
+      firstScratchByte_(builder_.function().scratchBytes), hasty_(hasty) {
     if (source.lanes != builder_.lanes())
         throw Error("IR: a function is inlined into one with another lane count");
     for (const Type type : source.variables)
@@ -71,9 +71,21 @@ Label Copier::begin(uint32_t index, std::vector<uint32_t> stored) {
     return label(index);
 }
 
+bool Copier::hasSameOperands(const Instruction& old, const Instruction& copy) const {
+    const Function& target = builder_.function();
+    for (uint32_t i = 0; i < info(old.op).operandCount; ++i)
+        if (source_[old.operands[i]].op != target[copy.operands[i]].op)
+            return false;
+    return true;
+}
+
 void Copier::copy(uint32_t index) {
     Instruction instruction = translated(index);
     Value& result = values_[index];
+    if (hasty_ && info(instruction.op).kind == Kind::Lanewise && hasSameOperands(source_.code[index], instruction)) {
+        result = builder_.emitVerbatim(instruction);
+        return;
+    }
     switch (instruction.op) {
     case Op::Nop: break;
     case Op::Constant: result = builder_.constant(instruction.type, instruction.immediate); break;
@@ -95,14 +107,18 @@ void Copier::copy(uint32_t index) {
 }
 
 void inlineFunction(const Function& function, CallHandler handler) {
-    copyFunction(function, [&](uint32_t call, std::span<const Value> arguments) {
+    inlineFunction(function, handler, Effort::Quick);
+}
+
+void inlineFunction(const Function& function, CallHandler handler, Effort effort) {
+    copyFunction(function, effort == Effort::Quick, [&](uint32_t call, std::span<const Value> arguments) {
         return handler(function.callees[function.code[call].immediate], arguments);
     });
 }
 
 Function rebuild(const Function& function) {
     Builder builder(function.lanes);
-    copyFunction(function, [&](uint32_t call, std::span<const Value> arguments) {
+    copyFunction(function, false, [&](uint32_t call, std::span<const Value> arguments) {
         const Callee& callee = function.callees[function.code[call].immediate];
         std::vector<Type> types(callee.resultCount, Type::I32);
         for (uint32_t at = call + 1; at < function.code.size() && function.code[at].op == Op::CallResult; ++at)

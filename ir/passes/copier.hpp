@@ -10,7 +10,8 @@ namespace extrema::ir {
 /// Emits another function's instructions into the current builder, one at a time, as a pass asks.
 class Copier {
 public:
-    explicit Copier(const Function& source);
+    /// A hasty copier folds and merges only the operations whose operands have become something else.
+    explicit Copier(const Function& source, bool hasty = false);
 
     /// Any instruction but a Call and its parts.
     void copy(uint32_t index);
@@ -30,12 +31,15 @@ public:
     const Structure& structure() const { return structure_; }
 
 private:
+    bool hasSameOperands(const Instruction& old, const Instruction& copy) const;
+
     const Function& source_;
     Builder& builder_;
     Structure structure_;
     std::vector<Value> values_;
     uint32_t firstVariable_;
     uint64_t firstScratchByte_;
+    bool hasty_;
 };
 
 } // namespace extrema::ir

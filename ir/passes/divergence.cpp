@@ -27,9 +27,9 @@ struct Frame {
 
 class Lowering {
 public:
-    explicit Lowering(const Function& source)
-        : source_(source), builder_(source.lanes), copier_(source), structure_(copier_.structure()),
-          shapes_(findShapes(source, structure_)), firstLanes_(source.code.size()),
+    Lowering(const Function& source, CallLowering lowerCall, Effort effort)
+        : source_(source), lowerCall_(lowerCall), builder_(source.lanes), copier_(source, effort == Effort::Quick),
+          structure_(copier_.structure()), shapes_(findShapes(source, structure_)), firstLanes_(source.code.size()),
           active_(builder_.addUninitializedVariable(Type::Bool)) {}
 
     Function run() {
@@ -231,6 +231,19 @@ private:
             copier_.copy(index);
     }
 
+    void lowerCallPart(uint32_t index) {
+        const Instruction& old = source_.code[index];
+        if (old.op == Op::CallArgument) {
+            const Value argument = old.operands[0];
+            const bool isUniformAlready = source_[argument].type != Type::I64 || shapes_.isUniform(argument);
+            arguments_.push_back(isUniformAlready ? copier_[argument] : readActiveLane(copier_[argument]));
+        } else if (old.op == Op::Call) {
+            results_ = lowerCall_(source_.callees[old.immediate], std::exchange(arguments_, {}), active().value);
+        } else {
+            copier_[{index}] = results_.at(old.immediate);
+        }
+    }
+
     void lowerOperation(uint32_t index) {
         const Instruction& old = source_.code[index];
         const Op op = old.op;
@@ -238,6 +251,8 @@ private:
             copier_[{index}] = active().value;
         else if (op == Op::Load || op == Op::Store || op == Op::Atomic)
             copier_[{index}] = lowerAccess(index);
+        else if (op >= Op::CallArgument && op <= Op::CallResult)
+            lowerCallPart(index);
         else if (op == Op::StoreVariable && shapes_.masked[index])
             lowerStoreVariable(index);
         else if ((op == Op::ReadLane || op == Op::Shuffle) && shapes_.isUniform({index}) &&
@@ -245,6 +260,8 @@ private:
             copier_[{index}] = copier_[old.operands[0]];
         else if (op == Op::Shuffle && shapes_.isUniform({index}))
             copier_[{index}] = builder_.emit(Op::ReadLane, copier_[old.operands[0]], copier_[old.operands[2]]);
+        else if (info(op).kind <= Kind::Lanewise)
+            copier_.copy(index);
         else
             copyWithUniformOperands(index);
         if (shapes_.strides[index] != 0 && shapes_.strides[index] != varying)
@@ -252,6 +269,7 @@ private:
     }
 
     const Function& source_;
+    CallLowering lowerCall_;
     Builder builder_;
     Copier copier_;
     const Structure& structure_;
@@ -259,13 +277,15 @@ private:
     std::vector<Value> firstLanes_;
     uint32_t active_;
     std::vector<Frame> frames_;
+    std::vector<Value> arguments_;
+    std::vector<Value> results_;
     std::vector<Mask> entries_; ///< The lanes that entered each open uniform construct.
 };
 
 } // namespace
 
-Function lowerDivergence(const Function& function) {
-    return Lowering(function).run();
+Function lowerDivergence(const Function& function, CallLowering lowerCall, Effort effort) {
+    return Lowering(function, lowerCall, effort).run();
 }
 
 } // namespace extrema::ir

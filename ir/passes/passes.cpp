@@ -1,7 +1,5 @@
 #include "ir/passes/passes.hpp"
 
-#include <algorithm>
-
 #include "base/log.hpp"
 #include "base/settings.hpp"
 #include "ir/passes/shape.hpp"
@@ -16,13 +14,13 @@ Function checked(const char* pass, Function function) {
     return function;
 }
 
+} // namespace
+
 Function expandCalls(const Function& function, CallHandler expand) {
     Builder builder(function.lanes);
-    inlineFunction(function, expand);
-    return builder.finish();
+    inlineFunction(function, expand, Effort::Full);
+    return checked("removing dead code", removeDeadCode(checked("expanding calls", builder.finish())));
 }
-
-} // namespace
 
 Function simplify(const Function& function) {
     return checked("removing dead code", removeDeadCode(checked("rebuilding", rebuild(function))));
@@ -39,14 +37,8 @@ Lowered withShapes(Function function) {
     return lowered;
 }
 
-Lowered lower(const Function& function, CallHandler expand, Effort effort) {
-    Function current;
-    const bool rebuilt = effort == Effort::Full || std::ranges::count(function.code, Op::Call, &Instruction::op) != 0;
-    if (rebuilt)
-        current = checked("expanding calls", expandCalls(function, expand));
-    if (effort == Effort::Full)
-        current = checked("removing dead code", removeDeadCode(current));
-    current = checked("lowering divergence", lowerDivergence(rebuilt ? current : function));
+Lowered lower(const Function& function, CallLowering lowerCall, Effort effort) {
+    Function current = checked("lowering divergence", lowerDivergence(function, lowerCall, effort));
     current = checked("removing dead code", removeDeadCode(current));
     return withShapes(checked("hoisting", hoistInvariants(current)));
 }

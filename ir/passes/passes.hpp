@@ -1,4 +1,4 @@
-// The passes between an emitter's function and the form that the two tiers run.
+// The passes between an emitter's function and the form that the tiers run.
 #pragma once
 
 #include <vector>
@@ -14,10 +14,20 @@ struct Lowered {
     std::vector<uint8_t> uniformVariables; ///< By variable.
 };
 
+/// Emits a Call with uniform branches and masked accesses, and returns its results. The 64-bit arguments are uniform.
+using CallLowering =
+    FunctionRef<std::vector<Value>(const Callee& callee, std::span<const Value> arguments, Value active)>;
+
+/// A first tier wants its function soon; the compiler wants it good.
 enum class Effort : uint8_t { Quick, Full };
 
-/// Runs the passes below, in order, on a function without dead code. `expand` emits what each Call stands for.
-Lowered lower(const Function& function, CallHandler expand, Effort effort);
+/// Runs the passes below, in order.
+Lowered lower(const Function& function, CallLowering lowerCall, Effort effort);
+
+void inlineFunction(const Function& function, CallHandler handler, Effort effort);
+
+/// A copy without dead code, in which `expand` emits what each Call stands for. That may be a Call again.
+Function expandCalls(const Function& function, CallHandler expand);
 
 /// A copy through a builder, which folds, merges equal values and promotes variables.
 Function rebuild(const Function& function);
@@ -25,7 +35,7 @@ Function rebuild(const Function& function);
 Function removeDeadCode(const Function& function);
 
 /// Masks divergent control flow, and turns accesses of consecutive elements into runs.
-Function lowerDivergence(const Function& function);
+Function lowerDivergence(const Function& function, CallLowering lowerCall, Effort effort);
 
 /// Moves what does not change out of loops. For a function with uniform branches.
 Function hoistInvariants(const Function& function);

@@ -79,6 +79,7 @@ private:
         case Op::MaskToBits:
         case Op::CallHost: return 0;
         case Op::Active:
+        case Op::CallResult:
         case Op::BitsToMask:
         case Op::Compress:
         case Op::LoadRun:

@@ -1,11 +1,8 @@
 #include "ir/quick/quick_code.hpp"
 
-#include <sys/mman.h>
-
 #include <algorithm>
 #include <atomic>
 #include <cerrno>
-#include <cstring>
 
 #include "base/arena.hpp"
 #include "base/settings.hpp"
@@ -21,33 +18,26 @@ std::unique_ptr<QuickCode> QuickCode::make(const std::string& name, const Lowere
     const quick::Generator generator(lowered);
     const size_t poolBytes = alignUp(generator.pool().size(), 64);
     auto code = std::make_unique<QuickCode>();
-    code->bytes_ = poolBytes + generator.code().size();
-    void* pages = mmap(nullptr, code->bytes_, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_POPULATE, -1, 0);
-    if (pages == MAP_FAILED)
+    code->pages_ = quick::CodePages(poolBytes + generator.code().size());
+    if (code->pages_.data() == nullptr)
         return nullptr;
-    code->pages_ = static_cast<std::byte*>(pages);
-    code->entry_ = code->pages_ + poolBytes;
+    code->entry_ = code->pages_.data() + poolBytes;
     code->start_ = code->entry_ + generator.start();
     code->frame_ = {generator.frameBytes(), generator.hasBarriers()};
-    std::ranges::copy(generator.pool(), code->pages_);
+    std::ranges::copy(generator.pool(), code->pages_.data());
     std::ranges::copy(std::as_bytes(generator.code()), code->entry_);
-    if (mprotect(pages, code->bytes_, PROT_READ | PROT_EXEC) != 0) {
+    if (!code->pages_.seal()) {
         if (errno != ENOMEM && !denied.exchange(true))
             warnOfSlowerTier("executable memory is denied");
         return nullptr;
     }
-    nameForPerf("quick " + name, code->entry_, generator.code().size());
+    nameForPerf(name + ", quick", code->entry_, generator.code().size());
     return code;
-}
-
-QuickCode::~QuickCode() {
-    if (pages_ != nullptr)
-        munmap(pages_, bytes_);
 }
 
 bool QuickCode::run(const void* arguments, uint32_t instances, std::byte* frames, uint64_t& work) const {
     return frame_.run(arguments, instances, frames, start_, [&](const void* at, std::byte* frame) {
-        work += reinterpret_cast<quick::Entry>(entry_)(frame, pages_, at);
+        work += reinterpret_cast<quick::Entry>(entry_)(frame, pages_.data(), at);
     });
 }
 

@@ -5,6 +5,7 @@
 
 #include "ir/interpreter/frame.hpp"
 #include "ir/passes/passes.hpp"
+#include "ir/quick/code_pages.hpp"
 
 namespace extrema::ir {
 
@@ -14,19 +15,13 @@ public:
     /// Null if the host or the function does not suit, or if the process may not have executable memory.
     static std::unique_ptr<QuickCode> make(const std::string& name, const Lowered& lowered);
 
-    QuickCode() = default;
-    ~QuickCode();
-    QuickCode(const QuickCode&) = delete;
-    QuickCode& operator=(const QuickCode&) = delete;
-
     size_t frameBytes(uint32_t instances) const { return frame_.bytesFor(instances); }
 
     /// Adds the IR instructions that it runs to `work`. False if the run was abandoned.
     bool run(const void* arguments, uint32_t instances, std::byte* frames, uint64_t& work) const;
 
 private:
-    std::byte* pages_ = nullptr; ///< The pool of constants, and then the code.
-    size_t bytes_ = 0;
+    quick::CodePages pages_; ///< The pool of constants, and then the code.
     std::byte* entry_ = nullptr;
     const std::byte* start_ = nullptr;
     FrameLayout frame_;

@@ -1,7 +1,6 @@
 #include "ir/runtime/background.hpp"
 
 #include <condition_variable>
-
 #include <mutex>
 #include <new>
 #include <utility>
@@ -9,7 +8,7 @@
 
 #include "base/thread.hpp"
 #include "ir/program.hpp"
-#include "ir/runtime/call_site.hpp"
+#include "ir/runtime/lasting.hpp"
 
 namespace extrema::ir {
 namespace {
@@ -28,13 +27,15 @@ public:
         ++scopes_;
     }
 
-    /// True for the last scope.
-    bool leave() {
+    void leave() {
         std::unique_lock lock(mutex_);
-        if (--scopes_ != 0)
-            return false;
-        stop(lock);
-        return true;
+        if (--scopes_ == 0)
+            stop(lock);
+    }
+
+    bool hasScopes() {
+        const std::lock_guard lock(mutex_);
+        return scopes_ != 0;
     }
 
     bool add(std::function<void()> job) {
@@ -105,8 +106,11 @@ RuntimeScope::RuntimeScope() {
 }
 
 RuntimeScope::~RuntimeScope() {
-    if (Background::instance().leave())
-        CallSite::dropUnusedRoutines();
+    Background::instance().leave();
+}
+
+bool isRuntimeInUse() {
+    return Background::instance().hasScopes();
 }
 
 } // namespace extrema::ir

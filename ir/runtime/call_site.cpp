@@ -3,11 +3,14 @@
 #include <algorithm>
 #include <cinttypes>
 #include <cstdio>
+#include <cstring>
 #include <map>
+#include <set>
 
 #include "base/arena.hpp"
 #include "base/log.hpp"
 #include "ir/routine.hpp"
+#include "ir/runtime/lasting.hpp"
 
 namespace extrema::ir {
 namespace {
@@ -22,7 +25,8 @@ constexpr uint32_t sampleInterval = 31;
 constexpr size_t maxInlinedKeys = 3;
 constexpr size_t maxIdleRoutines = 512;
 
-// The area holds the bits of the active lanes, then the uniforms, then a slot for each word. Results replace the words.
+// The area holds the bits of the active lanes, or for a shared part its caller's arguments; then the uniforms; then a
+// slot for each word. Results replace the words.
 uint32_t uniformOffset(uint32_t index) {
     return 8 + 8 * index;
 }
@@ -48,15 +52,27 @@ std::vector<UInt> callRoutine(const RoutineFamily& family, uint64_t detail, ULon
     return results;
 }
 
+uint64_t internKey(std::string_view bytes) {
+    struct Keys {
+        std::mutex mutex;
+        std::set<std::vector<uint64_t>> words;
+    };
+    static Lasting<Keys> keys;
+    std::vector<uint64_t> words(divideRoundingUp(bytes.size(), 8));
+    std::memcpy(words.data(), bytes.data(), bytes.size());
+    const std::lock_guard lock(keys->mutex);
+    return reinterpret_cast<uintptr_t>(keys->words.insert(std::move(words)).first->data());
+}
+
 struct CallSite::Routines {
+    using Identity = std::array<uint64_t, 7>;
+
     std::mutex mutex;
-    std::map<std::array<uint64_t, 7>, std::shared_ptr<const Program>> programs;
+    std::map<Identity, std::shared_ptr<const Program>> programs;
     size_t nextTrim = maxIdleRoutines;
 
-    /// Never destroyed, since threads may still draw while the process exits. It is emptied with the last device.
     static Routines& instance() {
-        alignas(Routines) static std::byte storage[sizeof(Routines)];
-        static auto* routines = new (storage) Routines;
+        static Lasting<Routines> routines;
         return *routines;
     }
 
@@ -66,17 +82,26 @@ struct CallSite::Routines {
     }
 
     std::shared_ptr<const Program> get(const Signature& signature, uint64_t key) {
-        const std::lock_guard lock(mutex);
+        const RoutineFamily& family = *signature.family;
+        const Identity identity{reinterpret_cast<uintptr_t>(&family),
+                                signature.detail,
+                                signature.lanes,
+                                signature.uniforms,
+                                signature.words,
+                                signature.results,
+                                key};
+        std::unique_lock lock(mutex);
+        if (const auto found = programs.find(identity); found != programs.end())
+            return found->second;
         if (programs.size() >= nextTrim)
             trim();
-        std::shared_ptr<const Program>& program =
-            programs[{reinterpret_cast<uintptr_t>(signature.family), signature.detail, signature.lanes,
-                      signature.uniforms, signature.words, signature.results, key}];
-        if (!program)
-            program = std::make_shared<Program>(
-                formatText("%s %" PRIx64 " %" PRIx64, signature.family->name, signature.detail, key),
-                [&] { emitRoutine(signature, key); }, signature.lanes);
-        return program;
+        lock.unlock();
+        const auto program = std::make_shared<Program>(
+            family.isSharedPart ? family.name
+                                : formatText("%s %" PRIx64 " %" PRIx64, family.name, signature.detail, key),
+            [&] { emitRoutine(signature, key); }, signature.lanes);
+        lock.lock();
+        return programs.try_emplace(identity, program).first->second;
     }
 };
 
@@ -84,22 +109,18 @@ uint32_t CallSite::Signature::wordOffset(uint32_t index) const {
     return alignUp(uniformOffset(uniforms), 64) + index * lanes * 4;
 }
 
-CallSite::CallSite(const Callee& callee, std::span<const Value> arguments)
-    : signature_{callee.family, callee.detail, laneCount(), 0, 0, callee.resultCount} {
+CallSite::CallSite(const Function& function, uint32_t call) {
+    const Callee& callee = function.callees[function.code[call].immediate];
     if (callee.family == nullptr)
         throw Error("IR: a program has an import that nothing supplied");
-    for (const Value argument : arguments.subspan(1))
-        ++(Builder::current().typeOf(argument) == Type::I64 ? signature_.uniforms : signature_.words);
+    signature_ = {callee.family, callee.detail, function.lanes, 0, 0, callee.resultCount};
+    // The first argument is the key.
+    for (uint32_t at = call - 1; function.code[at - 1].op == Op::CallArgument; --at)
+        ++(function[function.code[at].operands[0]].type == Type::I64 ? signature_.uniforms : signature_.words);
 }
 
 uint32_t CallSite::areaBytes() const {
     return signature_.wordOffset(std::max(signature_.words, signature_.results));
-}
-
-void CallSite::dropUnusedRoutines() {
-    Routines& routines = Routines::instance();
-    const std::lock_guard lock(routines.mutex);
-    routines.trim();
 }
 
 void CallSite::emitRoutine(const Signature& signature, uint64_t key) {
@@ -110,25 +131,33 @@ void CallSite::emitRoutine(const Signature& signature, uint64_t key) {
     std::vector<UInt> words;
     for (uint32_t i = 0; i < signature.words; ++i)
         words.push_back(loadRun(UInt(0U), area, signature.wordOffset(i)));
-    ifThen(bitsToMask(loadConstant<UInt>(area, 0)), [&] {
+    const bool isPart = signature.family->isSharedPart;
+    if (isPart)
+        Builder::current().redirectArguments(loadConstant<Pointer>(area, 0).value);
+    ifThen(isPart ? Mask(true) : bitsToMask(loadConstant<UInt>(area, 0)), [&] {
         const std::vector<UInt> results = signature.family->emit(signature.detail, key, uniforms, words);
         for (uint32_t i = 0; i < signature.results; ++i)
             storeRun(area, signature.wordOffset(i), results.at(i));
     });
 }
 
-std::vector<Value> CallSite::emit(std::span<const Value> arguments, std::span<const uint64_t> inlined, Value area) {
+std::vector<Value> CallSite::emitInlined(const Callee& callee, std::span<const Value> arguments,
+                                         std::span<const uint64_t> keys) const {
     const ULong key = readFirstLane(ULong(arguments[0]));
     std::vector<Pointer> uniforms;
     for (const Value uniform : arguments.subspan(1, signature_.uniforms))
-        uniforms.push_back(readFirstLane(Pointer(uniform)));
+        uniforms.push_back(signature_.family->isSharedPart ? Pointer(uniform) : readFirstLane(Pointer(uniform)));
     std::vector<UInt> words;
     for (const Value word : arguments.subspan(1 + signature_.uniforms))
         words.emplace_back(word);
+    if (signature_.family->isSharedPart) {
+        signature_.family->emit(signature_.detail, 0, uniforms, words);
+        return {};
+    }
 
     const std::vector<Variable<UInt>> results(signature_.results);
     block([&](Label done) {
-        for (const uint64_t known : inlined) {
+        for (const uint64_t known : keys) {
             ifThen(key == known, [&] {
                 const std::vector<UInt> values = signature_.family->emit(signature_.detail, known, uniforms, words);
                 for (uint32_t i = 0; i < signature_.results; ++i)
@@ -136,15 +165,10 @@ std::vector<Value> CallSite::emit(std::span<const Value> arguments, std::span<co
                 breakIf(done);
             });
         }
-        const Pointer base(area);
-        store(base, 0U, maskToBits(activeLanes()));
-        for (uint32_t i = 0; i < signature_.uniforms; ++i)
-            store(base, uniformOffset(i), uniforms[i]);
-        for (uint32_t i = 0; i < signature_.words; ++i)
-            storeRun(base, signature_.wordOffset(i), words[i]);
-        callHost(invoke, hostAddress(this), key, base);
+        const std::vector<Value> values =
+            Builder::current().call(callee, arguments, std::vector(results.size(), Type::I32));
         for (uint32_t i = 0; i < signature_.results; ++i)
-            results[i].set(loadRun(UInt(0U), base, signature_.wordOffset(i)));
+            results[i].set(UInt(values[i]));
     });
     std::vector<Value> values;
     for (const Variable<UInt>& result : results)
@@ -152,7 +176,26 @@ std::vector<Value> CallSite::emit(std::span<const Value> arguments, std::span<co
     return values;
 }
 
+std::vector<Value> CallSite::emitLookUp(std::span<const Value> arguments, Value active, Value area) {
+    const Pointer base(area);
+    if (signature_.family->isSharedPart)
+        store(base, 0U, ir::arguments());
+    else
+        store(base, 0U, maskToBits(Mask(active)));
+    for (uint32_t i = 0; i < signature_.uniforms; ++i)
+        store(base, uniformOffset(i), Pointer(arguments[1 + i]));
+    for (uint32_t i = 0; i < signature_.words; ++i)
+        storeRun(base, signature_.wordOffset(i), UInt(arguments[1 + signature_.uniforms + i]));
+    callHost(invoke, hostAddress(this), ULong(arguments[0]), base);
+    std::vector<Value> results;
+    for (uint32_t i = 0; i < signature_.results; ++i)
+        results.push_back(loadRun(UInt(0U), base, signature_.wordOffset(i)).value);
+    return results;
+}
+
 std::vector<uint64_t> CallSite::hotKeys() const {
+    if (signature_.family->isSharedPart)
+        return {};
     std::vector<std::pair<uint64_t, uint64_t>> counts;
     uint64_t total = 0;
     {
@@ -168,6 +211,11 @@ std::vector<uint64_t> CallSite::hotKeys() const {
         if (keys.size() < maxInlinedKeys && calls * 8 >= total)
             keys.push_back(key);
     return keys;
+}
+
+void CallSite::prepare() {
+    if (isSharedPart())
+        findTarget(0);
 }
 
 CallSite::Target& CallSite::findTarget(uint64_t key) {
@@ -191,20 +239,19 @@ CallSite::Target& CallSite::findTarget(uint64_t key) {
 
 uint64_t CallSite::invoke(uint64_t site, uint64_t key, uint64_t area) {
     ThreadState& thread = threadState();
-    const bool outer = std::exchange(thread.inRoutine, true);
     // Nothing can unwind through compiled code, so a failure is reported when the outermost run ends.
     try {
         Target& target = reinterpret_cast<CallSite*>(site)->findTarget(key);
-        if (++thread.calls % sampleInterval == 0)
+        const bool isSampled = ++thread.calls % sampleInterval == 0;
+        if (isSampled)
             target.sampledCalls.fetch_add(1, std::memory_order_relaxed);
-        thread.work += callCost;
-        target.routine->run(reinterpret_cast<const void*>(area));
+        thread.work += callCost + target.routine->runAsRoutine(reinterpret_cast<const void*>(area),
+                                                               isSampled ? sampleInterval : 0);
     } catch (const std::bad_alloc&) {
         thread.outOfMemory = true;
     } catch (const std::exception& error) {
         std::snprintf(thread.failure, sizeof thread.failure, "%s", error.what());
     }
-    thread.inRoutine = outer;
     return 0;
 }
 

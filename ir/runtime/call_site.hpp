@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "ir/program.hpp"
+#include "ir/routine.hpp"
 
 namespace extrema::ir {
 
@@ -16,7 +17,6 @@ namespace extrema::ir {
 struct ThreadState {
     uint64_t work = 0; ///< In IR instructions of quick code, or their equivalent.
     uint32_t calls = 0;
-    bool inRoutine = false;
     bool outOfMemory = false;
     char failure[200] = {}; ///< Why a routine could not be made.
 };
@@ -26,19 +26,25 @@ ThreadState& threadState();
 /// One Call of a routine in a program, with the routines that it has met.
 class CallSite {
 public:
-    CallSite(const Callee& callee, std::span<const Value> arguments);
+    /// `call` is the index of a Call in the function.
+    CallSite(const Function& function, uint32_t call);
 
     /// The keys that are worth inlining, the commonest first.
     std::vector<uint64_t> hotKeys() const;
 
-    /// Emits the call: the routines of `inlined` behind a comparison of the key, and a look-up for the others.
-    /// `area` is scratch memory of areaBytes(), in which arguments and results are passed.
-    std::vector<Value> emit(std::span<const Value> arguments, std::span<const uint64_t> inlined, Value area);
+    /// Emits the routines of `keys` behind a comparison of the key, and a Call for the others.
+    std::vector<Value> emitInlined(const Callee& callee, std::span<const Value> arguments,
+                                   std::span<const uint64_t> keys) const;
+
+    /// Lowers the Call to a look-up. `area` is scratch memory of areaBytes(), in which arguments and results are
+    /// passed.
+    std::vector<Value> emitLookUp(std::span<const Value> arguments, Value active, Value area);
+
+    /// Makes the routine now, if it is known already which will be called.
+    void prepare();
 
     uint32_t areaBytes() const;
-
-    /// Frees the routines that no site holds.
-    static void dropUnusedRoutines();
+    bool isSharedPart() const { return signature_.family->isSharedPart; }
 
 private:
     struct Signature {
@@ -62,7 +68,7 @@ private:
     static void emitRoutine(const Signature& signature, uint64_t key);
     Target& findTarget(uint64_t key);
 
-    Signature signature_;
+    Signature signature_{};
     std::array<std::atomic<Target*>, 8> recent_{};
     mutable std::mutex mutex_;
     std::vector<std::unique_ptr<Target>> targets_;

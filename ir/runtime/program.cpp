@@ -63,6 +63,8 @@ struct Program::State : std::enable_shared_from_this<State> {
     std::vector<std::unique_ptr<CallSite>> sites;
     std::unique_ptr<QuickCode> quick;
     std::optional<Interpreter> interpreter; ///< If there is no quick code.
+    uint32_t areaBytes = 0;
+    bool looksUpRoutines = false; ///< Even once it is compiled.
     uint64_t cost = 0;
 
     std::atomic<const CompiledCode*> code = nullptr;
@@ -75,26 +77,37 @@ struct Program::State : std::enable_shared_from_this<State> {
 
     alignas(64) std::atomic<uint64_t> heat = 0;
 
-    Lowered lowerWith(const std::vector<std::vector<uint64_t>>& keys, Effort effort) {
-        size_t next = 0;
+    void findCallSites() {
+        for (uint32_t index = 1; index < source.code.size(); ++index) {
+            if (source.code[index].op != Op::Call)
+                continue;
+            source.callees[source.code[index].immediate].import = static_cast<uint32_t>(sites.size());
+            sites.push_back(std::make_unique<CallSite>(source, index));
+            areaBytes = std::max(areaBytes, sites.back()->areaBytes());
+            looksUpRoutines = looksUpRoutines || !sites.back()->isSharedPart();
+        }
+    }
+
+    Lowered lowerWithLookUps(const Function& function, Effort effort) {
         Value area;
-        uint32_t areaBytes = 0;
-        const auto expand = [&](const Callee& callee, std::span<const Value> arguments) {
-            Builder& builder = Builder::current();
-            if (next == sites.size())
-                sites.push_back(std::make_unique<CallSite>(callee, arguments));
-            CallSite& site = *sites[next];
-            if (site.areaBytes() > areaBytes)
-                area = builder.allocateScratch(areaBytes = site.areaBytes());
-            const bool inlines = next < keys.size() && builder.function().code.size() < maxInlinedSize;
-            ++next;
-            return site.emit(arguments, inlines ? std::span(keys[next - 1]) : std::span<const uint64_t>(), area);
+        const auto lookUp = [&](const Callee& callee, std::span<const Value> arguments, Value active) {
+            area = area ? area : Builder::current().allocateScratch(areaBytes);
+            return sites[callee.import]->emitLookUp(arguments, active, area);
         };
-        Lowered lowered = lower(source, expand, effort);
+        Lowered lowered = lower(function, lookUp, effort);
         if (settings().debug.ir)
             logLine("program %s%s\n%s", name.c_str(), effort == Effort::Full ? ", to be compiled" : "",
                     print(lowered.function).c_str());
         return lowered;
+    }
+
+    Lowered lowerForCompiler() {
+        const auto inlineRoutines = [&](const Callee& callee, std::span<const Value> arguments) {
+            const bool hasRoom = Builder::current().function().code.size() < maxInlinedSize;
+            const std::span<const uint64_t> keys(inlinedKeys[callee.import]);
+            return sites[callee.import]->emitInlined(callee, arguments, keys.first(hasRoom ? keys.size() : 0));
+        };
+        return lowerWithLookUps(expandCalls(source, inlineRoutines), Effort::Full);
     }
 
     /// Adds the keys that have become hot. True if there are any.
@@ -121,7 +134,7 @@ struct Program::State : std::enable_shared_from_this<State> {
         bool failed = false;
         try {
             if (updateInlinedKeys() || versions.empty()) {
-                std::unique_ptr<CompiledCode> compiled = CompiledCode::compile(name, lowerWith(inlinedKeys, Effort::Full));
+                std::unique_ptr<CompiledCode> compiled = CompiledCode::compile(name, lowerForCompiler());
                 failed = !compiled;
                 if (compiled) {
                     versions.push_back(std::move(compiled));
@@ -135,7 +148,7 @@ struct Program::State : std::enable_shared_from_this<State> {
         inlinings += inlines;
         inliningNow -= inlines;
         heat = 0;
-        status = failed || sites.empty() || versions.size() == maxCompilations ? Status::Settled : Status::Idle;
+        status = failed || !looksUpRoutines || versions.size() == maxCompilations ? Status::Settled : Status::Idle;
     }
 
     void compileIfStill(Status expected) {
@@ -149,6 +162,22 @@ struct Program::State : std::enable_shared_from_this<State> {
             return;
         compileIfStill(Status::Queued);
         const std::lock_guard wait(compiling);
+    }
+
+    /// Adds the work of a first tier to `work`.
+    bool run(const CompiledCode* compiled, const void* arguments, uint32_t instances, uint64_t& work) const {
+        if (compiled != nullptr)
+            return withFrames(compiled->frameBytes(instances),
+                              [&](std::byte* frames) { return compiled->run(arguments, instances, frames); });
+        if (quick)
+            return withFrames(quick->frameBytes(instances),
+                              [&](std::byte* frames) { return quick->run(arguments, instances, frames, work); });
+        uint64_t steps = 0;
+        const bool completed = withFrames(interpreter->frameBytes(instances), [&](std::byte* frames) {
+            return interpreter->run(arguments, instances, frames, steps);
+        });
+        work += steps * interpreterStepCost;
+        return completed;
     }
 
     void warm(uint64_t work, bool isRoutine) {
@@ -178,16 +207,18 @@ struct Program::State : std::enable_shared_from_this<State> {
     }
 };
 
-Program::Program(std::string name, FunctionRef<void()> emitter, uint32_t lanes, Tier tier) : state_(std::make_shared<State>()) {
+Program::Program(std::string name, FunctionRef<void()> emitter, uint32_t lanes, Tier tier)
+    : state_(std::make_shared<State>()) {
     const ActivityScope activity(Activity::Prepare);
     State& state = *state_;
     state.name = std::move(name);
     {
         Builder builder(lanes);
         emitter();
-        state.source = removeDeadCode(builder.finish());
+        state.source = builder.finish();
     }
-    const Lowered lowered = state.lowerWith({}, Effort::Quick);
+    state.findCallSites();
+    const Lowered lowered = state.lowerWithLookUps(state.source, Effort::Quick);
     if (tier == Tier::Auto || tier == Tier::Quick)
         state.quick = QuickCode::make(state.name, lowered);
     if (!state.quick)
@@ -197,8 +228,11 @@ Program::Program(std::string name, FunctionRef<void()> emitter, uint32_t lanes, 
         state.compile();
     else if (tier != Tier::Auto)
         state.status = Status::Settled;
-    if (state.code == nullptr)
-        tally(state.quick ? Tally::ProgramsQuick : Tally::ProgramsInterpreted);
+    if (state.code != nullptr)
+        return;
+    for (const std::unique_ptr<CallSite>& site : state.sites)
+        site->prepare();
+    tally(state.quick ? Tally::ProgramsQuick : Tally::ProgramsInterpreted);
 }
 
 Program::~Program() = default;
@@ -211,27 +245,26 @@ bool Program::compile() const {
 bool Program::run(const void* arguments, uint32_t instances) const {
     State& state = *state_;
     const CompiledCode* code = state.code.load(std::memory_order_acquire);
-    const auto runCompiled = [&](std::byte* frames) { return code->run(arguments, instances, frames); };
-    if (code != nullptr && state.sites.empty())
-        return withFrames(code->frameBytes(instances), runCompiled);
+    uint64_t work = 0;
+    if (code != nullptr && !state.looksUpRoutines)
+        return state.run(code, arguments, instances, work);
 
     ThreadState& thread = threadState();
-    const uint64_t workBefore = thread.work;
-    const auto runFirstTier = [&](const auto& tier, uint64_t stepCost) {
-        uint64_t steps = 0;
-        const bool finished = withFrames(tier.frameBytes(instances),
-                                         [&](std::byte* frames) { return tier.run(arguments, instances, frames, steps); });
-        thread.work += steps * stepCost;
-        return finished;
-    };
-    const bool completed = code != nullptr ? withFrames(code->frameBytes(instances), runCompiled)
-                           : state.quick   ? runFirstTier(*state.quick, 1)
-                                           : runFirstTier(*state.interpreter, interpreterStepCost);
-    if (!thread.inRoutine && (thread.outOfMemory || thread.failure[0] != '\0'))
+    const bool completed = state.run(code, arguments, instances, work);
+    work += std::exchange(thread.work, 0);
+    if (thread.outOfMemory || thread.failure[0] != '\0')
         rethrowRoutineFailure(thread);
-    if (thread.work != workBefore)
-        state.warm(thread.work - workBefore, thread.inRoutine);
+    if (work != 0)
+        state.warm(work, false);
     return completed;
+}
+
+uint64_t Program::runAsRoutine(const void* arguments, uint32_t weight) const {
+    uint64_t work = 0;
+    state_->run(state_->code.load(std::memory_order_acquire), arguments, 1, work);
+    if (work * weight != 0)
+        state_->warm(work * weight, true);
+    return work;
 }
 
 } // namespace extrema::ir

@@ -16,11 +16,14 @@ ProgramCache::~ProgramCache() = default;
 
 const Program& ProgramCache::find(std::string_view key, std::string_view name, FunctionRef<void()> emitter,
                                   uint32_t lanes) {
-    const std::lock_guard lock(state_->mutex);
-    auto found = state_->programs.find(key);
-    if (found == state_->programs.end())
-        found = state_->programs.emplace(key, std::make_unique<Program>(std::string(name), emitter, lanes)).first;
-    return *found->second;
+    std::unique_lock lock(state_->mutex);
+    if (const auto found = state_->programs.find(key); found != state_->programs.end())
+        return *found->second;
+    // Other programs can be made meanwhile. If two threads make the same one, the first stays.
+    lock.unlock();
+    auto program = std::make_unique<Program>(std::string(name), emitter, lanes);
+    lock.lock();
+    return *state_->programs.try_emplace(std::string(key), std::move(program)).first->second;
 }
 
 } // namespace extrema::ir

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "base/log.hpp"
+#include "ir/runtime/lasting.hpp"
 #include "raster/fragment/fragment_program.hpp"
 #include "raster/geometry/assembly.hpp"
 #include "raster/geometry/cull_program.hpp"
@@ -163,14 +164,24 @@ void deriveTestOrder(DrawState& state) {
     state.hides = state.mayBeHidden && !changesCoverage;
 }
 
+void findGeometryPrograms(DrawState& state) {
+    state.vertexProgram = &vertexProgram(state, false);
+    if (state.graphics.tessellationEvaluation != nullptr) {
+        state.controlProgram = &controlProgram(state);
+        state.evaluationProgram = &evaluationProgram(state);
+    }
+    if (state.graphics.geometry != nullptr)
+        state.geometryProgram = &geometryProgram(state);
+}
+
 } // namespace
 
 ir::ProgramCache& fixedFunctionPrograms() {
-    static ir::ProgramCache programs;
-    return programs;
+    static ir::Lasting<ir::ProgramCache> programs;
+    return *programs;
 }
 
-void deriveDrawState(DrawState& state, const Rendering& rendering, bool capturing) {
+void deriveDrawState(DrawState& state, const Rendering& rendering, bool capturing, ThreadPool& pool) {
     GraphicsState& graphics = state.graphics;
     if (graphics.vertex == nullptr)
         throw Error("a draw has no vertex shader");
@@ -187,22 +198,28 @@ void deriveDrawState(DrawState& state, const Rendering& rendering, bool capturin
     deriveLayouts(state, capturing);
     deriveViewports(state, rendering.area);
 
-    state.vertexProgram = &vertexProgram(state, false);
-    if (graphics.tessellationEvaluation != nullptr) {
-        state.controlProgram = &controlProgram(state);
-        state.evaluationProgram = &evaluationProgram(state);
-    }
-    if (graphics.geometry != nullptr)
-        state.geometryProgram = &geometryProgram(state);
     if (!state.rasterizes)
-        return;
+        return findGeometryPrograms(state);
     deriveTestOrder(state);
-    state.cullProgram = &cullProgram();
-    state.setupProgram = &setupProgram(state, rendering);
-    state.coverageProgram = &coverageProgram(state, rendering);
     const FragmentKey key = makeFragmentKey(state, rendering);
     state.hides = state.hides && overwritesColors(key, rendering);
-    state.fragmentProgram = fragmentProgram(state, key);
+    const auto findPrograms = [&](uint32_t part, uint32_t /*worker*/) {
+        if (part == 0) {
+            state.fragmentProgram = fragmentProgram(state, key);
+        } else if (part == 1) {
+            state.setupProgram = &setupProgram(state, rendering);
+        } else {
+            findGeometryPrograms(state);
+            state.cullProgram = &cullProgram();
+            state.coverageProgram = &coverageProgram(state, rendering);
+        }
+    };
+    // A shader's first draw has to make the programs, which is worth sharing out.
+    constexpr uint32_t parts = 3;
+    if (graphics.fragment != nullptr && !graphics.fragment->markDrawn() && !graphics.vertex->markDrawn())
+        return pool.run(parts, findPrograms);
+    for (uint32_t part = 0; part < parts; ++part)
+        findPrograms(part, 0);
 }
 
 } // namespace extrema::raster

@@ -1,6 +1,7 @@
 // What the rasterizer derives from the graphics state, once for each change of it.
 #pragma once
 
+#include "base/thread_pool.hpp"
 #include "raster/draw/triangle.hpp"
 #include "raster/draw/vertex_layout.hpp"
 #include "raster/renderer.hpp"
@@ -92,7 +93,7 @@ struct Batch {
 };
 
 /// Derives the rest of `state` from its graphics member. `capturing` is whether transform feedback is active.
-void deriveDrawState(DrawState& state, const Rendering& rendering, bool capturing);
+void deriveDrawState(DrawState& state, const Rendering& rendering, bool capturing, ThreadPool& pool);
 
 /// The programs that depend on no shader. They are few, and kept until the driver is unloaded.
 ir::ProgramCache& fixedFunctionPrograms();

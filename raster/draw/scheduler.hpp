@@ -15,6 +15,8 @@ class Scheduler {
 public:
     explicit Scheduler(ThreadPool& pool);
 
+    ThreadPool& pool() const { return pool_; }
+
     void begin(const Rendering& rendering);
     const Attachments& attachments() const { return attachments_; }
 

@@ -4,9 +4,10 @@
 #include "raster/fragment/fragment_program.hpp"
 
 #include <algorithm>
-#include <utility>
 
+#include "raster/fragment/color_output.hpp"
 #include "raster/fragment/fragment_stage.hpp"
+#include "raster/fragment/inputs.hpp"
 
 namespace extrema::raster {
 namespace {
@@ -24,12 +25,8 @@ bool writesLocation(const shader::Interface& interface, size_t location) {
     return outputs[4 * location] || outputs[4 * location + 1] || outputs[4 * location + 2] || outputs[4 * location + 3];
 }
 
-/// Calls `body` with each sample that an invocation stands for, and the lanes that cover it.
-void forEachSample(const FragmentKey& key, UInt shadedSample, UInt coverage,
-                   FunctionRef<void(UInt sample, Mask covered)> body) {
-    if (shadedSample.present() || key.samples == 1)
-        return body(shadedSample.present() ? shadedSample : UInt(0U), coverage != 0U);
-    forRange(0U, uint32_t{key.samples}, [&](UInt sample) { body(sample, (coverage & UInt(1U) << sample) != 0U); });
+bool writesColor(const FragmentKey& key) {
+    return std::ranges::any_of(key.colors, [](const ColorKey& color) { return color.format != VK_FORMAT_UNDEFINED; });
 }
 
 /// One invocation for each lane, up to blending.
@@ -40,7 +37,7 @@ public:
         : shader_(shader), interface_(interfaceOf(shader)), key_(key), pixels_(pixels), sample_(sample),
           stage_(interface_, key, pixels, covered, sample, inputs), coverage_(stage_.coverage()) {}
 
-    /// Returns the coverage that is left, and then the two source colours of each attachment that is written.
+    /// Returns the words that writeColors() takes.
     std::vector<UInt> emit(const Variable<UInt>& samplesPassed) {
         if (key_.stippled != 0)
             applyStipple();
@@ -139,92 +136,23 @@ private:
     const Variable<UInt>& coverage_;
 };
 
-/// `words` are what Invocation::emit returned.
-void writeColors(const FragmentKey& key, const Pixels& pixels, UInt shadedSample, std::span<const UInt> words) {
-    auto next = words.begin() + 1;
-    for (uint32_t target = 0; target < maxColorAttachments; ++target) {
-        const ColorKey& color = key.colors[target];
-        if (color.format == VK_FORMAT_UNDEFINED)
-            continue;
-        const formats::Format& format = formats::describe(color.format);
-        BlendInputs inputs{{next[0], next[1], next[2], next[3]}, {next[4], next[5], next[6], next[7]}, {}};
-        next += 8;
-        for (size_t component = 0; component < 4; ++component)
-            inputs.constants[component] =
-                stateField<Float>(offsetof(DrawState, graphics.blend.constants) + 4 * component);
-        const formats::Packed forAllSamples =
-            color.readsDestination() ? formats::Packed{} : emitBlend(color, inputs, {});
-        forEachSample(key, shadedSample, words[0], [&](UInt sample, Mask covered) {
-            const formats::Packed texel = color.readsDestination()
-                                              ? emitBlend(color, inputs, pixels.load(target, format, sample))
-                                              : forAllSamples;
-            pixels.store(target, format, sample, texel, covered);
-        });
-    }
-}
-
-/// A packet's way from interpolation to the attachment is one long chain of dependent operations. Taking a few packets
-/// through each third of it in turn lets the processor overlap them.
-constexpr uint32_t packetsPerTurn = 8;
-
-/// The words that one loop over the packets leaves for the next.
-class Handover {
-public:
-    void put(UInt packet, std::vector<UInt> words) {
-        Builder& builder = Builder::current();
-        words_ = std::move(words);
-        for (const UInt word : words_)
-            offsets_.push_back(builder.constantBits(word.value) ? UINT32_MAX
-                                                                : std::exchange(bytes_, bytes_ + 4 * lanes));
-        memory_ = Pointer(builder.allocateScratch(packetsPerTurn * bytes_));
-        for (size_t i = 0; i < words_.size(); ++i)
-            if (offsets_[i] != UINT32_MAX)
-                storeRun(advance(memory_, packet * bytes_), offsets_[i], words_[i]);
-    }
-
-    std::vector<UInt> get(UInt packet) const {
-        std::vector<UInt> words = words_;
-        for (size_t i = 0; i < words.size(); ++i)
-            if (offsets_[i] != UINT32_MAX)
-                words[i] = loadRun(UInt(0U), advance(memory_, packet * bytes_), offsets_[i]);
-        return words;
-    }
-
-private:
-    std::vector<UInt> words_; ///< Constants are not stored.
-    std::vector<uint32_t> offsets_;
-    uint32_t bytes_ = 0;
-    Pointer memory_;
-};
-
-void emitTurn(const BoundShader* shader, const FragmentKey& key, UInt first, UInt count, UInt sample,
+void emitTurn(const BoundShader* shader, const FragmentKey& key, const Turn& turn,
               const Variable<UInt>& samplesPassed) {
-    const auto forEachPacket = [&](FunctionRef<void(UInt index, const Pixels& pixels, UInt covered)> body) {
-        forRange(0U, count, [&](UInt index) {
-            const Pointer packet = advance(argument<Pointer>(offsetof(TileArguments, packets)),
-                                           (first + index) * uint32_t{4 * sizeof(Quad)});
-            Pixels::Places places;
-            for (uint32_t quad = 0; quad < 4; ++quad)
-                places[quad] = load<UInt>(packet, static_cast<uint32_t>(quad * sizeof(Quad) + offsetof(Quad, place)));
-            const UInt quads = shuffle(loadRun(UInt(0U), packet, 0U, {0, 8}), laneIndex() / 4U * 2U);
-            const UInt covered = (quads >> laneIndex() % 4U * 8U) & ((1U << key.samples) - 1);
-            ifThen(sample.present() ? any((covered & UInt(1U) << sample) != 0U) : Mask(true),
-                   [&] { body(index, Pixels((places[0] & place::whole) != 0U, places, key.layered != 0), covered); });
-        });
-    };
-    Handover inputs;
-    Handover outputs;
-    forEachPacket([&](UInt index, const Pixels& pixels, UInt covered) {
-        inputs.put(index, FragmentStage::loadInputs(interfaceOf(shader), key, pixels, covered, sample));
+    const Handover inputs = loadInputs(interfaceOf(shader), key, turn);
+    std::vector<Handover::Word> kinds;
+    Pointer memory;
+    turn.forEachPacket(key, [&](UInt index, const Pixels& pixels, UInt covered) {
+        const std::vector<UInt> words =
+            Invocation(shader, key, pixels, covered, turn.sample, inputs.get(index)).emit(samplesPassed);
+        if (!writesColor(key))
+            return;
+        std::ranges::transform(words, std::back_inserter(kinds), Handover::kindOf);
+        const Handover outputs(kinds);
+        outputs.put(index, words);
+        memory = outputs.memory();
     });
-    forEachPacket([&](UInt index, const Pixels& pixels, UInt covered) {
-        outputs.put(index, Invocation(shader, key, pixels, covered, sample, inputs.get(index)).emit(samplesPassed));
-    });
-    forEachPacket([&](UInt index, const Pixels& pixels, UInt /*covered*/) {
-        const std::vector<UInt> words = outputs.get(index);
-        ifThen(key.testsAreLate != 0 ? any(words[0] != 0U) : Mask(true),
-               [&] { writeColors(key, pixels, sample, words); });
-    });
+    if (writesColor(key))
+        writeColors(key, turn, kinds, memory);
 }
 
 void emitPackets(const BoundShader* shader, const FragmentKey& key) {
@@ -234,9 +162,10 @@ void emitPackets(const BoundShader* shader, const FragmentKey& key) {
         const UInt first = turn * packetsPerTurn;
         const UInt count = min(packets - first, packetsPerTurn);
         if (key.perSample == 0)
-            return emitTurn(shader, key, first, count, {}, samplesPassed);
-        forRange(0U, uint32_t{key.samples},
-                 [&](UInt sample) { emitTurn(shader, key, first, count, sample, samplesPassed); });
+            return emitTurn(shader, key, {first, count, {}}, samplesPassed);
+        forRange(0U, uint32_t{key.samples}, [&](UInt sample) {
+            emitTurn(shader, key, {first, count, sample}, samplesPassed);
+        });
     });
     store(arguments(), offsetof(TileArguments, samplesPassed), samplesPassed.get());
 }
@@ -279,9 +208,7 @@ bool overwritesColors(const FragmentKey& key, const Rendering& rendering) {
 
 const Program* fragmentProgram(const DrawState& state, const FragmentKey& key) {
     const BoundShader* shader = state.graphics.fragment;
-    const bool writesColor =
-        std::ranges::any_of(key.colors, [](const ColorKey& color) { return color.format != VK_FORMAT_UNDEFINED; });
-    if (!writesColor && key.testsAreLate == 0 && !interfaceOf(shader).writesMemory)
+    if (!writesColor(key) && key.testsAreLate == 0 && !interfaceOf(shader).writesMemory)
         return nullptr;
     const auto emitter = [&] { emitPackets(shader, key); };
     return shader != nullptr ? &shader->program(key, emitter)

@@ -1,11 +1,10 @@
 #include "raster/fragment/fragment_stage.hpp"
 
-#include <algorithm>
+#include "raster/fragment/inputs.hpp"
 
 namespace extrema::raster {
 
 using namespace ir;
-using shader::Interpolation;
 using shader::SystemValue;
 namespace slot = shader::slot;
 
@@ -16,61 +15,17 @@ T drawField(size_t offset) {
     return loadConstant<T>(argument<Pointer>(offsetof(TileArguments, draw)), offset);
 }
 
-std::vector<uint32_t> inputSlots(const shader::Interface& interface) {
-    std::vector<uint32_t> slots{generatedSlot, generatedSlot + 1};
-    for (uint32_t index = 0; index < slot::count; ++index)
-        if (interface.inputs[index])
-            slots.push_back(index);
-    return slots;
-}
-
-SubPixel shadingPosition(const Interpolator& interpolator, UInt sample) {
-    return sample.present() ? interpolator.samplePosition(sample) : Interpolator::centre();
-}
-
 } // namespace
-
-/// Everything is loaded behind one branch on the kind of packet. What is not needed is a constant.
-std::vector<UInt> FragmentStage::loadInputs(const shader::Interface& interface, const FragmentKey& key,
-                                            const Pixels& pixels, UInt covered, UInt sample) {
-    const Interpolator interpolator(key, pixels);
-    const std::vector<uint32_t> slots = inputSlots(interface);
-    const auto isCentroid = [&](uint32_t index) {
-        return index < generatedSlot && interface.sampling[index] == shader::Sampling::Centroid && key.samples > 1 &&
-               !sample.present();
-    };
-    const bool usesCentroid = std::ranges::any_of(slots, isCentroid);
-    const bool usesPosition = interface.uses(SystemValue::FragCoord);
-    const bool usesPlane = key.testsAreLate != 0 || usesPosition || interface.outputs[slot::fragDepth] ||
-                           interface.uses(SystemValue::FrontFacing) || interface.uses(SystemValue::Layer) ||
-                           interface.uses(SystemValue::ViewportIndex);
-    return pixels.either([&](bool isBlock) {
-        std::vector<UInt> words =
-            usesPlane ? DepthPlane::load(pixels, isBlock) : std::vector(DepthPlane::wordCount, UInt(0U));
-        Interpolator::Weights weights = interpolator.weigh(shadingPosition(interpolator, sample), isBlock);
-        Interpolator::Weights atCentroid =
-            usesCentroid ? interpolator.weigh(interpolator.centroid(covered), isBlock) : weights;
-        for (const UInt word : {pixels.position(0, isBlock), pixels.position(1, isBlock), as<UInt>(weights.inverseW)})
-            words.push_back(usesPosition ? word : UInt(0U));
-        const auto idOf = [&](uint32_t quad) { return pixels.triangleWord(quad, offsetof(Triangle, primitiveId)); };
-        words.push_back(interface.uses(SystemValue::PrimitiveId) ? Pixels::perQuad(isBlock, idOf) : UInt(0U));
-        for (const uint32_t index : slots)
-            words.push_back(interpolator.interpolate(
-                index, index >= generatedSlot ? Interpolation::NoPerspective : interface.interpolation[index],
-                isCentroid(index) ? atCentroid : weights, isBlock));
-        return words;
-    });
-}
 
 FragmentStage::FragmentStage(const shader::Interface& interface, const FragmentKey& key, const Pixels& pixels,
                              UInt covered, UInt sample, std::span<const UInt> inputs)
     : interface_(interface), key_(key), interpolator_(key, pixels), sample_(sample),
       initialCoverage_(sample.present() ? covered & UInt(1U) << sample : covered), coverage_(initialCoverage_),
-      position_(shadingPosition(interpolator_, sample)), depthPlane_(inputs), inputs_(generatedSlot + 2),
+      position_(interpolator_.shadingPosition(sample)),
+      depthPlane_(inputs.subspan(input::depthPlane)), pixel_{inputs[input::pixel], inputs[input::pixel + 1]},
+      inverseW_(inputs[input::inverseW]), primitiveId_(inputs[input::primitiveId]), inputs_(generatedSlot + 2),
       outputs_(slot::count) {
-    auto next = inputs.begin() + DepthPlane::wordCount;
-    for (UInt* word : {&pixel_[0], &pixel_[1], &inverseW_, &primitiveId_})
-        *word = *next++;
+    auto next = inputs.begin() + input::firstSlot;
     for (const uint32_t index : inputSlots(interface))
         inputs_[index] = *next++;
     for (uint32_t index = 0; index < slot::count; ++index)

@@ -9,11 +9,8 @@ namespace extrema::raster {
 /// One invocation of the fragment shader in each lane.
 class FragmentStage final : public shader::Stage {
 public:
-    /// The words that the constructor takes. `covered` has a bit for each sample that the triangle covers, and `sample`
-    /// is present under sample shading.
-    static std::vector<ir::UInt> loadInputs(const shader::Interface& interface, const FragmentKey& key,
-                                            const Pixels& pixels, ir::UInt covered, ir::UInt sample);
-
+    /// `covered` has a bit for each sample that the triangle covers, `sample` is present under sample shading, and
+    /// `inputs` come from loadInputs().
     FragmentStage(const shader::Interface& interface, const FragmentKey& key, const Pixels& pixels, ir::UInt covered,
                   ir::UInt sample, std::span<const ir::UInt> inputs);
 

@@ -28,6 +28,9 @@ public:
 
     SubPixel samplePosition(ir::UInt sample) const;
 
+    /// `sample` is present under sample shading.
+    SubPixel shadingPosition(ir::UInt sample) const { return sample.present() ? samplePosition(sample) : centre(); }
+
     /// The centre if all samples are covered, or none; else the first that is. `coverage` has a bit for each.
     SubPixel centroid(ir::UInt coverage) const;
 

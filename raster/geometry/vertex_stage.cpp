@@ -2,11 +2,61 @@
 
 #include <algorithm>
 
+#include "ir/routine.hpp"
+
 namespace extrema::raster {
 
 using namespace ir;
 using shader::SystemValue;
 namespace slot = shader::slot;
+
+namespace {
+
+/// The clipper projects the vertices that it sees with the same arithmetic, so shared edges stay shared.
+Vector4 project(const OutputKey& key, std::span<const UInt> words, Mask exists) {
+    const auto floatOutput = [&](uint32_t index) { return as<Float>(words[key.layout.word(index)]); };
+    const auto state = drawField<Pointer>(offsetof(Draw, state));
+    const Float w = floatOutput(slot::position + 3);
+    std::array<Float, 3> window;
+    for (uint32_t axis = 0; axis < 3; ++axis) {
+        const size_t transform = offsetof(DrawState, transforms) + size_t{4} * axis;
+        const auto scale = loadConstant<Float>(state, transform + offsetof(ViewportTransform, scale));
+        const auto offset = loadConstant<Float>(state, transform + offsetof(ViewportTransform, offset));
+        window[axis] = floatOutput(slot::position + axis) / w * scale + offset;
+    }
+    Mask inside = (w > 0.0F) & (min(window[0], window[1]) >= guardBandLow * subPixels) &
+                  (window[0] <= guardBandHigh * subPixels) & (window[1] <= guardBandHigh * subPixels);
+    if (key.depthClip != 0) {
+        const Float z = floatOutput(slot::position + 2);
+        inside = inside & (z <= w) & (z >= w * loadConstant<Float>(state, offsetof(DrawState, nearPlane)));
+    }
+    for (uint32_t distance = slot::clipDistance; distance < slot::tessLevelOuter; ++distance)
+        if (key.layout.has(distance))
+            inside = inside & (floatOutput(distance) >= 0.0F);
+    ifThen(any(exists & !inside), [] { store(arguments(), offsetof(StageArguments, needsClipping), UInt(1U)); });
+    return {as<UInt>(select(inside, roundToInt(window[0]), Int(ScreenPosition::needsClipping))),
+            as<UInt>(roundToInt(window[1])), as<UInt>(window[2]), as<UInt>(1.0F / w)};
+}
+
+Mask groupMembers(UInt group) {
+    return group * lanes + laneIndex() < argument<UInt>(offsetof(StageArguments, count));
+}
+
+/// Projects and stores a group of vertices. The words start at the clip position.
+void emitGroupOutput(const OutputKey& key, std::span<const ULong> uniforms, std::span<const UInt> outputs) {
+    const UInt group = to<UInt>(uniforms[0]);
+    std::vector<UInt> words(VertexLayout::positionWord);
+    words.insert(words.end(), outputs.begin(), outputs.end());
+    words.resize(size_t{4} * key.layout.vectors(), UInt(0U));
+    if (key.isLast != 0)
+        std::ranges::copy(project(key, words, groupMembers(group)), words.begin());
+    const auto store = argument<Pointer>(offsetof(StageArguments, outputs));
+    for (size_t vector = key.isLast != 0 ? 0 : 1; vector < key.layout.vectors(); ++vector)
+        storeVectors(store, group * key.layout.groupBytes() + static_cast<uint32_t>(vector * vectorStride),
+                     {words[4 * vector], words[4 * vector + 1], words[4 * vector + 2], words[4 * vector + 3]});
+}
+
+} // namespace
 
 OutputKey::OutputKey(const DrawState& state, const BoundShader& shader, const VertexLayout& outputs)
     : layout(outputs), isLast(state.lastShader == &shader ? 1 : 0),
@@ -50,56 +100,36 @@ void VertexStage::storeOutput(uint32_t slot, UInt /*vertex*/, UInt word) {
         outputs_[slot]->set(word);
 }
 
-/// The clipper projects the vertices that it sees with the same arithmetic, so shared edges stay shared.
-Vector4 VertexStage::project() {
-    const auto state = drawField<Pointer>(offsetof(Draw, state));
-    const Float w = floatOutput(slot::position + 3);
-    std::array<Float, 3> window;
-    for (uint32_t axis = 0; axis < 3; ++axis) {
-        const size_t transform = offsetof(DrawState, transforms) + size_t{4} * axis;
-        const auto scale = loadConstant<Float>(state, transform + offsetof(ViewportTransform, scale));
-        const auto offset = loadConstant<Float>(state, transform + offsetof(ViewportTransform, offset));
-        window[axis] = floatOutput(slot::position + axis) / w * scale + offset;
-    }
-    Mask inside = (w > 0.0F) & (min(window[0], window[1]) >= guardBandLow * subPixels) &
-                  (window[0] <= guardBandHigh * subPixels) & (window[1] <= guardBandHigh * subPixels);
-    if (key_.depthClip != 0) {
-        const Float z = floatOutput(slot::position + 2);
-        inside = inside & (z <= w) & (z >= w * loadConstant<Float>(state, offsetof(DrawState, nearPlane)));
-    }
-    for (uint32_t distance = slot::clipDistance; distance < slot::tessLevelOuter; ++distance)
-        if (key_.layout.has(distance))
-            inside = inside & (floatOutput(distance) >= 0.0F);
-    ifThen(any(exists_ & !inside), [] { store(arguments(), offsetof(StageArguments, needsClipping), UInt(1U)); });
-    return {as<UInt>(select(inside, roundToInt(window[0]), Int(ScreenPosition::needsClipping))),
-            as<UInt>(roundToInt(window[1])), as<UInt>(window[2]), as<UInt>(1.0F / w)};
-}
-
-std::vector<UInt> VertexStage::finishVertex() {
+std::vector<UInt> VertexStage::outputWords() {
     std::vector<UInt> words(size_t{4} * key_.layout.vectors(), UInt(0U));
-    if (key_.isLast != 0)
-        std::ranges::copy(project(), words.begin());
     for (uint32_t index = 0; index < slot::count; ++index)
         if (key_.layout.has(index))
             words[key_.layout.word(index)] = loadOutput(index, {});
     return words;
 }
 
+std::vector<UInt> VertexStage::finishVertex() {
+    std::vector<UInt> words = outputWords();
+    if (key_.isLast != 0)
+        std::ranges::copy(project(key_, words, exists_), words.begin());
+    return words;
+}
+
 void VertexStage::emitGroups() {
     const auto count = argument<UInt>(offsetof(StageArguments, count));
-    const auto outputs = argument<Pointer>(offsetof(StageArguments, outputs));
     const shader::Interface& interface = shader_.interface();
     forRange(0U, (count + (lanes - 1)) / lanes, [&](UInt group) {
         first_ = group * lanes;
-        exists_ = first_ + laneIndex() < count;
+        exists_ = groupMembers(group);
         resetOutputs();
         // The spare lanes repeat real vertices, so only a shader that could tell needs them masked.
         ifThen(interface.writesMemory || interface.usesSubgroups ? exists_ : Mask(true),
                [&] { shader_.shader().emit(*this, shader_); });
-        const std::vector<UInt> words = finishVertex();
-        for (size_t vector = key_.isLast != 0 ? 0 : 1; vector < key_.layout.vectors(); ++vector)
-            storeVectors(outputs, group * key_.layout.groupBytes() + static_cast<uint32_t>(vector * vectorStride),
-                         {words[4 * vector], words[4 * vector + 1], words[4 * vector + 2], words[4 * vector + 3]});
+        const std::vector<UInt> words = outputWords();
+        const uint32_t used = key_.layout.word(generatedSlot) - VertexLayout::positionWord;
+        const ULong uniforms[] = {to<ULong>(group)};
+        callSharedPart<OutputKey, emitGroupOutput>("vertex output", key_, uniforms,
+                                                   std::span(words).subspan(VertexLayout::positionWord, used));
     });
 }
 

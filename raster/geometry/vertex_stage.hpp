@@ -16,6 +16,11 @@ struct OutputKey {
     OutputKey(const DrawState& state, const BoundShader& shader, const VertexLayout& outputs);
 };
 
+template <class T>
+T drawField(size_t offset) {
+    return ir::loadConstant<T>(argument<ir::Pointer>(offsetof(StageArguments, draw)), offset);
+}
+
 /// What the stages before rasterization have in common.
 class DrawStage : public shader::Stage {
 public:
@@ -23,11 +28,6 @@ public:
     ir::UInt systemValue(shader::SystemValue value, uint32_t component) override;
 
 protected:
-    template <class T>
-    static T drawField(size_t offset) {
-        return ir::loadConstant<T>(argument<ir::Pointer>(offsetof(StageArguments, draw)), offset);
-    }
-
     /// A word of the incoming vertex at an offset in the store.
     static ir::UInt loadIncoming(const VertexLayout& layout, uint32_t slot, ir::UInt vertexOffset);
 };
@@ -54,8 +54,8 @@ protected:
     ir::Mask exists_;
 
 private:
-    ir::Float floatOutput(uint32_t slot) { return ir::as<ir::Float>(loadOutput(slot, {})); }
-    Vector4 project();
+    /// The words of finishVertex(), with zeros for the screen position.
+    std::vector<ir::UInt> outputWords();
 
     const OutputKey& key_;
     std::vector<std::optional<ir::Variable<ir::UInt>>> outputs_;

@@ -2,6 +2,8 @@
 
 #include <bit>
 
+#include "ir/runtime/lasting.hpp"
+
 namespace extrema::raster {
 
 using formats::Format;
@@ -23,8 +25,8 @@ void withRowMask(UInt first, UInt width, FunctionRef<void(const ir::Access&)> bo
 
 const ir::Program& transferProgram(const TransferKey& key, FunctionRef<void()> emitter) {
     constexpr const char* names[] = {"clear", "resolve", "blit"};
-    static ir::ProgramCache cache;
-    return cache.get(key, names[static_cast<uint32_t>(key.kind)], emitter);
+    static ir::Lasting<ir::ProgramCache> cache;
+    return cache->get(key, names[static_cast<uint32_t>(key.kind)], emitter);
 }
 
 Packed loadRow(const Format& format, ir::Pointer row, UInt first, UInt width) {

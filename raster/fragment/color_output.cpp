@@ -1,0 +1,60 @@
+#include "raster/fragment/color_output.hpp"
+
+#include <algorithm>
+
+#include "base/arena.hpp"
+#include "ir/routine.hpp"
+
+namespace extrema::raster {
+namespace {
+
+using namespace ir;
+
+struct ColorOutputKey {
+    FragmentKey fragment; ///< Only what blending reads.
+    std::array<Handover::Word, alignUp(maxOutputWords, alignof(FragmentKey))> kinds;
+};
+
+void writePacket(const FragmentKey& key, const Pixels& pixels, UInt shadedSample, std::span<const UInt> words) {
+    auto next = words.begin() + 1;
+    for (uint32_t target = 0; target < maxColorAttachments; ++target) {
+        const ColorKey& color = key.colors[target];
+        if (color.format == VK_FORMAT_UNDEFINED)
+            continue;
+        const formats::Format& format = formats::describe(color.format);
+        BlendInputs inputs{{next[0], next[1], next[2], next[3]}, {next[4], next[5], next[6], next[7]}, {}};
+        next += 8;
+        for (size_t component = 0; component < 4; ++component)
+            inputs.constants[component] =
+                stateField<Float>(offsetof(DrawState, graphics.blend.constants) + 4 * component);
+        const formats::Packed forAllSamples =
+            color.readsDestination() ? formats::Packed{} : emitBlend(color, inputs, {});
+        forEachSample(key, shadedSample, words[0], [&](UInt sample, Mask covered) {
+            const formats::Packed texel = color.readsDestination()
+                                              ? emitBlend(color, inputs, pixels.load(target, format, sample))
+                                              : forAllSamples;
+            pixels.store(target, format, sample, texel, covered);
+        });
+    }
+}
+
+void emitColorOutput(const ColorOutputKey& key, std::span<const ULong> uniforms, std::span<const UInt> /*words*/) {
+    const Turn turn = Turn::fromUniforms(uniforms);
+    const Handover outputs(key.kinds, uniforms[0]);
+    turn.forEachPacket(key.fragment, [&](UInt index, const Pixels& pixels, UInt /*covered*/) {
+        const std::vector<UInt> words = outputs.get(index);
+        ifThen(key.fragment.testsAreLate != 0 ? any(words[0] != 0U) : Mask(true),
+               [&] { writePacket(key.fragment, pixels, turn.sample, words); });
+    });
+}
+
+} // namespace
+
+void writeColors(const FragmentKey& key, const Turn& turn, std::span<const Handover::Word> kinds, Pointer outputs) {
+    ColorOutputKey outputKey{
+        {.colors = key.colors, .testsAreLate = key.testsAreLate, .samples = key.samples, .layered = key.layered}};
+    std::ranges::copy(kinds, outputKey.kinds.begin());
+    callSharedPart<ColorOutputKey, emitColorOutput>("colour output", outputKey, turn.toUniforms(outputs));
+}
+
+} // namespace extrema::raster

@@ -1,0 +1,120 @@
+#include "raster/fragment/inputs.hpp"
+
+#include <algorithm>
+
+#include "ir/routine.hpp"
+#include "raster/fragment/interpolation.hpp"
+
+namespace extrema::raster {
+namespace {
+
+using namespace ir;
+using shader::Interpolation;
+using shader::SystemValue;
+namespace slot = shader::slot;
+
+/// The locations, the built-in variables that an earlier stage may write, and the two generated words.
+constexpr size_t maxInputs = 4 * slot::locations + (slot::count - slot::position) + 2;
+
+struct InputKey {
+    struct Slot {
+        uint16_t index;
+        Interpolation interpolation;
+        uint8_t atCentroid;
+    };
+
+    FragmentKey fragment; ///< Only what interpolation reads.
+    std::array<Slot, maxInputs> slots;
+    uint16_t slotCount;
+    uint16_t usesPlane;
+    uint16_t usesPosition;
+    uint16_t usesPrimitiveId;
+
+    std::span<const Slot> usedSlots() const { return std::span(slots).first(slotCount); }
+};
+
+InputKey makeInputKey(const shader::Interface& interface, const FragmentKey& fragment) {
+    InputKey key{{.layout = fragment.layout,
+                  .samples = fragment.samples,
+                  .wholePixels = fragment.wholePixels,
+                  .provokingVertex = fragment.provokingVertex,
+                  .layered = fragment.layered}};
+    for (const uint32_t index : inputSlots(interface)) {
+        const bool isGenerated = index >= generatedSlot;
+        const bool atCentroid = !isGenerated && interface.sampling[index] == shader::Sampling::Centroid &&
+                                fragment.samples > 1 && fragment.perSample == 0;
+        key.slots.at(key.slotCount++) = {static_cast<uint16_t>(index),
+                                         isGenerated ? Interpolation::NoPerspective : interface.interpolation[index],
+                                         atCentroid};
+    }
+    key.usesPosition = interface.uses(SystemValue::FragCoord);
+    key.usesPlane = fragment.testsAreLate != 0 || key.usesPosition != 0 || interface.outputs[slot::fragDepth] ||
+                    interface.uses(SystemValue::FrontFacing) || interface.uses(SystemValue::Layer) ||
+                    interface.uses(SystemValue::ViewportIndex);
+    key.usesPrimitiveId = interface.uses(SystemValue::PrimitiveId);
+    return key;
+}
+
+std::vector<Handover::Word> kindsOf(const InputKey& key) {
+    std::vector<Handover::Word> kinds;
+    const auto append = [&](size_t count, bool isStored) {
+        kinds.insert(kinds.end(), count, isStored ? Handover::Word::Stored : Handover::Word::Zero);
+    };
+    append(input::pixel - input::depthPlane, key.usesPlane != 0);
+    append(input::primitiveId - input::pixel, key.usesPosition != 0);
+    append(1, key.usesPrimitiveId != 0);
+    for (const InputKey::Slot& each : key.usedSlots())
+        append(1, key.fragment.layout.has(each.index));
+    return kinds;
+}
+
+/// Everything is loaded behind one branch on the kind of packet.
+std::vector<UInt> interpolateInputs(const InputKey& key, const Pixels& pixels, UInt covered, UInt sample) {
+    const Interpolator interpolator(key.fragment, pixels);
+    const bool usesCentroid =
+        std::ranges::any_of(key.usedSlots(), [](const auto& each) { return each.atCentroid != 0; });
+    return pixels.either([&](bool isBlock) {
+        std::vector<UInt> words =
+            key.usesPlane != 0 ? DepthPlane::load(pixels, isBlock) : std::vector(DepthPlane::wordCount, UInt(0U));
+        Interpolator::Weights weights = interpolator.weigh(interpolator.shadingPosition(sample), isBlock);
+        Interpolator::Weights atCentroid =
+            usesCentroid ? interpolator.weigh(interpolator.centroid(covered), isBlock) : weights;
+        for (const UInt word : {pixels.position(0, isBlock), pixels.position(1, isBlock), as<UInt>(weights.inverseW)})
+            words.push_back(key.usesPosition != 0 ? word : UInt(0U));
+        const auto idOf = [&](uint32_t quad) { return pixels.triangleWord(quad, offsetof(Triangle, primitiveId)); };
+        words.push_back(key.usesPrimitiveId != 0 ? Pixels::perQuad(isBlock, idOf) : UInt(0U));
+        for (const InputKey::Slot& each : key.usedSlots())
+            words.push_back(interpolator.interpolate(each.index, each.interpolation,
+                                                     each.atCentroid != 0 ? atCentroid : weights, isBlock));
+        return words;
+    });
+}
+
+void emitInputs(const InputKey& key, std::span<const ULong> uniforms, std::span<const UInt> /*words*/) {
+    const Turn turn = Turn::fromUniforms(uniforms);
+    const Handover handover(kindsOf(key), uniforms[0]);
+    turn.forEachPacket(key.fragment, [&](UInt index, const Pixels& pixels, UInt covered) {
+        handover.put(index, interpolateInputs(key, pixels, covered, turn.sample));
+    });
+}
+
+} // namespace
+
+std::vector<uint32_t> inputSlots(const shader::Interface& interface) {
+    std::vector<uint32_t> slots{generatedSlot, generatedSlot + 1};
+    for (uint32_t index = 0; index < slot::count; ++index)
+        if (interface.inputs[index] && (index < slot::patch || index >= slot::position))
+            slots.push_back(index);
+    return slots;
+}
+
+Handover loadInputs(const shader::Interface& interface, const FragmentKey& key, const Turn& turn) {
+    const InputKey inputKey = makeInputKey(interface, key);
+    const std::vector<Handover::Word> kinds = kindsOf(inputKey);
+    Handover handover(kinds);
+    if (std::ranges::count(kinds, Handover::Word::Stored) != 0)
+        callSharedPart<InputKey, emitInputs>("interpolation", inputKey, turn.toUniforms(handover.memory()));
+    return handover;
+}
+
+} // namespace extrema::raster

@@ -1,0 +1,52 @@
+// A packet's way from interpolation to the attachment is one long chain of dependent operations. Taking a few packets
+// through each third of it in turn lets the processor overlap them.
+#pragma once
+
+#include <vector>
+
+#include "raster/fragment/fragment_program.hpp"
+
+namespace extrema::raster {
+
+constexpr uint32_t packetsPerTurn = 8;
+
+/// Some of TileArguments::packets. All of this is uniform.
+struct Turn {
+    ir::UInt first;
+    ir::UInt count;
+    ir::UInt sample; ///< Present under sample shading.
+
+    /// `covered` has a bit for each sample that the triangle covers.
+    void forEachPacket(const FragmentKey& key,
+                       FunctionRef<void(ir::UInt index, const Pixels& pixels, ir::UInt covered)> body) const;
+
+    /// As the uniforms of a shared part, after the memory of its Handover.
+    std::vector<ir::ULong> toUniforms(ir::Pointer memory) const;
+    static Turn fromUniforms(std::span<const ir::ULong> uniforms);
+};
+
+/// The words that one loop over a turn's packets leaves for the next.
+class Handover {
+public:
+    /// Two constants are common, and need no memory.
+    enum class Word : uint8_t { Zero, FloatOne, Stored };
+    static Word kindOf(ir::UInt word);
+
+    /// Without `memory`, it takes scratch memory.
+    explicit Handover(std::span<const Word> kinds, ir::Pointer memory = {});
+
+    ir::Pointer memory() const { return memory_; }
+    void put(ir::UInt packet, std::span<const ir::UInt> words) const;
+    std::vector<ir::UInt> get(ir::UInt packet) const;
+
+private:
+    std::vector<Word> kinds_;
+    uint32_t bytes_;
+    ir::Pointer memory_;
+};
+
+/// Calls `body` with each sample that an invocation stands for, and the lanes that cover it.
+void forEachSample(const FragmentKey& key, ir::UInt shadedSample, ir::UInt coverage,
+                   FunctionRef<void(ir::UInt sample, ir::Mask covered)> body);
+
+} // namespace extrema::raster
