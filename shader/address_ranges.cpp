@@ -17,22 +17,19 @@ struct Registry {
     uint64_t largest = 0;
 };
 
-Registry& registry() {
-    static ir::Lasting<Registry> instance;
-    return *instance;
-}
+ir::Lasting<Registry> registry;
 
 } // namespace
 
 void addAddressRange(const void* begin, uint64_t size) {
-    Registry& all = registry();
+    Registry& all = *registry;
     const std::unique_lock lock(all.mutex);
     all.ranges.emplace(reinterpret_cast<uintptr_t>(begin), size);
     all.largest = std::max(all.largest, size);
 }
 
 void removeAddressRange(const void* begin, uint64_t size) {
-    Registry& all = registry();
+    Registry& all = *registry;
     const std::unique_lock lock(all.mutex);
     const auto found = all.ranges.find({reinterpret_cast<uintptr_t>(begin), size});
     if (found != all.ranges.end())
@@ -40,7 +37,7 @@ void removeAddressRange(const void* begin, uint64_t size) {
 }
 
 bool isInsideAddressRange(uint64_t address, uint64_t bytes) {
-    Registry& all = registry();
+    Registry& all = *registry;
     const std::shared_lock lock(all.mutex);
     for (auto range = all.ranges.upper_bound({address, ~uint64_t{0}}); range != all.ranges.begin();) {
         --range;

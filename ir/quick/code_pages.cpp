@@ -22,22 +22,23 @@ struct OpenMapping {
     size_t size = 0;
 };
 
+Lasting<OpenMapping> mapping;
+
 } // namespace
 
 CodePages::CodePages(size_t bytes) : bytes_(alignUp(bytes, static_cast<size_t>(sysconf(_SC_PAGESIZE)))) {
-    static Lasting<OpenMapping> open;
-    const std::lock_guard lock(open->mutex);
-    if (bytes_ > open->size - open->used) {
+    const std::lock_guard lock(mapping->mutex);
+    if (bytes_ > mapping->size - mapping->used) {
         const size_t size = std::max(bytes_, mappingBytes);
         void* start = mmap(nullptr, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_POPULATE, -1, 0);
         if (start == MAP_FAILED)
             return;
-        open->start.reset(static_cast<std::byte*>(start), [size](std::byte* pages) { munmap(pages, size); });
-        open->used = 0;
-        open->size = size;
+        mapping->start.reset(static_cast<std::byte*>(start), [size](std::byte* pages) { munmap(pages, size); });
+        mapping->used = 0;
+        mapping->size = size;
     }
-    data_ = {open->start, open->start.get() + open->used};
-    open->used += bytes_;
+    data_ = {mapping->start, mapping->start.get() + mapping->used};
+    mapping->used += bytes_;
 }
 
 bool CodePages::seal() const {

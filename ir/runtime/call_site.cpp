@@ -31,6 +31,13 @@ uint32_t uniformOffset(uint32_t index) {
     return 8 + 8 * index;
 }
 
+struct Keys {
+    std::mutex mutex;
+    std::set<std::vector<uint64_t>> words;
+};
+
+Lasting<Keys> internedKeys;
+
 } // namespace
 
 ThreadState& threadState() {
@@ -53,15 +60,10 @@ std::vector<UInt> callRoutine(const RoutineFamily& family, uint64_t detail, ULon
 }
 
 uint64_t internKey(std::string_view bytes) {
-    struct Keys {
-        std::mutex mutex;
-        std::set<std::vector<uint64_t>> words;
-    };
-    static Lasting<Keys> keys;
     std::vector<uint64_t> words(divideRoundingUp(bytes.size(), 8));
     std::memcpy(words.data(), bytes.data(), bytes.size());
-    const std::lock_guard lock(keys->mutex);
-    return reinterpret_cast<uintptr_t>(keys->words.insert(std::move(words)).first->data());
+    const std::lock_guard lock(internedKeys->mutex);
+    return reinterpret_cast<uintptr_t>(internedKeys->words.insert(std::move(words)).first->data());
 }
 
 struct CallSite::Routines {
@@ -70,11 +72,6 @@ struct CallSite::Routines {
     std::mutex mutex;
     std::map<Identity, std::shared_ptr<const Program>> programs;
     size_t nextTrim = maxIdleRoutines;
-
-    static Routines& instance() {
-        static Lasting<Routines> routines;
-        return *routines;
-    }
 
     void trim() {
         std::erase_if(programs, [](const auto& entry) { return entry.second.use_count() <= 1; });
@@ -104,6 +101,8 @@ struct CallSite::Routines {
         return programs.try_emplace(identity, program).first->second;
     }
 };
+
+Lasting<CallSite::Routines> CallSite::routines;
 
 uint32_t CallSite::Signature::wordOffset(uint32_t index) const {
     return alignUp(uniformOffset(uniforms), 64) + index * lanes * 4;
@@ -229,7 +228,7 @@ CallSite::Target& CallSite::findTarget(uint64_t key) {
     if (found == targets_.end()) {
         auto target = std::make_unique<Target>();
         target->key = key;
-        target->routine = Routines::instance().get(signature_, key);
+        target->routine = routines->get(signature_, key);
         found = targets_.insert(found, std::move(target));
     }
     recent_[static_cast<size_t>(found - targets_.begin()) % recent_.size()].store(found->get(),

@@ -10,6 +10,7 @@
 
 #include "ir/program.hpp"
 #include "ir/routine.hpp"
+#include "ir/runtime/lasting.hpp"
 
 namespace extrema::ir {
 
@@ -63,6 +64,7 @@ private:
         std::atomic<uint32_t> sampledCalls = 0;
     };
     struct Routines;
+    static Lasting<Routines> routines;
 
     static uint64_t invoke(uint64_t site, uint64_t key, uint64_t area);
     static void emitRoutine(const Signature& signature, uint64_t key);

@@ -18,6 +18,8 @@ using shader::Primitive;
 using shader::SystemValue;
 namespace slot = shader::slot;
 
+ir::Lasting<ir::ProgramCache> programsWithoutShaders;
+
 uint32_t cornersOfLastStage(const GraphicsState& graphics) {
     if (graphics.geometry != nullptr) {
         const Primitive primitive = graphics.geometry->interface().primitive;
@@ -177,8 +179,7 @@ void findGeometryPrograms(DrawState& state) {
 } // namespace
 
 ir::ProgramCache& fixedFunctionPrograms() {
-    static ir::Lasting<ir::ProgramCache> programs;
-    return *programs;
+    return *programsWithoutShaders;
 }
 
 void deriveDrawState(DrawState& state, const Rendering& rendering, bool capturing, ThreadPool& pool) {

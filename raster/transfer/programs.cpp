@@ -12,6 +12,8 @@ using ir::UInt;
 
 namespace {
 
+ir::Lasting<ir::ProgramCache> cache;
+
 /// Masked accesses are slow on most hosts, so only a row's last span has a mask.
 void withRowMask(UInt first, UInt width, FunctionRef<void(const ir::Access&)> body) {
     ir::ifThenElse(
@@ -25,7 +27,6 @@ void withRowMask(UInt first, UInt width, FunctionRef<void(const ir::Access&)> bo
 
 const ir::Program& transferProgram(const TransferKey& key, FunctionRef<void()> emitter) {
     constexpr const char* names[] = {"clear", "resolve", "blit"};
-    static ir::Lasting<ir::ProgramCache> cache;
     return cache->get(key, names[static_cast<uint32_t>(key.kind)], emitter);
 }
 
