@@ -31,6 +31,7 @@ struct ViewDescription {
     VkImageSubresourceRange range{}; ///< With no VK_REMAINING_* counts. In a 2D view of a 3D image, layers are slices.
     float minLod = 0;
     std::optional<YcbcrConversion> conversion;
+    bool marksWrites = false; ///< For takeWrittenMark().
 };
 
 struct SamplerDescription {
@@ -58,5 +59,8 @@ struct Sampler;
 std::shared_ptr<const View> makeImageView(const ViewDescription& description);
 std::shared_ptr<const View> makeBufferView(std::byte* data, uint64_t bytes, VkFormat format);
 std::shared_ptr<const Sampler> makeSampler(const SamplerDescription& description);
+
+/// Whether a shader has written through the view since this was last asked.
+bool takeWrittenMark(const View& view);
 
 } // namespace extrema::sampler

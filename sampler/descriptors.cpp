@@ -174,8 +174,13 @@ std::shared_ptr<const View> makeImageView(const ViewDescription& description) {
     setLevelRange(*view, state, description);
     if (description.conversion)
         setConversion(state, visible, *description.conversion);
+    state.marksWrites = description.marksWrites;
     view->key = state.key();
     return view;
+}
+
+bool takeWrittenMark(const View& view) {
+    return view.written.exchange(0) != 0;
 }
 
 std::shared_ptr<const View> makeBufferView(std::byte* data, uint64_t bytes, VkFormat format) {

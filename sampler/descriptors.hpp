@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <atomic>
 #include <cstddef>
 #include <cstdint>
 
@@ -43,6 +44,7 @@ struct alignas(64) View {
     uint32_t minLevel = 0; ///< This and the two below are relative to the base level.
     float minLod = 0;
     float maxLod = 0;
+    mutable std::atomic<uint32_t> written = 0; ///< Set by writes, if the state asks for it.
 
     View() = default;
     View(const View&) = delete;

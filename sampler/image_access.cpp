@@ -178,11 +178,16 @@ void writeImage(const Context& context) {
     const auto scatter = [&] {
         formats::storePacked(context.format, context.data(), at.offset, texels, accessOf(context, at.inBounds));
     };
-    if (!Runs::suit(context))
-        return scatter();
-    const Runs runs(context, at);
-    ir::ifThenElse(
-        runs.cover(), [&] { runs.store(texels); }, scatter);
+    if (Runs::suit(context)) {
+        const Runs runs(context, at);
+        ir::ifThenElse(
+            runs.cover(), [&] { runs.store(texels); }, scatter);
+    } else {
+        scatter();
+    }
+    if (context.state.marksWrites)
+        ir::emitAtomic(ir::AtomicOp::Exchange, context.operands.view, uint32_t{offsetof(View, written)}, UInt(1U).value, {},
+                       ir::laneIndex() == ir::firstActiveLane());
 }
 
 Texel texelAddress(const Context& context) {

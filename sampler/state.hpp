@@ -38,7 +38,8 @@ struct State {
     uint64_t unnormalized : 1 = 0;
     uint64_t nonSeamless : 1 = 0;
 
-    uint64_t unused : 10 = 0;
+    uint64_t marksWrites : 1 = 0;
+    uint64_t unused : 9 = 0;
 
     /// The width of one entry of `swizzle` and of `addressModes`.
     static constexpr uint32_t entryBits = 3;

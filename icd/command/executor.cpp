@@ -36,6 +36,7 @@ void Executor::runPrimary(const CommandBuffer& commands) {
     run(commands);
     if (rendering_)
         throw Error("a command buffer ended inside a render pass");
+    makeWritesVisible();
 }
 
 void Executor::run(const CommandBuffer& commands) {
@@ -170,6 +171,11 @@ void Executor::completeDraws() {
         renderer.flush();
         publishQueries();
     }
+}
+
+void Executor::makeWritesVisible() {
+    completeDraws();
+    device.blockViews.decodeWritten(pool);
 }
 
 void Executor::finishQuery(QueryPool& queryPool, uint32_t query) {

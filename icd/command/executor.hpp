@@ -58,6 +58,9 @@ public:
     /// Completes the draws of the render pass so far, if there is one.
     void completeDraws();
 
+    /// What a memory dependency takes.
+    void makeWritesVisible();
+
     /// Makes a query available, or takes a timestamp, once the draws before it are complete.
     void finishQuery(QueryPool& queryPool, uint32_t query);
 

@@ -5,7 +5,6 @@
 #include "base/settings.hpp"
 #include "icd/core/chain.hpp"
 #include "icd/resource/image_view.hpp"
-#include "raster/transfer/transfer.hpp"
 
 namespace extrema::icd {
 namespace {
@@ -43,7 +42,7 @@ formats::Surface attachmentSurface(CommandBuffer& buffer, VkImageView handle, Vk
     const ImageView* view = from<ImageView>(handle);
     if (!view)
         return {};
-    if (view->image.needsDecodingAfter(VK_IMAGE_LAYOUT_COLOR_ATTACHMENT_OPTIMAL))
+    if (view->showsBlocks())
         buffer.recording.blockAttachments.push_back(view);
     return view->surface(aspect);
 }
@@ -60,12 +59,8 @@ raster::Rendering& recordBeginRendering(CommandBuffer& buffer, const VkRect2D& a
 
 void recordEndRendering(CommandBuffer& buffer) {
     buffer.record([](Executor& executor) { executor.endRendering(); });
-    for (const ImageView* view : std::exchange(buffer.recording.blockAttachments, {})) {
-        VkImageSubresourceRange range = view->range;
-        if (view->image.storage.description().type == VK_IMAGE_TYPE_3D)
-            range = {range.aspectMask, range.baseMipLevel, 1, 0, 1};
-        buffer.record([=](Executor& executor) { raster::decodeImage(executor.pool, view->image.storage, range); });
-    }
+    for (const ImageView* view : std::exchange(buffer.recording.blockAttachments, {}))
+        buffer.record([=](Executor& executor) { view->decode(executor.pool); });
 }
 
 void vkCmdBeginRendering(VkCommandBuffer commands, const VkRenderingInfo* info) {

@@ -8,6 +8,7 @@
 #include "base/thread_pool.hpp"
 #include "icd/core/dispatch.hpp"
 #include "icd/core/object.hpp"
+#include "icd/resource/block_views.hpp"
 #include "ir/program.hpp"
 
 namespace extrema::icd {
@@ -40,6 +41,7 @@ public:
     const std::shared_ptr<ThreadPool> pool;
     const ir::RuntimeScope runtime;
     const std::unique_ptr<LiveShaders> liveShaders;
+    BlockViews blockViews;
     std::mutex mutex;
     std::vector<std::unique_ptr<Queue>> queues;
 

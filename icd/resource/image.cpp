@@ -69,14 +69,8 @@ Image::Image(const VkImageCreateInfo& info) : storage(describeImage(info)), usag
 }
 
 bool Image::needsDecodingAfter(VkImageLayout oldLayout) const {
-    if (storage.decodedViews().empty())
-        return false;
-    if (oldLayout == VK_IMAGE_LAYOUT_ZERO_INITIALIZED_EXT || oldLayout == VK_IMAGE_LAYOUT_PREINITIALIZED)
-        return true;
-    const bool wasReadOnly = oldLayout == VK_IMAGE_LAYOUT_UNDEFINED ||
-                             oldLayout == VK_IMAGE_LAYOUT_SHADER_READ_ONLY_OPTIMAL ||
-                             oldLayout == VK_IMAGE_LAYOUT_TRANSFER_SRC_OPTIMAL;
-    return !wasReadOnly && (usage & (VK_IMAGE_USAGE_STORAGE_BIT | VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT));
+    return !storage.decodedViews().empty() &&
+           (oldLayout == VK_IMAGE_LAYOUT_ZERO_INITIALIZED_EXT || oldLayout == VK_IMAGE_LAYOUT_PREINITIALIZED);
 }
 
 VkImageSubresourceRange Image::resolve(VkImageSubresourceRange range) const {

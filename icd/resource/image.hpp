@@ -8,7 +8,7 @@ namespace extrema::icd {
 struct Image : ObjectOf<VkImage> {
     explicit Image(const VkImageCreateInfo& info);
 
-    /// Whether the blocks of a compressed image may have changed behind its decoded copy, by the time of a barrier.
+    /// Whether a compressed image in this layout has blocks that its decoded copy does not show yet.
     bool needsDecodingAfter(VkImageLayout oldLayout) const;
 
     /// With no VK_REMAINING_* counts.

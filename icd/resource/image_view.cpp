@@ -3,7 +3,9 @@
 #include "base/cpu.hpp"
 #include "base/log.hpp"
 #include "icd/core/chain.hpp"
+#include "icd/device/device.hpp"
 #include "icd/resource/sampler.hpp"
+#include "raster/transfer/transfer.hpp"
 
 namespace extrema::icd {
 namespace {
@@ -25,7 +27,7 @@ VkImageSubresourceRange viewRange(const Image& image, const VkImageViewCreateInf
 
 } // namespace
 
-ImageView::ImageView(const VkImageViewCreateInfo& info)
+ImageView::ImageView(BlockViews& blockViews, const VkImageViewCreateInfo& info)
     : image(*from<Image>(info.image)), format(info.format), range(viewRange(image, info)) {
     if (!image.isBound)
         throw Error("vkCreateImageView: the image has no memory");
@@ -40,8 +42,28 @@ ImageView::ImageView(const VkImageViewCreateInfo& info)
         description.minLod = minLod->minLod;
     if (const auto* ycbcr = findInChain<VkSamplerYcbcrConversionInfo>(info.pNext); ycbcr && ycbcr->conversion)
         description.conversion = from<YcbcrConversion>(ycbcr->conversion)->description;
+    description.marksWrites = showsBlocks() && (image.usage & VK_IMAGE_USAGE_STORAGE_BIT);
     const FloatModeScope floatMode;
     view = sampler::makeImageView(description);
+    if (description.marksWrites) {
+        blockViews.add(*this);
+        listedIn_ = &blockViews;
+    }
+}
+
+ImageView::~ImageView() {
+    if (listedIn_)
+        listedIn_->remove(*this);
+}
+
+bool ImageView::showsBlocks() const {
+    return !image.storage.decodedViews().empty() && !formats::describe(format).isCompressed();
+}
+
+void ImageView::decode(ThreadPool& pool) const {
+    const bool hasSlices = image.storage.description().type == VK_IMAGE_TYPE_3D;
+    raster::decodeImage(pool, image.storage,
+                        hasSlices ? VkImageSubresourceRange{range.aspectMask, range.baseMipLevel, 1, 0, 1} : range);
 }
 
 formats::Surface ImageView::surface(VkImageAspectFlagBits aspect) const {
@@ -57,7 +79,7 @@ formats::Surface ImageView::surface(VkImageAspectFlagBits aspect) const {
 
 VkResult vkCreateImageView(VkDevice device, const VkImageViewCreateInfo* info, const VkAllocationCallbacks* callbacks,
                            VkImageView* view) {
-    return create<ImageView>(device, callbacks, view, *info);
+    return create<ImageView>(device, callbacks, view, from<Device>(device)->blockViews, *info);
 }
 
 void vkDestroyImageView(VkDevice device, VkImageView view, const VkAllocationCallbacks* callbacks) {

@@ -1,12 +1,19 @@
 #pragma once
 
+#include "icd/resource/block_views.hpp"
 #include "icd/resource/image.hpp"
 #include "sampler/description.hpp"
 
 namespace extrema::icd {
 
 struct ImageView : ObjectOf<VkImageView> {
-    explicit ImageView(const VkImageViewCreateInfo& info);
+    ImageView(BlockViews& blockViews, const VkImageViewCreateInfo& info);
+    ~ImageView();
+
+    /// Whether its texels are the blocks of a compressed image.
+    bool showsBlocks() const;
+    /// Brings the image's decoded copy up to date with those blocks.
+    void decode(ThreadPool& pool) const;
 
     /// The view as an attachment. It has no data if the format lacks the aspect.
     formats::Surface surface(VkImageAspectFlagBits aspect) const;
@@ -15,6 +22,9 @@ struct ImageView : ObjectOf<VkImageView> {
     const VkFormat format;
     const VkImageSubresourceRange range;
     std::shared_ptr<const sampler::View> view; ///< Null if no shader can use the image.
+
+private:
+    BlockViews* listedIn_ = nullptr;
 };
 
 } // namespace extrema::icd

@@ -29,7 +29,7 @@ void recordHostWait(VkCommandBuffer commands, VkEvent event) {
 /// `Barrier` is VkImageMemoryBarrier or its second form.
 template <class Barrier>
 void recordBarrier(VkCommandBuffer commands, std::span<const Barrier> imageBarriers) {
-    record(commands, [](Executor& executor) { executor.completeDraws(); });
+    record(commands, [](Executor& executor) { executor.makeWritesVisible(); });
     for (const Barrier& barrier : imageBarriers) {
         const Image* image = from<Image>(barrier.image);
         if (image->needsDecodingAfter(barrier.oldLayout))

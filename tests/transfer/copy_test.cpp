@@ -191,3 +191,36 @@ TEST_CASE("a compressed image shows what was last copied to each block") {
     CHECK(pixels[15] == Rgba{255, 0, 0, 255});
     CHECK(pixels[17] == Rgba{0, 0, 255, 255});
 }
+
+TEST_CASE("a compressed image shows the blocks that a shader has written, after any kind of dependency") {
+    Device& device = test::device();
+    const Image compressed(
+        device, {.format = VK_FORMAT_BC1_RGB_UNORM_BLOCK,
+                 .width = 4,
+                 .height = 4,
+                 .usage = VK_IMAGE_USAGE_SAMPLED_BIT | VK_IMAGE_USAGE_STORAGE_BIT,
+                 .flags = VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT | VK_IMAGE_CREATE_EXTENDED_USAGE_BIT |
+                          VK_IMAGE_CREATE_BLOCK_TEXEL_VIEW_COMPATIBLE_BIT});
+    const Image shown(device, {.width = 4, .height = 4});
+    const Owned<VkImageView> blocks = compressed.makeView({.format = VK_FORMAT_R32G32_UINT});
+    const DescriptorSet set(device, {storageImage(blocks)});
+    const Pipeline encode = makeComputePipeline(
+        device, {"layout(binding = 0, rg32ui) uniform uimage2D blocks; layout(push_constant) uniform P { uint color; };"
+                 "void main() { imageStore(blocks, ivec2(0), uvec4(color, 0, 0, 0)); }",
+                 {set.layout()}});
+    const auto write = [&](Commands& commands, uint32_t color) {
+        commands.bind(encode, {set});
+        commands.push(color);
+        commands.dispatch(1);
+    };
+    const VkImageBlit whole{compressed.layers(), {{}, {4, 4, 1}}, shown.layers(), {{}, {4, 4, 1}}};
+    run(device, [&](Commands& commands) {
+        write(commands, 0xf800);
+        commands.barrier();
+        vkCmdBlitImage(commands, compressed, general, shown, general, 1, &whole, VK_FILTER_NEAREST);
+    });
+    CHECK(shown.download<Rgba>()[5] == Rgba{255, 0, 0, 255});
+    run(device, [&](Commands& commands) { write(commands, 0x07e0); });
+    blit(compressed, shown, VK_FILTER_NEAREST);
+    CHECK(shown.download<Rgba>()[5] == Rgba{0, 255, 0, 255});
+}
