@@ -1,8 +1,12 @@
 #include "bench/scene.hpp"
 
 #include <algorithm>
+#include <algorithm>
 #include <cmath>
 #include <ctime>
+
+#include <sys/mman.h>
+#include <unistd.h>
 
 #include "bench/scenes/scenes.hpp"
 #include "examples/scenery/texture.hpp"
@@ -113,7 +117,22 @@ void Stage::require(VkFormat format, VkFormatFeatureFlags features, const char* 
 void Stage::account(const Image& image) {
     VkMemoryRequirements requirements{};
     vkGetImageMemoryRequirements(device, image, &requirements);
-    resourceBytes_ += requirements.size;
+    imageMemory_.emplace_back(image.memory(), requirements.size);
+}
+
+uint64_t Stage::residentResourceBytes() const {
+    const auto pageBytes = static_cast<uintptr_t>(sysconf(_SC_PAGESIZE));
+    uint64_t total = bufferBytes_;
+    for (const auto& [memory, size] : imageMemory_) {
+        void* mapped = nullptr;
+        check(vkMapMemory(device, memory, 0, size, 0, &mapped));
+        std::vector<unsigned char> pages(size / pageBytes);
+        const uintptr_t firstPage = reinterpret_cast<uintptr_t>(mapped) / pageBytes * pageBytes;
+        if (mincore(reinterpret_cast<void*>(firstPage), pages.size() * pageBytes, pages.data()) == 0)
+            total += pageBytes * std::ranges::count_if(pages, [](unsigned char page) { return (page & 1) != 0; });
+        vkUnmapMemory(device, memory);
+    }
+    return total;
 }
 
 std::function<Picture()> readBack(const Image& image) {

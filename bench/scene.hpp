@@ -64,7 +64,8 @@ public:
     void require(VkFormat format, VkFormatFeatureFlags features, const char* what) const;
 
     void account(const client::Image& image);
-    uint64_t resourceBytes() const { return resourceBytes_; }
+    /// A driver need not touch all of an image, so only the pages that are in memory count.
+    uint64_t residentResourceBytes() const;
     double pipelineSeconds() const { return pipelineSeconds_; }
 
     const client::Device device{{.extensions = false}};
@@ -72,12 +73,13 @@ public:
     VkExtent2D frame{size.pixels(1920), size.pixels(1080)};
 
 private:
-    void account(const client::Buffer& buffer) { resourceBytes_ += buffer.size(); }
-    void account(const scenery::Mesh& mesh) { resourceBytes_ += mesh.vertices.size() + mesh.indices.size(); }
+    void account(const client::Buffer& buffer) { bufferBytes_ += buffer.size(); }
+    void account(const scenery::Mesh& mesh) { bufferBytes_ += mesh.vertices.size() + mesh.indices.size(); }
     void account(const auto&) {}
 
     std::vector<std::shared_ptr<void>> objects_;
-    uint64_t resourceBytes_ = 0;
+    uint64_t bufferBytes_ = 0;
+    std::vector<std::pair<VkDeviceMemory, VkDeviceSize>> imageMemory_;
     double pipelineSeconds_ = 0;
 };
 
