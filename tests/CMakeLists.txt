@@ -3,9 +3,12 @@
 
 find_package(Catch2 2 CONFIG REQUIRED)
 
-add_library(extrema_test_support OBJECT support/child.cpp support/support.cpp)
+add_library(extrema_test_support OBJECT support/child.cpp support/memory_cap.cpp support/support.cpp)
 target_compile_definitions(extrema_test_support PRIVATE EXTREMA_BUILD_FOLDER="${PROJECT_BINARY_DIR}")
 target_link_libraries(extrema_test_support PUBLIC extrema_client Catch2::Catch2)
+if(CMAKE_CXX_FLAGS MATCHES "-fsanitize=.*(address|thread)")
+  target_compile_definitions(extrema_test_support PUBLIC EXTREMA_SANITIZED)
+endif()
 if(TARGET Catch2::Catch2WithMain)
   target_link_libraries(extrema_test_support PUBLIC Catch2::Catch2WithMain)
 else()

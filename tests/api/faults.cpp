@@ -29,7 +29,7 @@ void checkLost(const Device& device, const Commands& commands) {
 
 TEST_CASE("Under EXTREMA_TIMEOUT an endless shader loses the device by name, waiters wake, and a new device works") {
     if (!test::inChild()) {
-        for (const char* tier : {"EXTREMA_TIER=interpret", "EXTREMA_TIER=compile"}) {
+        for (const char* tier : {"EXTREMA_TIER=interpret", "EXTREMA_TIER=quick", "EXTREMA_TIER=compile"}) {
             const std::string messages = test::rerunInChild({"EXTREMA_TIMEOUT=1", tier}).standardError;
             CHECK_THAT(messages, Contains("EXTREMA_TIMEOUT") && Contains("compute shader") && Contains("spin"));
             CHECK_THAT(messages, !Contains("\x1b") && !Contains("twin"));

@@ -90,6 +90,24 @@ TEST_CASE("A Bresenham strip has one pixel in each column, next to the true line
     CHECK(std::count(hits.begin() + 1, hits.end() - 1, 1.F) == width - 2);
 }
 
+TEST_CASE("A wide stippled Bresenham line repeats the fragments of the thin line along its first side") {
+    constexpr uint16_t pattern = 0x3c55;
+    const VkPipelineRasterizationLineStateCreateInfoEXT stippled{
+        VK_STRUCTURE_TYPE_PIPELINE_RASTERIZATION_LINE_STATE_CREATE_INFO_EXT,
+        nullptr,
+        VK_LINE_RASTERIZATION_MODE_BRESENHAM_EXT,
+        VK_TRUE,
+        1,
+        pattern};
+    // The thin line lies at y = 20.4, where it starts inside the diamond of pixel 10 and ends inside that of pixel 60.
+    const auto pixels =
+        render({.topology = VK_PRIMITIVE_TOPOLOGY_LINE_LIST, .rasterization = {.pNext = &stippled, .lineWidth = 2}},
+               {at(10.75, 20.9), at(60.75, 20.9)});
+    CHECK_PIXELS(pixels, [](int x, int y, Vec4 pixel) {
+        return (pixel[0] > 0) == (contains({{10, 20}, {50, 2}}, x, y) && (pattern >> (x - 10) % 16 & 1) != 0);
+    });
+}
+
 TEST_CASE("Polygon modes draw a triangle's edges or its corners") {
     const std::vector<Vertex> triangle = {at(10.5, 10.5), at(10.5, 50.5), at(90.5, 10.5)};
     const auto corners = render({.rasterization = {.polygonMode = VK_POLYGON_MODE_POINT}}, triangle);

@@ -129,4 +129,6 @@ TEST_CASE("Without executable memory the driver interprets, with one warning") {
     const std::string message = test::rerunInChild({"EXTREMA_TIER=compile"}).standardError;
     CHECK_THAT(message, Contains("interpret"));
     CHECK(lineCount(message) == 1);
+    // Only a host with quick code tries to make any for so little work.
+    CHECK(lineCount(test::rerunInChild({"EXTREMA_TIER=auto"}).standardError) <= 1);
 }

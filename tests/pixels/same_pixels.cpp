@@ -49,6 +49,10 @@ TEST_CASE("The interpreter gives the recorded pixels on every instruction set") 
                       {"EXTREMA_TIER=interpret", "EXTREMA_ISA=baseline"}});
 }
 
+TEST_CASE("Quick code gives the recorded pixels") {
+    checkHashesUnder({{"EXTREMA_TIER=quick"}});
+}
+
 TEST_CASE("The compiler gives the recorded pixels on every instruction set") {
     checkHashesUnder({{"EXTREMA_TIER=compile", "EXTREMA_ISA=auto"},
                       {"EXTREMA_TIER=compile", "EXTREMA_ISA=avx2"},
@@ -56,7 +60,7 @@ TEST_CASE("The compiler gives the recorded pixels on every instruction set") {
 }
 
 TEST_CASE("The pixels stay the same while hot programs change tier") {
-    checkHashesUnder({{"EXTREMA_TIER=auto"}}, 25);
+    checkHashesUnder({{"EXTREMA_TIER=auto"}, {"EXTREMA_TIER=auto", "EXTREMA_ISA=avx2"}}, 25);
 }
 
 TEST_CASE("The number of threads does not change the pixels") {

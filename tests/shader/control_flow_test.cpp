@@ -33,11 +33,12 @@ void runRandomShaders() {
 
 } // namespace
 
-TEST_CASE("random structured shaders match their model, with the same bits on both tiers") {
+TEST_CASE("random structured shaders match their model, with the same bits on every tier") {
     if (test::inChild())
         return runRandomShaders();
     const std::string interpreted = test::rerunInChild({"EXTREMA_TIER=interpret"}).standardOutput;
     CHECK_THAT(interpreted, Catch::Contains("seed "));
+    CHECK(interpreted == test::rerunInChild({"EXTREMA_TIER=quick"}).standardOutput);
     CHECK(interpreted == test::rerunInChild({"EXTREMA_TIER=compile"}).standardOutput);
 }
 

@@ -119,6 +119,7 @@ TEST_CASE("a module past the limits is refused quickly, and one below them runs"
     }
     const rlimit seconds{30, 30};
     REQUIRE(setrlimit(RLIMIT_CPU, &seconds) == 0);
+    const test::MemoryCap cap(size_t{512} << 20);
     CHECK(test::compute(nestedSelections(200), Words(9)) == Words{1, 1, 1, 1, 1, 1, 1, 1, 0});
     CHECK(isAccepted(nestedSelections(1023)));
     CHECK(isAccepted(doublingCalls(10)));

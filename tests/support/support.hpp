@@ -43,4 +43,19 @@ bool inChild();
 ///     if (test::delegatedToChild({"EXTREMA_PROFILE=weakest"})) return;
 bool delegatedToChild(const Environment& environment);
 
+#if defined(EXTREMA_SANITIZED)
+constexpr bool sanitizerReservesMemory = true;
+#else
+constexpr bool sanitizerReservesMemory = false;
+#endif
+
+/// While it lives, the process can take only this much more memory. It does nothing under a sanitizer.
+class MemoryCap {
+public:
+    explicit MemoryCap(size_t bytes);
+    ~MemoryCap();
+    MemoryCap(const MemoryCap&) = delete;
+    MemoryCap& operator=(const MemoryCap&) = delete;
+};
+
 } // namespace test
