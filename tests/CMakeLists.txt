@@ -39,6 +39,8 @@ function(extrema_test folder)
     add_test(NAME ${folder}.${tier} COMMAND test_${folder})
     set_tests_properties(${folder}.${tier} PROPERTIES ENVIRONMENT EXTREMA_TIER=${tier})
   endforeach()
+  add_test(NAME ${folder}.quick.avx2 COMMAND test_${folder})
+  set_tests_properties(${folder}.quick.avx2 PROPERTIES ENVIRONMENT "EXTREMA_TIER=quick;EXTREMA_ISA=avx2")
 endfunction()
 
 set(base_options ONCE LINK extrema_base)

@@ -7,7 +7,7 @@ namespace extrema::ir::quick {
 namespace {
 
 /// The longest is a call, before which every register may be stored.
-constexpr size_t maxBytesPerInstruction = 1024;
+constexpr size_t maxBytesPerInstruction = 2048;
 
 uint32_t bitOf(Register number, uint32_t bit) {
     return number != noRegister ? (number >> bit) & 1U : 0;
@@ -18,7 +18,7 @@ uint32_t bitOf(Register number, uint32_t bit) {
 void Encoder::reserve() {
     const uint32_t used = position();
     if (used + maxBytesPerInstruction > buffer_.size()) {
-        buffer_.resize(std::max(2 * buffer_.size(), 8 * maxBytesPerInstruction));
+        buffer_.resize(std::max(2 * buffer_.size(), 4 * maxBytesPerInstruction));
         next_ = buffer_.data() + used;
     }
 }
@@ -32,7 +32,8 @@ void Encoder::operands(Register first, Operand last, bool allowsShort) {
     const uint32_t field = (first & 7U) << 3;
     if (!last.isMemory)
         return byte(0xc0 | field | (last.base & 7U));
-    const bool isShort = allowsShort ? last.displacement == static_cast<int8_t>(last.displacement) : last.displacement == 0;
+    const bool isShort =
+        allowsShort ? last.displacement == static_cast<int8_t>(last.displacement) : last.displacement == 0;
     const bool needsIndexByte = last.index != noRegister || (last.base & 7) == Rsp;
     byte((isShort ? 0x40 : 0x80) | field | (needsIndexByte ? 4 : last.base & 7U));
     if (needsIndexByte)
@@ -63,13 +64,15 @@ void Encoder::vex(Opcode opcode, Register first, Register second, Operand last, 
 
 void Encoder::evexOfLength(Opcode opcode, Register first, Register second, Operand last, Masking masking,
                            uint32_t length) {
-    const uint32_t extensions = bitOf(first, 3) << 7 | (last.isMemory ? bitOf(last.index, 3) : bitOf(last.base, 4)) << 6 |
+    const uint32_t extensions = bitOf(first, 3) << 7 |
+                                (last.isMemory ? bitOf(last.index, 3) : bitOf(last.base, 4)) << 6 |
                                 bitOf(last.base, 3) << 5 | bitOf(first, 4) << 4;
     const uint32_t highSecond = bitOf(second, 4) | bitOf(last.index, 4);
     byte(0x62);
     byte((extensions ^ 0xf0) | static_cast<uint32_t>(opcode.map));
     byte((opcode.wide ? 0x80 : 0) | (~second & 15U) << 3 | 4 | static_cast<uint32_t>(opcode.prefix));
-    byte((masking.zeroes ? 0x80 : 0) | length << 5 | (last.broadcasts ? 0x10 : 0) | (highSecond ^ 1) << 3 | masking.mask);
+    byte((masking.zeroes ? 0x80 : 0) | length << 5 | (last.broadcasts ? 0x10 : 0) | (highSecond ^ 1) << 3 |
+         masking.mask);
     byte(opcode.byte);
     // A short displacement would be scaled by a size that depends on the opcode.
     operands(first, last, false);
@@ -79,8 +82,40 @@ void Encoder::evex(Opcode opcode, Register first, Register second, Operand last,
     evexOfLength(opcode, first, second, last, masking, 2);
 }
 
-void Encoder::evexShort(Opcode opcode, Register first, Operand last) {
-    evexOfLength(opcode, first, 0, last, {}, 0);
+void Encoder::lanes(Opcode opcode, Register first, Register second, Operand last, int immediate) {
+    for (uint32_t half = 0; half < (hasAvx512_ ? 1 : 2); ++half) {
+        const auto ownSecond = static_cast<Register>(second != noRegister ? second + half : 0);
+        if (hasAvx512_)
+            evex(opcode, first, ownSecond, last);
+        else
+            vex(opcode, static_cast<Register>(first + half), ownSecond, last.half(half), true);
+        if (immediate >= 0)
+            byte(static_cast<uint32_t>(immediate));
+    }
+}
+
+void Encoder::shiftLanes(Opcode opcode, Register direction, Register target, Register source, uint32_t count) {
+    for (uint32_t half = 0; half < (hasAvx512_ ? 1 : 2); ++half) {
+        if (hasAvx512_)
+            evex(opcode, direction, target, source);
+        else
+            vex(opcode, direction, static_cast<Register>(target + half), Operand(source).half(half), true);
+        byte(count);
+    }
+}
+
+void Encoder::broadcast(Register target, Operand memoryOrGeneral, bool wide) {
+    const Opcode fromElement = in0F38(wide ? 0x59 : 0x58); // vpbroadcastq or d
+    if (hasAvx512_)
+        return evex((memoryOrGeneral.isMemory ? fromElement : in0F38(0x7c)).widened(wide), target, 0, memoryOrGeneral);
+    if (!memoryOrGeneral.isMemory)
+        vex(in660F(0x6e).widened(wide), target, 0, memoryOrGeneral); // vmovd
+    vex(fromElement, target, 0, memoryOrGeneral.isMemory ? memoryOrGeneral : Operand(target), true);
+    vex(loadUnaligned, target + 1, 0, target, true);
+}
+
+void Encoder::generalFromVector(Register target, Register source) {
+    hasAvx512_ ? evexOfLength(in660F(0x7e), source, 0, target, {}, 0) : vex(in660F(0x7e), source, 0, target); // vmovd
 }
 
 void Encoder::moveImmediate(Register target, uint64_t value) {

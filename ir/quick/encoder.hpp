@@ -41,6 +41,9 @@ constexpr Opcode in0F3A(uint8_t byte) {
     return {Prefix::P66, Map::M0F3A, byte};
 }
 
+constexpr Opcode loadUnaligned = in0F(0x6f, Prefix::PF3);
+constexpr Opcode storeUnaligned = in0F(0x7f, Prefix::PF3);
+
 /// A register, or memory at base + index + displacement.
 struct Operand {
     Operand(Register number) : base(number) {}
@@ -59,10 +62,15 @@ struct Operand {
         return moved;
     }
 
+    /// Of a vector, with AVX2.
+    Operand half(uint32_t which) const {
+        return !isMemory ? Operand(static_cast<Register>(base + which)) : plus(broadcasts || which == 0 ? 0 : 32);
+    }
+
     Register base;
     Register index = noRegister; ///< In a gather or scatter, a vector register.
     bool isMemory = false;
-    bool broadcasts = false; ///< One element stands for all.
+    bool broadcasts = false; ///< One element stands for all; with AVX2, one half for both.
     int32_t displacement = 0;
 };
 
@@ -85,6 +93,11 @@ enum Condition : uint8_t {
 
 class Encoder {
 public:
+    /// With AVX2, a vector of 16 lanes is a pair of registers, named by the first.
+    explicit Encoder(bool hasAvx512) : hasAvx512_(hasAvx512) {}
+
+    bool hasAvx512() const { return hasAvx512_; }
+
     /// Makes room for the code of one IR instruction. Nothing else checks.
     void reserve();
 
@@ -99,8 +112,12 @@ public:
     void vex(Opcode opcode, Register first, Register second, Operand last, bool isLong = false);
     /// On 512 bits. An instruction with no second operand takes zero there.
     void evex(Opcode opcode, Register first, Register second, Operand last, Masking masking = {});
-    /// On 128 bits.
-    void evexShort(Opcode opcode, Register first, Operand last);
+    /// On all lanes: once with AVX-512, and for each half with AVX2. `second` may be noRegister.
+    void lanes(Opcode opcode, Register first, Register second, Operand last, int immediate = -1);
+    /// `direction` extends the opcode.
+    void shiftLanes(Opcode opcode, Register direction, Register target, Register source, uint32_t count);
+    void broadcast(Register target, Operand memoryOrGeneral, bool wide = false);
+    void generalFromVector(Register target, Register source);
 
     /// None of these changes the flags.
     void moveImmediate(Register target, uint64_t value);
@@ -108,12 +125,8 @@ public:
     void store(Operand target, Register source, bool wide) { legacy(plain(0x89).widened(wide), source, target); }
     void loadAddress(Register target, Operand address) { legacy(plain(0x8d).widened(), target, address); }
     void zeroExtendHalf(Register target, Operand source) { legacy(in0F(0xb7), target, source); }
-    void moveVector(Register target, Operand source, Masking masking = {}) {
-        evex(in0F(0x6f, Prefix::PF3), target, 0, source, masking);
-    }
-    void storeVector(Operand target, Register source, Masking masking = {}) {
-        evex(in0F(0x7f, Prefix::PF3), source, 0, target, masking);
-    }
+    void moveVector(Register target, Operand source) { lanes(loadUnaligned, target, noRegister, source); }
+    void storeVector(Operand target, Register source) { lanes(storeUnaligned, source, noRegister, target); }
     void moveMask(Register target, Operand source) { vex(in0F(0x90), target, 0, source); }
     void maskFromGeneral(Register target, Register source) { vex(in0F(0x92), target, 0, source); }
     void clearUpperHalves();
@@ -128,6 +141,7 @@ private:
     void operands(Register first, Operand last, bool allowsShort);
     void evexOfLength(Opcode opcode, Register first, Register second, Operand last, Masking masking, uint32_t length);
 
+    bool hasAvx512_;
     std::vector<uint8_t> buffer_;
     uint8_t* next_ = nullptr;
 };

@@ -20,17 +20,11 @@ Operand inHeader(size_t offset) {
 
 } // namespace
 
-Generator::Generator(const Lowered& lowered)
+Generator::Generator(const Lowered& lowered, bool hasAvx512)
     : lowered_(lowered), function_(lowered.function), structure_(function_), lifetimes_(function_, structure_),
-      places_(function_, lifetimes_, encoder_), positions_(function_.code.size()) {
-    for (size_t variable = 0; variable < function_.variables.size(); ++variable) {
-        const Type type = function_.variables[variable];
-        const Form form = type == Type::Bool                                             ? Form::Bits
-                          : lowered.uniformVariables[variable] != 0 && type != Type::F32 ? Form::Scalar
-                          : byteSize(type) == 8                                          ? Form::Wide
-                                                                                         : Form::Vector;
-        variables_.push_back({form, places_.allocate(form)});
-    }
+      encoder_(hasAvx512), places_(function_, lifetimes_, encoder_), positions_(function_.code.size()) {
+    for (size_t variable = 0; variable < function_.variables.size(); ++variable)
+        variables_.push_back({formOfVariable(variable), places_.allocate(formOfVariable(variable))});
     emitEntry();
     for (index_ = 1; index_ < function_.code.size(); ++index_) {
         encoder_.reserve();
@@ -43,6 +37,14 @@ Generator::Generator(const Lowered& lowered)
     emitExit();
     for (const auto& [jump, after] : jumps_)
         encoder_.aim(jump, positions_[after]);
+}
+
+Form Generator::formOfVariable(size_t variable) const {
+    const Type type = function_.variables[variable];
+    const bool isUniform = lowered_.uniformVariables[variable] != 0;
+    if (type == Type::Bool)
+        return isUniform || encoder_.hasAvx512() ? Form::Bits : Form::Vector;
+    return isUniform && type != Type::F32 ? Form::Scalar : byteSize(type) == 8 ? Form::Wide : Form::Vector;
 }
 
 void Generator::emitEntry() {
@@ -111,9 +113,9 @@ void Generator::emitInstruction(const Instruction& instruction) {
         return emitExit();
     default: break;
     }
-    const bool emitted = kind == Kind::Lanewise    ? (isUniform({index_}) && emitScalar(instruction)) || emitVector(instruction)
-                         : kind == Kind::CrossLane ? emitCrossLane(instruction)
-                                                   : emitAccess(instruction);
+    const bool emitted = kind > Kind::CrossLane
+                             ? emitAccess(instruction)
+                             : (isUniform({index_}) && emitScalar(instruction)) || emitVector(instruction);
     if (!emitted)
         callHandler(instruction);
 }
@@ -121,7 +123,8 @@ void Generator::emitInstruction(const Instruction& instruction) {
 void Generator::emitLeaf(const Instruction& instruction) {
     const bool isBool = instruction.type == Type::Bool;
     switch (instruction.op) {
-    case Op::Constant: return places_.defineConstant(isBool && instruction.immediate != 0 ? allLanes : instruction.immediate);
+    case Op::Constant:
+        return places_.defineConstant(isBool && instruction.immediate != 0 ? allLanes : instruction.immediate);
     case Op::Arguments: return places_.defineAt(Form::Scalar, inHeader(offsetof(FrameHeader, arguments)));
     case Op::Instance: return places_.defineAt(Form::Scalar, inHeader(offsetof(FrameHeader, instance)));
     case Op::Scratch: return places_.defineAt(Form::Scratch, inHeader(sizeof(FrameHeader) + instruction.immediate));
@@ -180,7 +183,7 @@ uint32_t Generator::slotForHandler(Value value, uint32_t position) {
     while (handlerSlots_.size() <= position)
         handlerSlots_.push_back(places_.allocate(Form::Wide));
     const Operand slot = handlerSlots_[position];
-    if (function_[value].type == Type::Bool) {
+    if (function_[value].type == Type::Bool && encoder_.hasAvx512()) {
         expandMask(firstTemporary, value);
         encoder_.storeVector(slot, firstTemporary);
     } else if (isWide(value)) {
@@ -196,13 +199,13 @@ void Generator::callHandler(const Instruction& instruction) {
     for (uint32_t i = 0; i < info(instruction.op).operandCount; ++i)
         operands.offsets[i] = slotForHandler(instruction.operands[i], i);
     places_.storeAndForget();
-    const bool isBool = instruction.type == Type::Bool;
-    if (isBool && handlerSlots_.empty())
+    const bool givesMask = instruction.type == Type::Bool && encoder_.hasAvx512();
+    if (givesMask && handlerSlots_.empty())
         handlerSlots_.push_back(places_.allocate(Form::Wide));
-    const Operand result = isBool                             ? handlerSlots_[0]
-                           : instruction.type == Type::Void   ? Operand(Rax)
+    const Operand result = givesMask                         ? handlerSlots_[0]
+                           : instruction.type == Type::Void  ? Operand(Rax)
                            : byteSize(instruction.type) == 8 ? places_.defineInMemory(Form::Wide)
-                                                              : places_.defineInMemory(Form::Vector);
+                                                             : places_.defineInMemory(Form::Vector);
     operands.result = static_cast<uint32_t>(result.displacement);
     Step steps[maxStepsPerInstruction];
     describeOperation(function_, instruction, operands, steps);
@@ -210,7 +213,7 @@ void Generator::callHandler(const Instruction& instruction) {
     encoder_.move(Rsi, frameBase, true);
     callAddress(reinterpret_cast<uintptr_t>(steps[0].handler));
     uncounted_ += 30;
-    if (isBool) {
+    if (givesMask) {
         encoder_.moveVector(firstTemporary, result);
         encoder_.evex(in0F38(0x39, Prefix::PF3), places_.define(File::Mask), 0, firstTemporary); // vpmovd2m
     }

@@ -7,14 +7,19 @@
 
 namespace extrema::ir::quick {
 
+/// The extension of the opcode of a shift by an immediate.
+constexpr Register shiftDirection(Op op) {
+    return op == Op::Shl ? 6 : op == Op::ShrU ? 2 : 4;
+}
+
 /// The code starts with its entry, which goes on at `at` and returns how many IR instructions it ran.
 using Entry = uint64_t (*)(std::byte* frame, const std::byte* pool, const void* at);
 
-/// Writes AVX-512 code for a lowered function of 16 lanes, in one pass. An operation that it has no instructions for
-/// calls the interpreter's handler.
+/// Writes AVX2 or AVX-512 code for a lowered function of 16 lanes, in one pass. An operation that it has no
+/// instructions for calls the interpreter's handler.
 class Generator {
 public:
-    explicit Generator(const Lowered& lowered);
+    Generator(const Lowered& lowered, bool hasAvx512);
 
     std::span<const uint8_t> code() const { return encoder_.code(); }
     uint32_t start() const { return start_; }
@@ -26,6 +31,7 @@ private:
     // Those that return a bool emit nothing when it is false.
 
     // generator.cpp
+    Form formOfVariable(size_t variable) const;
     void emitEntry();
     void emitInstruction(const Instruction& instruction);
     void emitLeaf(const Instruction& instruction);
@@ -47,22 +53,35 @@ private:
 
     // vector.cpp
     bool emitVector(const Instruction& instruction);
-    bool emitFromTable(const Instruction& instruction);
-    bool emitOnMasks(const Instruction& instruction);
-    bool emitWide(const Instruction& instruction);
-    bool emitCrossLane(const Instruction& instruction);
+    /// One instruction. If `constant` is not zero, it is the second operand of an operation that has only one.
+    void emitPlain(const Instruction& instruction, Opcode opcode, int immediate = -1, uint32_t constant = 0);
     void emitVectorShift(const Instruction& instruction);
-    void emitShuffle(const Instruction& instruction);
+    void emitFma(const Instruction& instruction);
+    void emitPickBytes(const Instruction& instruction);
+    bool emitReadLane(const Instruction& instruction);
+
+    // avx512.cpp
+    bool emitAvx512(const Instruction& instruction);
+    void emitOnMasks(const Instruction& instruction);
+    bool emitWide(const Instruction& instruction);
+    void emitShuffleAvx512(const Instruction& instruction);
     void expandMask(Register target, Value value);
+    bool accessLanesAvx512(const Instruction& instruction);
+    bool accessRunAvx512(const Instruction& instruction);
+    Masking maskOfRun(const Instruction& instruction);
+
+    // avx2.cpp
+    bool emitAvx2(const Instruction& instruction);
+    void emitComparisonAvx2(const Instruction& instruction);
+    void emitShuffleAvx2(const Instruction& instruction);
+    bool accessLanesAvx2(const Instruction& instruction);
+    bool accessRunAvx2(const Instruction& instruction);
 
     // memory.cpp
     void loadVariable(const Instruction& instruction);
     void storeVariable(const Instruction& instruction);
     bool emitAccess(const Instruction& instruction);
     void accessScalar(const Instruction& instruction);
-    bool accessLanes(const Instruction& instruction);
-    bool accessRun(const Instruction& instruction);
-    Masking maskOfRun(const Instruction& instruction);
     Operand baseAddress(Value base);
     Operand address(Value base, Value offset);
     void copyWide(Operand target, Value source);

@@ -9,7 +9,7 @@ namespace extrema::ir::quick {
 void Generator::copyWide(Operand target, Value source) {
     const bool isUniformSource = places_.form(source) != Form::Wide;
     if (isUniformSource)
-        encoder_.evex(in0F38(0x7c).widened(), firstTemporary, 0, places_.general(source)); // vpbroadcastq
+        encoder_.broadcast(firstTemporary, places_.general(source), true);
     for (const int32_t half : {0, 64}) {
         if (!isUniformSource)
             encoder_.moveVector(firstTemporary, places_.home(source).plus(half));
@@ -24,7 +24,8 @@ void Generator::loadVariable(const Instruction& instruction) {
     } else if (form == Form::Scalar) {
         encoder_.move(places_.define(File::General), home, isWide({index_}));
     } else if (form == Form::Bits) {
-        encoder_.moveMask(places_.define(File::Mask), home);
+        encoder_.hasAvx512() ? encoder_.moveMask(places_.define(File::Mask), home)
+                             : encoder_.zeroExtendHalf(places_.define(File::General), home);
     } else if (form == Form::Vector) {
         encoder_.moveVector(places_.define(File::Vector), home);
     } else {
@@ -71,7 +72,7 @@ void Generator::accessScalar(const Instruction& instruction) {
     const bool always = isConstant(enabled) && places_.constant(enabled) != 0;
     const Operand at = address(instruction.operands[0], instruction.operands[1]);
     if (isLoad && always && instruction.type == Type::F32)
-        return encoder_.evex(in0F38(0x58), places_.define(File::Vector), 0, at); // vpbroadcastd
+        return encoder_.broadcast(places_.define(File::Vector), at);
 
     // Nothing may move between registers and homes in the code that is skipped.
     const Register value = isLoad ? places_.define(File::General) : places_.general(instruction.operands[3]);
@@ -88,94 +89,16 @@ void Generator::accessScalar(const Instruction& instruction) {
         encoder_.aim(skip, encoder_.position());
 }
 
-bool Generator::accessLanes(const Instruction& instruction) {
-    const bool isLoad = instruction.op == Op::Load;
-    if (!isUniform(instruction.operands[0]) || instruction.bytes < 4 || (instruction.bytes == 8 && !isLoad))
-        return false;
-    Operand at = baseAddress(instruction.operands[0]);
-    at.index = places_.vector(instruction.operands[1]);
-    const Register lanes = places_.mask(instruction.operands[2]);
-    const auto gather = [&](Register target) {
-        encoder_.evex(in660F(0xef), target, target, target); // vpxord
-        encoder_.evex(in0F38(0x90).widened(instruction.bytes == 8), target, 0, at, {temporaryMask});
-    };
-    uncounted_ += 30;
-    encoder_.moveMask(temporaryMask, lanes);
-    if (!isLoad) {
-        encoder_.evex(in0F38(0xa0), places_.vector(instruction.operands[3]), 0, at, {temporaryMask}); // vpscatterdd
-    } else if (instruction.bytes == 4) {
-        gather(places_.define(File::Vector));
-    } else {
-        const Operand result = places_.defineInMemory(Form::Wide);
-        gather(firstTemporary);
-        encoder_.storeVector(result, firstTemporary);
-        encoder_.evex(in0F3A(0x3b), std::exchange(at.index, secondTemporary), 0, secondTemporary); // vextracti32x8
-        encoder_.byte(1);
-        encoder_.vex(in0F3A(0x30).widened(), temporaryMask, 0, lanes); // kshiftrw
-        encoder_.byte(defaultLanes / 2);
-        gather(firstTemporary);
-        encoder_.storeVector(result.plus(64), firstTemporary);
-    }
-    return true;
-}
-
-/// It may use Rcx.
-Masking Generator::maskOfRun(const Instruction& instruction) {
-    const Value mask = instruction.operands[2];
-    const uint32_t run = ((1U << instruction.laneCount()) - 1) << instruction.firstLane();
-    if (!isConstant(mask) && run == allLanes)
-        return {places_.mask(mask)};
-    const uint64_t known = isConstant(mask) ? run & places_.constant(mask) : run;
-    if (known == allLanes)
-        return {};
-    encoder_.moveImmediate(Rcx, known);
-    encoder_.maskFromGeneral(temporaryMask, Rcx);
-    if (!isConstant(mask))
-        encoder_.vex(in0F(0x41), temporaryMask, temporaryMask, places_.mask(mask), true); // kandw
-    return {temporaryMask};
-}
-
-bool Generator::accessRun(const Instruction& instruction) {
-    const uint32_t bytes = instruction.bytes;
-    if (bytes == 8)
-        return false;
-    const bool isLoad = instruction.op == Op::LoadRun;
-    const Value mask = instruction.operands[2];
-    const Value value = instruction.operands[3];
-    const uint32_t count = instruction.laneCount();
-    const Operand at = address(instruction.operands[0], instruction.operands[1]);
-    // A quarter or a half needs no mask, and a store without one can be forwarded to a load.
-    if (bytes == 4 && (count == 4 || count == 8) && isConstant(mask) && places_.constant(mask) == allLanes) {
-        const Register source = places_.vector(value);
-        if (isLoad)
-            encoder_.evex(in0F3A(count == 4 ? 0x38 : 0x3a), places_.define(File::Vector), source, at); // vinserti32x4
-        else
-            encoder_.evex(in0F3A(count == 4 ? 0x39 : 0x3b), source, 0, at); // vextracti32x4
-        encoder_.byte(instruction.firstLane() / count);
-        return true;
-    }
-    const Masking masking = maskOfRun(instruction);
-    const Operand origin = at.plus(-static_cast<int32_t>(instruction.firstLane() * bytes));
-    const Register data = !isLoad             ? places_.vector(value)
-                          : masking.mask != 0 ? places_.defineFrom(File::Vector, value)
-                                              : places_.define(File::Vector);
-    if (bytes == 4)
-        isLoad ? encoder_.moveVector(data, origin, masking) : encoder_.storeVector(origin, data, masking);
-    else // vpmovzxbd and vpmovdb, or the same for halves
-        encoder_.evex(in0F38(bytes == 1 ? 0x31 : 0x33, isLoad ? Prefix::P66 : Prefix::PF3), data, 0, origin, masking);
-    return true;
-}
-
 bool Generator::emitAccess(const Instruction& instruction) {
     switch (instruction.op) {
     case Op::Load:
     case Op::Store:
         if (!hasUniformOperands(instruction))
-            return accessLanes(instruction);
+            return encoder_.hasAvx512() ? accessLanesAvx512(instruction) : accessLanesAvx2(instruction);
         accessScalar(instruction);
         return true;
     case Op::LoadRun:
-    case Op::StoreRun: return accessRun(instruction);
+    case Op::StoreRun: return encoder_.hasAvx512() ? accessRunAvx512(instruction) : accessRunAvx2(instruction);
     case Op::Prefetch:
         encoder_.legacy(in0F(0x18), 1, address(instruction.operands[0], instruction.operands[1]));
         return true;

@@ -13,7 +13,8 @@ constexpr size_t indexOf(File file) {
     return static_cast<size_t>(file);
 }
 
-constexpr uint32_t reservedGenerals = 1U << Rax | 1U << Rcx | 1U << Rsp | 1U << frameBase | 1U << poolBase | 1U << workCount;
+constexpr uint32_t reservedGenerals =
+    1U << Rax | 1U << Rcx | 1U << Rsp | 1U << frameBase | 1U << poolBase | 1U << workCount;
 
 size_t sizeClass(Form form) {
     return form == Form::Wide ? 2 : form == Form::Vector ? 1 : 0;
@@ -29,7 +30,8 @@ Places::Places(const Function& function, const Lifetimes& lifetimes, Encoder& en
     : function_(function), lifetimes_(lifetimes), encoder_(encoder), places_(function.code.size()),
       frameBytes_(sizeof(FrameHeader) + function.scratchBytes) {
     files_[indexOf(File::General)].usable = 0xffff & ~reservedGenerals;
-    files_[indexOf(File::Vector)].usable = ~(1U << firstTemporary | 1U << secondTemporary);
+    files_[indexOf(File::Vector)].usable =
+        (encoder.hasAvx512() ? ~0U : 0x5555) & ~(1U << firstTemporary | 1U << secondTemporary);
     files_[indexOf(File::Mask)].usable = 0xfe & ~(1U << temporaryMask);
     for (RegisterFile& file : files_)
         file.free = file.usable;
@@ -104,7 +106,8 @@ void Places::store(uint32_t value) {
     if (place.isStored)
         return;
     if (place.form == Form::Constant)
-        return setHome(place, addToPool(&place.constant, isWide(value) ? 8 : 4));
+        return setHome(place, isWide(value) ? addToPool(&place.constant, 8)
+                                            : broadcastFromPool(static_cast<uint32_t>(place.constant)));
     const Operand slot = allocate(place.form);
     setHome(place, slot);
     place.ownsHome = true;
@@ -135,8 +138,10 @@ Register Places::general(Value value) {
         encoder_.vex(in0F(0x93), target, 0, find(File::Mask, owner)); // kmovw
     else if (place.form == Form::Bits)
         encoder_.zeroExtendHalf(target, home(value));
+    else if (function_.code[owner].type == Type::Bool)
+        collectBits(target, vector(value));
     else if (isIn(File::Vector, value))
-        encoder_.evexShort(in660F(0x7e), find(File::Vector, owner), target); // vmovd
+        encoder_.generalFromVector(target, find(File::Vector, owner));
     else
         encoder_.move(target, home(value), isWide(owner));
     return target;
@@ -151,12 +156,32 @@ Register Places::vector(Value value) {
     if (place.form == Form::Vector)
         encoder_.moveVector(target, home(value));
     else if (place.form == Form::Constant && place.constant == 0)
-        encoder_.evex(in660F(0xef), target, target, target); // vpxord
-    else if (place.form == Form::Constant || place.isStored)
-        encoder_.evex(in0F38(0x58), target, 0, home(value)); // vpbroadcastd
+        encoder_.lanes(in660F(0xef), target, target, target); // vpxor
+    else if (function_.code[owner].type == Type::Bool)
+        expandBits(target, general(value));
     else
-        encoder_.evex(in0F38(0x7c), target, 0, general(value));
+        encoder_.broadcast(target, place.form == Form::Constant || place.isStored ? home(value) : general(value));
     return target;
+}
+
+void Places::expandBits(Register target, Register bits) {
+    if (!laneBits_) {
+        std::array<uint32_t, defaultLanes> words{};
+        for (uint32_t lane = 0; lane < defaultLanes; ++lane)
+            words[lane] = 1U << lane;
+        laneBits_ = addToPool(words.data(), sizeof words);
+    }
+    encoder_.broadcast(target, bits);
+    encoder_.lanes(in660F(0xdb), target, target, *laneBits_); // vpand
+    encoder_.lanes(in660F(0x76), target, target, *laneBits_); // vpcmpeqd
+}
+
+void Places::collectBits(Register target, Register source) {
+    encoder_.vex(in0F(0x50), target, 0, source, true); // vmovmskps
+    encoder_.vex(in0F(0x50), Rcx, 0, Operand(source).half(1), true);
+    encoder_.legacy(plain(0xc1), 4, Rcx); // shl
+    encoder_.byte(defaultLanes / 2);
+    encoder_.legacy(plain(0x0b), target, Rcx); // or
 }
 
 Register Places::mask(Value value) {
@@ -171,7 +196,10 @@ Register Places::mask(Value value) {
 
 Operand Places::vectorOperand(Value value, bool mayBroadcast) {
     const Place& place = at(value);
-    const bool isInMemory = place.form == Form::Vector || (mayBroadcast && (place.isStored || place.form == Form::Constant));
+    const bool canBroadcast = encoder_.hasAvx512()
+                                  ? mayBroadcast && (place.isStored || place.form == Form::Constant)
+                                  : place.form == Form::Constant && function_[value].type != Type::Bool;
+    const bool isInMemory = place.form == Form::Vector || canBroadcast;
     if (isIn(File::Vector, value) || !isInMemory)
         return vector(value);
     Operand operand = home(value);
@@ -181,7 +209,7 @@ Operand Places::vectorOperand(Value value, bool mayBroadcast) {
 
 Register Places::define(File file) {
     const bool isBool = function_.code[index_].type == Type::Bool;
-    places_[index_].form = isBool ? Form::Bits : file == File::Vector ? Form::Vector : Form::Scalar;
+    places_[index_].form = file == File::Vector ? Form::Vector : isBool ? Form::Bits : Form::Scalar;
     return take(file, index_);
 }
 
@@ -259,7 +287,9 @@ Operand Places::addToPool(const void* data, uint32_t bytes) {
 }
 
 Operand Places::broadcastFromPool(uint32_t word) {
-    Operand operand = addToPool(&word, sizeof word);
+    std::array<uint32_t, defaultLanes / 2> half{};
+    half.fill(word);
+    Operand operand = addToPool(half.data(), encoder_.hasAvx512() ? sizeof word : sizeof half);
     operand.broadcasts = true;
     return operand;
 }

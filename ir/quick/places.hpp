@@ -3,6 +3,7 @@
 #pragma once
 
 #include <array>
+#include <optional>
 #include <vector>
 
 #include "ir/passes/lifetimes.hpp"
@@ -15,7 +16,7 @@ constexpr Register frameBase = Rbx;
 constexpr Register poolBase = Rbp;
 constexpr Register workCount = R15;
 constexpr Register firstTemporary = 0;
-constexpr Register secondTemporary = 1;
+constexpr Register secondTemporary = 2;
 constexpr Register temporaryMask = 1;
 
 constexpr uint32_t allLanes = (1U << defaultLanes) - 1;
@@ -26,7 +27,7 @@ enum class File : uint8_t { General, Vector, Mask };
 enum class Form : uint8_t {
     Scalar,   ///< One element, for all lanes.
     Bits,     ///< A Bool, in 16 bits. In a general register, the others are undefined.
-    Vector,   ///< A word for each lane.
+    Vector,   ///< A word for each lane. With AVX2, a Bool may be one, of all ones or zeros.
     Wide,     ///< 64 bits for each lane. It is never in a vector register.
     Constant, ///< A Scalar or Bits that the generator knows. It gets a home in the pool if it needs one.
     Scratch,  ///< The address of its home.
@@ -40,7 +41,8 @@ public:
     void beginInstruction(uint32_t index);
     void endInstruction();
 
-    // Operands. Only a uniform value or a Bool can be in a general register.
+    // Operands. Only a uniform value or a Bool can be in a general register. With AVX2, fetching a Bool there
+    // changes the flags, and a Bool is in a vector register in place of a mask.
 
     Register general(Value value);
     Register vector(Value value);
@@ -96,6 +98,8 @@ private:
 
     const Place& at(Value value) const { return places_[lifetimes_.owner(value)]; }
     bool isWide(uint32_t value) const { return byteSize(function_.code[value].type) == 8; }
+    void expandBits(Register target, Register bits);
+    void collectBits(Register target, Register source);
     Register find(File file, uint32_t value);
     Register take(File file, uint32_t value);
     void release(File file, Register number);
@@ -113,6 +117,7 @@ private:
     uint32_t frameBytes_;
     std::array<std::vector<int32_t>, 3> freeSlots_;
     std::vector<std::byte> pool_;
+    std::optional<Operand> laneBits_;
 };
 
 } // namespace extrema::ir::quick

@@ -13,9 +13,9 @@ namespace extrema::ir {
 
 std::unique_ptr<QuickCode> QuickCode::make(const std::string& name, const Lowered& lowered) {
     static std::atomic<bool> denied;
-    if (settings().isa != Isa::Avx512 || lowered.function.lanes != defaultLanes || denied)
+    if (settings().isa == Isa::Baseline || lowered.function.lanes != defaultLanes || denied)
         return nullptr;
-    const quick::Generator generator(lowered);
+    const quick::Generator generator(lowered, settings().isa == Isa::Avx512);
     const size_t poolBytes = alignUp(generator.pool().size(), 64);
     auto code = std::make_unique<QuickCode>();
     code->pages_ = quick::CodePages(poolBytes + generator.code().size());

@@ -9,7 +9,8 @@
 
 namespace extrema::ir {
 
-/// Machine code that takes about as long to make as the interpreter's steps, and stands in for them on AVX-512.
+/// Machine code that takes about as long to make as the interpreter's steps, and stands in for them on AVX2 and
+/// AVX-512.
 class QuickCode {
 public:
     /// Null if the host or the function does not suit, or if the process may not have executable memory.

@@ -124,8 +124,9 @@ bool Generator::emitScalar(const Instruction& instruction) {
     case Op::Select: {
         if (instruction.type == Type::F32)
             return false;
-        const Condition holds = test(a);
         const Register whenTrue = places_.general(b);
+        places_.general(instruction.operands[2]);
+        const Condition holds = test(a);
         encoder_.legacy(moveIf(holds).widened(isWide(b)), places_.defineFrom(File::General, instruction.operands[2]),
                         whenTrue);
         break;

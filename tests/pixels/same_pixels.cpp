@@ -49,8 +49,8 @@ TEST_CASE("The interpreter gives the recorded pixels on every instruction set") 
                       {"EXTREMA_TIER=interpret", "EXTREMA_ISA=baseline"}});
 }
 
-TEST_CASE("Quick code gives the recorded pixels") {
-    checkHashesUnder({{"EXTREMA_TIER=quick"}});
+TEST_CASE("Quick code gives the recorded pixels on both its instruction sets") {
+    checkHashesUnder({{"EXTREMA_TIER=quick", "EXTREMA_ISA=auto"}, {"EXTREMA_TIER=quick", "EXTREMA_ISA=avx2"}});
 }
 
 TEST_CASE("The compiler gives the recorded pixels on every instruction set") {
