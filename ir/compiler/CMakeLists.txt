@@ -13,7 +13,7 @@ endfunction()
 extrema_ask_llvm(llvm_version --version)
 if(NOT llvm_version OR llvm_version VERSION_LESS 19)
   message(FATAL_ERROR "Extrema needs LLVM 19 or later (llvm-22-dev on Debian). Name its llvm-config in "
-                      "EXTREMA_LLVM_CONFIG, or set EXTREMA_BUILD_COMPILER=OFF for a driver that only interprets.")
+                      "EXTREMA_LLVM_CONFIG, or set EXTREMA_BUILD_COMPILER=OFF for a slower driver.")
 endif()
 extrema_ask_llvm(llvm_include --includedir)
 extrema_ask_llvm(llvm_libraries --libfiles orcjit passes native)

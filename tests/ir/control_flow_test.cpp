@@ -1,4 +1,4 @@
-// Random structured programs, in both tiers, against a plain evaluation of each lane on its own.
+// Random structured programs, in every tier, against a plain evaluation of each lane on its own.
 
 #include <catch2/catch.hpp>
 

@@ -9,7 +9,7 @@ namespace test {
 
 /// One subgroup of 16 invocations, on one buffer of words at binding 0. The buffer has four rows of 16: the inputs;
 /// a hash of each invocation's integers, ballots among them; a running hash that the shader stores as it goes; and
-/// floats, which the model leaves alone, since only the two tiers need agree on them.
+/// floats, which the model leaves alone, since only the tiers need agree on them.
 struct RandomShader {
     static constexpr uint32_t lanes = 16;
 
