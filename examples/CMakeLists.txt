@@ -7,6 +7,8 @@ find_package(glslang CONFIG REQUIRED)
 
 file(GLOB client_sources CONFIGURE_DEPENDS client/*.cpp client/*.hpp)
 add_library(extrema_client STATIC ${client_sources})
+# glslang is built without the type information that UBSan's check of virtual calls needs.
+set_source_files_properties(client/spirv.cpp PROPERTIES COMPILE_OPTIONS -fno-sanitize=vptr)
 # Clients see the driver's Vulkan declarations, and link none of its code.
 target_include_directories(extrema_client PUBLIC $<TARGET_PROPERTY:extrema_base,INTERFACE_INCLUDE_DIRECTORIES>)
 target_link_libraries(extrema_client PUBLIC ${EXTREMA_VULKAN_LOADER} Threads::Threads
