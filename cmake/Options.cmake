@@ -36,4 +36,11 @@ function(extrema_layer name)
   add_library(extrema_${name} STATIC ${sources})
   set_target_properties(extrema_${name} PROPERTIES LINKER_LANGUAGE CXX)
   target_link_libraries(extrema_${name} PUBLIC ${LAYER_USES})
+  # Parsing the standard library is a third of the build. The first layer does it for all.
+  if(name STREQUAL base)
+    target_precompile_headers(extrema_base PRIVATE <algorithm> <array> <atomic> <bit> <bitset> <cstring> <functional>
+                              <map> <memory> <mutex> <optional> <span> <string> <string_view> <utility> <vector>)
+  else()
+    target_precompile_headers(extrema_${name} REUSE_FROM extrema_base)
+  endif()
 endfunction()

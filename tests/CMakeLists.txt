@@ -3,6 +3,9 @@
 
 find_package(Catch2 2 CONFIG REQUIRED)
 
+# Tests take longer to optimise than to run.
+add_compile_options($<$<CONFIG:Release>:-O1>)
+
 add_library(extrema_test_support OBJECT support/child.cpp support/memory_cap.cpp support/support.cpp)
 target_compile_definitions(extrema_test_support PRIVATE EXTREMA_BUILD_FOLDER="${PROJECT_BINARY_DIR}")
 target_link_libraries(extrema_test_support PUBLIC extrema_client Catch2::Catch2)
