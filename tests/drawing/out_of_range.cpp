@@ -6,7 +6,7 @@ using Catch::Contains;
 
 namespace {
 
-/// Records what each point has fetched, at its index in the draw's order.
+/// Records what each point has fetched, at its vertex index.
 std::vector<uint32_t> fetchPoints(uint32_t count, const std::vector<uint32_t>& indices) {
     const Device& device = test::device();
     // The second half of each buffer is outside the range that is bound.
@@ -19,7 +19,11 @@ std::vector<uint32_t> fetchPoints(uint32_t count, const std::vector<uint32_t>& i
     const Pipeline pipeline = makeGraphicsPipeline(device, {.vertex = R"(
         layout(location = 0) in uint word;
         layout(binding = 0) buffer Seen { uint seen[]; };
-        void main() { seen[min(gl_VertexIndex, 7)] = word; gl_Position = vec4(0); gl_PointSize = 1; })",
+        void main() {
+            atomicExchange(seen[min(gl_VertexIndex, 7)], word);
+            gl_Position = vec4(0);
+            gl_PointSize = 1;
+        })",
                                                             .layouts = {set.layout()},
                                                             .vertexBindings = {{0, 4, VK_VERTEX_INPUT_RATE_VERTEX}},
                                                             .vertexAttributes = {{0, 0, VK_FORMAT_R32_UINT, 0}},
