@@ -62,7 +62,8 @@ Measurement measureSteady(const Scene& scene, const Options& options) {
         frame();
     std::vector<Time> times(options.frames);
     std::ranges::generate(times, frame);
-    const double own = statusMegabytes("VmHWM:") - baseline - static_cast<double>(stage.residentResourceBytes()) / (1 << 20);
+    const double own =
+        statusMegabytes("VmHWM:") - baseline - static_cast<double>(stage.residentResourceBytes()) / (1 << 20);
     return {{Outcome::Measured, median(times), firstFrame, std::max(own, 0.0)}, workload.picture()};
 }
 

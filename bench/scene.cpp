@@ -1,7 +1,6 @@
 #include "bench/scene.hpp"
 
 #include <algorithm>
-#include <algorithm>
 #include <cmath>
 #include <ctime>
 

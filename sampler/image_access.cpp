@@ -186,8 +186,8 @@ void writeImage(const Context& context) {
         scatter();
     }
     if (context.state.marksWrites)
-        ir::emitAtomic(ir::AtomicOp::Exchange, context.operands.view, uint32_t{offsetof(View, written)}, UInt(1U).value, {},
-                       ir::laneIndex() == ir::firstActiveLane());
+        ir::emitAtomic(ir::AtomicOp::Exchange, context.operands.view, uint32_t{offsetof(View, written)}, UInt(1U).value,
+                       {}, ir::laneIndex() == ir::firstActiveLane());
 }
 
 Texel texelAddress(const Context& context) {

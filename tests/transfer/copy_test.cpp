@@ -194,13 +194,12 @@ TEST_CASE("a compressed image shows what was last copied to each block") {
 
 TEST_CASE("a compressed image shows the blocks that a shader has written, after any kind of dependency") {
     Device& device = test::device();
-    const Image compressed(
-        device, {.format = VK_FORMAT_BC1_RGB_UNORM_BLOCK,
-                 .width = 4,
-                 .height = 4,
-                 .usage = VK_IMAGE_USAGE_SAMPLED_BIT | VK_IMAGE_USAGE_STORAGE_BIT,
-                 .flags = VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT | VK_IMAGE_CREATE_EXTENDED_USAGE_BIT |
-                          VK_IMAGE_CREATE_BLOCK_TEXEL_VIEW_COMPATIBLE_BIT});
+    const Image compressed(device, {.format = VK_FORMAT_BC1_RGB_UNORM_BLOCK,
+                                    .width = 4,
+                                    .height = 4,
+                                    .usage = VK_IMAGE_USAGE_SAMPLED_BIT | VK_IMAGE_USAGE_STORAGE_BIT,
+                                    .flags = VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT | VK_IMAGE_CREATE_EXTENDED_USAGE_BIT |
+                                             VK_IMAGE_CREATE_BLOCK_TEXEL_VIEW_COMPATIBLE_BIT});
     const Image shown(device, {.width = 4, .height = 4});
     const Owned<VkImageView> blocks = compressed.makeView({.format = VK_FORMAT_R32G32_UINT});
     const DescriptorSet set(device, {storageImage(blocks)});
