@@ -22,8 +22,7 @@ struct FrameLayout {
 
     size_t bytesFor(uint32_t instances) const { return size_t{bytes} * (hasBarriers ? instances : 1); }
 
-    /// Has `resume(at, frame)` take each instance to its next barrier, until all finish. False if one abandoned the
-    /// run.
+    /// Has `resume(at, frame)` take each instance to its next barrier, until all finish or one abandons the run.
     template <class Resume>
     bool run(const void* arguments, uint32_t instances, std::byte* frames, const void* start,
              const Resume& resume) const {
