@@ -1,5 +1,6 @@
 #include "base/thread_pool.hpp"
 
+#include <algorithm>
 #include <atomic>
 #include <condition_variable>
 #include <mutex>
@@ -10,8 +11,22 @@
 #include "base/thread.hpp"
 
 namespace extrema {
+namespace {
+
+std::atomic<uint32_t> courtesies;
+
+} // namespace
+
+ThreadPool::Courtesy::Courtesy() {
+    ++courtesies;
+}
+
+ThreadPool::Courtesy::~Courtesy() {
+    --courtesies;
+}
 
 struct ThreadPool::Shared {
+    uint32_t cores = 0; ///< Found when first needed.
     std::atomic<bool> busy = false;
     std::vector<std::thread> threads;
 
@@ -97,7 +112,10 @@ void ThreadPool::run(uint32_t count, Job job) {
             job(index, 0);
         return;
     }
-    const uint32_t helpers = std::min(count, workerCount_) - 1;
+    const bool holdsBack = courtesies.load(std::memory_order_relaxed) != 0;
+    if (holdsBack && shared.cores == 0)
+        shared.cores = availableCores();
+    const uint32_t helpers = std::min({count, workerCount_, holdsBack ? shared.cores : UINT32_MAX}) - 1;
     shared.startThreads(helpers);
     std::unique_lock lock(shared.mutex);
     shared.job = &job;

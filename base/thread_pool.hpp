@@ -26,6 +26,15 @@ public:
     /// One index runs without waking anyone, and so does a job that finds the pool busy. Rethrows a job's exception.
     void run(uint32_t count, Job job);
 
+    /// While one lives, jobs use no more workers than there are cores, so that a thread outside the pool gets its turn.
+    class Courtesy {
+    public:
+        Courtesy();
+        ~Courtesy();
+        Courtesy(const Courtesy&) = delete;
+        Courtesy& operator=(const Courtesy&) = delete;
+    };
+
 private:
     struct Shared;
     uint32_t workerCount_;

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "base/thread.hpp"
+#include "base/thread_pool.hpp"
 #include "ir/program.hpp"
 #include "ir/runtime/lasting.hpp"
 
@@ -78,6 +79,7 @@ private:
             const std::function<void()> job = std::move(jobs_.front());
             jobs_.erase(jobs_.begin());
             lock.unlock();
+            const ThreadPool::Courtesy courtesy;
             job();
         }
     }

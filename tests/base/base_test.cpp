@@ -30,6 +30,18 @@ TEST_CASE("a job runs each index once, and never two at a time on one worker") {
     }
 }
 
+TEST_CASE("a pool with more workers than cores holds the extra ones back for another thread") {
+    ThreadPool pool(availableCores() + 6);
+    const ThreadPool::Courtesy courtesy;
+    std::atomic<uint32_t> highestWorker = 0;
+    pool.run(200, [&](uint32_t /*index*/, uint32_t worker) {
+        std::this_thread::sleep_for(std::chrono::microseconds(100));
+        if (worker >= availableCores())
+            highestWorker = worker;
+    });
+    CHECK(highestWorker == 0);
+}
+
 TEST_CASE("several threads can use one pool at once") {
     ThreadPool pool(3);
     std::atomic<uint32_t> total = 0;
