@@ -9,10 +9,11 @@ namespace {
 
 using namespace bench;
 
-Row runScene(const Scene& scene, const Options& options) {
+Row runScene(size_t index, const Options& options) {
+    const Scene& scene = *options.scenes[index];
     std::vector<Measurement> measurements;
     for (const Driver& driver : options.drivers) {
-        const Measurement& result = measurements.emplace_back(measure(scene, driver, options));
+        const Measurement& result = measurements.emplace_back(measure(index, measurements.size(), options));
         if (!options.pictureFolder.empty() && result.figures.outcome == Outcome::Measured)
             client::writePng(options.pictureFolder + "/" + scene.name + "." + driver.label + ".png", result.picture);
     }
@@ -25,8 +26,8 @@ bool runAll(const Options& options) {
     printHeading(options.drivers);
     std::vector<Row> rows;
     bool sound = true;
-    for (const Scene* scene : options.scenes) {
-        printRow(options.drivers, rows.emplace_back(runScene(*scene, options)));
+    for (size_t scene = 0; scene < options.scenes.size(); ++scene) {
+        printRow(options.drivers, rows.emplace_back(runScene(scene, options)));
         for (const Cell& cell : rows.back().cells)
             sound = sound && cell.agrees && cell.figures.outcome != Outcome::Failed;
     }
@@ -41,9 +42,12 @@ bool runAll(const Options& options) {
 int main(int count, char** arguments) {
     try {
         const Options options = parseOptions({arguments + 1, arguments + count});
-        if (!options.help)
-            return runAll(options) ? 0 : 1;
-        printUsage();
+        if (options.help)
+            printUsage();
+        else if (options.task)
+            runTask(*options.task, options);
+        else if (!runAll(options))
+            return 1;
         return 0;
     } catch (const std::invalid_argument& error) {
         std::fprintf(stderr, "extrema_bench: %s; see --help\n", error.what());

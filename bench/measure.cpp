@@ -4,11 +4,13 @@
 #include <cstdio>
 #include <cstdlib>
 #include <cstring>
+#include <filesystem>
 #include <fstream>
 
 #include <malloc.h>
-#include <sys/wait.h>
 #include <unistd.h>
+
+#include "bench/child.hpp"
 
 namespace bench {
 namespace {
@@ -45,6 +47,7 @@ Time median(std::vector<Time> times) {
 }
 
 Measurement measureSteady(const Scene& scene, const Options& options) {
+    loadShaderCompiler();
     const double baseline = resetPeakMemory();
     Stage stage(options.size);
     const Workload workload = scene.steady(stage);
@@ -73,6 +76,11 @@ Measurement measureCold(const Scene& scene, const Options& options) {
     return {{Outcome::Measured, run.time, run.time.wall, statusMegabytes("VmHWM:") - baseline}, std::move(run.picture)};
 }
 
+Measurement failure(const Scene& scene, const Driver& driver, const std::exception& error) {
+    std::fprintf(stderr, "%s on %s: %s\n", scene.name, driver.label.c_str(), error.what());
+    return {};
+}
+
 Measurement measureHere(const Scene& scene, const Driver& driver, const Options& options) {
     client::selectDriver(driver.manifest);
     setenv("MESA_SHADER_CACHE_DISABLE", "true", 1);
@@ -81,13 +89,11 @@ Measurement measureHere(const Scene& scene, const Driver& driver, const Options&
         setenv(variable.substr(0, equals).c_str(), variable.substr(equals + 1).c_str(), 1);
     }
     try {
-        loadShaderCompiler();
         return scene.steady != nullptr ? measureSteady(scene, options) : measureCold(scene, options);
     } catch (const Unsupported&) {
         return {{Outcome::Unsupported}};
     } catch (const std::exception& error) {
-        std::fprintf(stderr, "%s on %s: %s\n", scene.name, driver.label.c_str(), error.what());
-        return {};
+        return failure(scene, driver, error);
     }
 }
 
@@ -97,46 +103,47 @@ struct Header {
     uint32_t height;
 };
 
-bool send(std::FILE* file, const Measurement& result) {
-    const Header header{result.figures, result.picture.width, result.picture.height};
-    const std::vector<uint8_t>& pixels = result.picture.rgba;
-    return std::fwrite(&header, sizeof header, 1, file) == 1 &&
-           (pixels.empty() || std::fwrite(pixels.data(), pixels.size(), 1, file) == 1) && std::fflush(file) == 0;
+/// A forked process would share this one's heap, and pay a page fault for each part of it that it wrote to.
+[[noreturn]] void startAgain(const Options& options, const Task& task) {
+    std::vector<std::string> arguments{"extrema_bench"};
+    arguments.insert(arguments.end(), options.arguments.begin(), options.arguments.end());
+    arguments.insert(arguments.end(), {"--task", std::to_string(task.scene) + "," + std::to_string(task.driver) + "," +
+                                                     std::to_string(task.resultFile)});
+    std::vector<char*> pointers(arguments.size() + 1);
+    std::ranges::transform(arguments, pointers.begin(), [](std::string& each) { return each.data(); });
+    execv(std::filesystem::read_symlink("/proc/self/exe").c_str(), pointers.data());
+    throw std::runtime_error(std::string("cannot start a process: ") + std::strerror(errno));
 }
 
-Measurement receive(std::FILE* file) {
-    std::rewind(file);
-    Header header{};
-    if (std::fread(&header, sizeof header, 1, file) != 1)
-        return {};
-    std::vector<uint8_t> pixels(size_t{4} * header.width * header.height);
-    if (!pixels.empty() && std::fread(pixels.data(), pixels.size(), 1, file) != 1)
-        return {};
-    return {header.figures, {header.width, header.height, std::move(pixels)}};
-}
-
-Measurement measureInChild(const Scene& scene, const Driver& driver, const Options& options) {
-    loadShaderCompiler();
-    std::fflush(nullptr);
-    const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(std::tmpfile(), std::fclose);
-    const pid_t child = file ? fork() : -1;
-    if (child < 0)
-        throw std::runtime_error(std::string("cannot start a process: ") + std::strerror(errno));
-    if (child == 0)
-        std::exit(send(file.get(), measureHere(scene, driver, options)) ? 0 : 1);
-    int status = 0;
-    waitpid(child, &status, 0);
-    if (WIFSIGNALED(status))
-        std::fprintf(stderr, "%s on %s: %s\n", scene.name, driver.label.c_str(), strsignal(WTERMSIG(status)));
-    return status == 0 ? receive(file.get()) : Measurement{};
+Measurement measureInChild(size_t scene, size_t driver, const Options& options) {
+    try {
+        const File file = writeInChild([&](std::FILE* result) {
+            startAgain(options, {scene, driver, dup(fileno(result))});
+        });
+        Header header{};
+        readBytes(file.get(), &header, sizeof header);
+        return {header.figures, {header.width, header.height, readVector<uint8_t>(file.get())}};
+    } catch (const std::runtime_error& error) {
+        return failure(*options.scenes[scene], options.drivers[driver], error);
+    }
 }
 
 } // namespace
 
-Measurement measure(const Scene& scene, const Driver& driver, const Options& options) {
+void runTask(const Task& task, const Options& options) {
+    const Measurement result = measureHere(*options.scenes.at(task.scene), options.drivers.at(task.driver), options);
+    const File file(fdopen(task.resultFile, "w"), std::fclose);
+    if (!file)
+        throw std::runtime_error("the task's result file is not open");
+    const Header header{result.figures, result.picture.width, result.picture.height};
+    writeBytes(file.get(), &header, sizeof header);
+    writeVector(file.get(), result.picture.rgba);
+}
+
+Measurement measure(size_t scene, size_t driver, const Options& options) {
     if (options.inProcess)
-        return measureHere(scene, driver, options);
-    const uint32_t runs = scene.cold != nullptr ? std::min(options.frames, maxColdRuns) : 1;
+        return measureHere(*options.scenes[scene], options.drivers[driver], options);
+    const uint32_t runs = options.scenes[scene]->cold != nullptr ? std::min(options.frames, maxColdRuns) : 1;
     Measurement result;
     std::vector<Time> times;
     while (times.size() < runs) {

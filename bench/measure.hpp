@@ -21,7 +21,10 @@ struct Measurement {
     client::Picture picture;
 };
 
-/// Says on standard error why a scene was not measured.
-Measurement measure(const Scene& scene, const Driver& driver, const Options& options);
+/// Takes indices into the options' lists. Says on standard error why a scene was not measured.
+Measurement measure(size_t scene, size_t driver, const Options& options);
+
+/// The part of measure() that a child process does.
+void runTask(const Task& task, const Options& options);
 
 } // namespace bench

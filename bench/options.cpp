@@ -83,6 +83,14 @@ Driver parseDriver(const std::string& text) {
     return driver;
 }
 
+Task parseTask(const std::string& text) {
+    const std::vector<std::string> parts = split(text, ',');
+    const auto part = [&](size_t index) {
+        return parseNumber("--task", index < parts.size() ? parts[index] : "", 0, 1e6);
+    };
+    return {static_cast<size_t>(part(0)), static_cast<size_t>(part(1)), static_cast<int>(part(2))};
+}
+
 void setOption(Options& options, const std::string& option, const std::string& value) {
     if (option == "--scenes")
         std::ranges::transform(split(value, ','), std::back_inserter(options.scenes), findScene);
@@ -100,6 +108,8 @@ void setOption(Options& options, const std::string& option, const std::string& v
         options.pictureFolder = value;
     else if (option == "--chart" && !value.empty())
         options.chartPath = value;
+    else if (option == "--task")
+        options.task = parseTask(value);
     else
         throw std::invalid_argument("\"" + option + "\" is not an option, or lacks its value");
 }
@@ -117,7 +127,7 @@ void applyDefaults(Options& options) {
 } // namespace
 
 Options parseOptions(const std::vector<std::string>& arguments) {
-    Options options;
+    Options options{.arguments = arguments};
     for (size_t index = 0; index < arguments.size(); ++index) {
         const std::string& option = arguments[index];
         if (option == "--help" || option == "-h")

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+
 #include "bench/scene.hpp"
 
 namespace bench {
@@ -13,7 +15,16 @@ struct Driver {
     bool isPeer = true;
 };
 
+/// One measurement, for which the benchmark has started itself again.
+struct Task {
+    size_t scene;
+    size_t driver;
+    int resultFile;
+};
+
 struct Options {
+    std::vector<std::string> arguments;
+    std::optional<Task> task;
     std::vector<const Scene*> scenes;
     std::vector<Driver> drivers;
     Size size;

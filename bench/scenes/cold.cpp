@@ -2,6 +2,7 @@
 
 #include <cstring>
 
+#include "bench/child.hpp"
 #include "bench/scenes/scenes.hpp"
 #include "examples/scenery/texture.hpp"
 
@@ -55,6 +56,21 @@ Shaders makeShaders(uint32_t seed) {
             compileGlsl(VK_SHADER_STAGE_FRAGMENT_BIT, fragment)};
 }
 
+/// In another process, so that the loader and the driver meet a new heap, not the holes that glslang leaves.
+std::vector<Shaders> compileShaders(uint32_t count) {
+    const File file = writeInChild([&](std::FILE* output) {
+        for (uint32_t seed = 0; seed < count; ++seed) {
+            const Shaders shaders = makeShaders(seed);
+            writeVector(output, shaders.vertex);
+            writeVector(output, shaders.fragment);
+        }
+    });
+    std::vector<Shaders> all(count);
+    for (Shaders& shaders : all)
+        shaders = {readVector<uint32_t>(file.get()), readVector<uint32_t>(file.get())};
+    return all;
+}
+
 Image uploadTexture(const Device& device, const Picture& picture) {
     Image image(device, {.width = picture.width, .height = picture.height, .usage = VK_IMAGE_USAGE_SAMPLED_BIT});
     image.upload(picture.rgba);
@@ -95,9 +111,7 @@ struct Fixture {
 ColdRun pipelineSuite(Size size) {
     constexpr uint32_t columns = 10;
     const uint32_t count = size.count(100);
-    std::vector<Shaders> shaders;
-    for (uint32_t index = 0; index < count; ++index)
-        shaders.push_back(makeShaders(index));
+    const std::vector<Shaders> shaders = compileShaders(count);
     Picture sheet{side * columns, side * ((count + columns - 1) / columns)};
     sheet.rgba.resize(size_t{4} * sheet.width * sheet.height);
     const Fixture fixture(cloudPattern(side, 8));
@@ -113,7 +127,7 @@ ColdRun pipelineSuite(Size size) {
 }
 
 ColdRun firstPixels(Size) {
-    const Shaders shaders = makeShaders(0);
+    const Shaders shaders = compileShaders(1)[0];
     const Picture pattern = cloudPattern(side, 8);
 
     const Stopwatch stopwatch;
