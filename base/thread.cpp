@@ -5,6 +5,7 @@
 #include <csignal>
 
 #include "base/cpu.hpp"
+#include "base/sanitizer.hpp"
 
 namespace extrema {
 namespace {
@@ -34,6 +35,7 @@ std::thread startThread(const char* name, std::function<void()> body) {
     return std::thread([name, body = std::move(body)] {
         pthread_setname_np(pthread_self(), name);
         const FloatModeScope mode;
+        const UninstrumentedScope uninstrumented;
         body();
     });
 }

@@ -20,6 +20,9 @@ add_compile_options(-Wall -Wextra -Wno-missing-field-initializers -ffp-contract=
 if(EXTREMA_WARNINGS_AS_ERRORS)
   add_compile_options(-Werror)
 endif()
+if(CMAKE_CXX_FLAGS MATCHES "-fsanitize=.*thread")
+  add_compile_definitions(EXTREMA_THREAD_SANITIZED)
+endif()
 
 find_package(Threads REQUIRED)
 find_package(Python3 REQUIRED COMPONENTS Interpreter)

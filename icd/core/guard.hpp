@@ -3,6 +3,7 @@
 
 #include <type_traits>
 
+#include "base/sanitizer.hpp"
 #include "base/vulkan.hpp"
 
 namespace extrema::icd {
@@ -19,6 +20,7 @@ struct Guarded;
 template <class Result, class First, class... Rest, Result (*function)(First, Rest...)>
 struct Guarded<function> {
     static VKAPI_ATTR Result VKAPI_CALL call(First first, Rest... rest) noexcept {
+        const UninstrumentedScope uninstrumented;
         try {
             return function(first, rest...);
         } catch (...) {

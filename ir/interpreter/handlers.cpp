@@ -211,6 +211,12 @@ struct Accesses {
         return broadcast<Word, lanes>(step, frame, enabled ? read<Element>(address(step, frame, 0)) : 0);
     }
 
+    static const Step* loadUniformCoherent(const Step* step, std::byte* frame) {
+        const auto* source = reinterpret_cast<const Element*>(address(step, frame, 0));
+        const bool enabled = operand<Boolean>(step, frame, 2) != 0;
+        return broadcast<Word, lanes>(step, frame, enabled ? __atomic_load_n(source, __ATOMIC_RELAXED) : 0);
+    }
+
     static const Step* storeUniform(const Step* step, std::byte* frame) {
         if (operand<Boolean>(step, frame, 2) != 0)
             write(address(step, frame, 0), operand<Word>(step, frame, 3));
@@ -294,8 +300,9 @@ struct Accesses {
     }
 
     static Handler find(const HandlerRequest& request) {
+        const bool isCoherent = request.instruction->memory == Memory::Coherent;
         switch (request.instruction->op) {
-        case Op::Load: return request.uniform ? loadUniform : gather;
+        case Op::Load: return !request.uniform ? gather : isCoherent ? loadUniformCoherent : loadUniform;
         case Op::Store: return request.uniform ? storeUniform : scatter;
         case Op::LoadRun: return loadRun;
         case Op::StoreRun: return storeRun;

@@ -8,9 +8,8 @@ namespace extrema::ir {
 /// Whether there is a RuntimeScope, and so whether the driver's threads may be running programs.
 bool isRuntimeInUse();
 
-/// An object that programs use, declared at namespace scope: an application's ThreadSanitizer cannot see the guard of a
-/// local static. It is destroyed with the library, unless a device is still there: the process is then exiting without
-/// teardown, and its threads may go on drawing until the end.
+/// A static object that programs use. It is destroyed with the library, unless a device is still there: the process is
+/// then exiting without teardown, and its threads may go on drawing until the end.
 template <class T>
 class Lasting {
 public:

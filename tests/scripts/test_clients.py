@@ -58,12 +58,15 @@ class ClientTest(unittest.TestCase):
         self.assertEqual(self.run_program(example, "--fixed", EXTREMA_PROFILE="weakest").returncode, 0)
 
     def test_a_sanitizer_in_the_application_reports_nothing(self) -> None:
+        # These scenes run long enough for the compiler's thread to take part.
+        hot = ["--drivers", "extrema", "--scenes", "textured,matrix", "--resolution", "0.3", "--frames", "1"]
         for runtime in ("libasan.so", "libtsan.so"):
-            with self.subTest(runtime):
-                path = self.run_program("g++", f"-print-file-name={runtime}").stdout.strip()
-                result = self.run_program(BUILD / "example_scene", LD_PRELOAD=path, EXTREMA_THREADS="4")
-                self.assertEqual(result.returncode, 0, result.stderr[:4000])
-                self.assertEqual(result.stderr, "")
+            path = self.run_program("g++", f"-print-file-name={runtime}").stdout.strip()
+            for command in ([BUILD / "example_scene"], [BUILD / "extrema_bench", *hot]):
+                with self.subTest(runtime=runtime, command=command[0]):
+                    result = self.run_program(*command, LD_PRELOAD=path, EXTREMA_THREADS="4")
+                    self.assertEqual(result.returncode, 0, result.stderr[:4000])
+                    self.assertEqual(result.stderr, "")
 
     def test_vulkaninfo_runs_clean(self) -> None:
         result = self.run_program("vulkaninfo")
