@@ -98,8 +98,7 @@ Packed loadPacked(const Format& format, Pointer base, UInt offset, const Access&
         return packed;
     }
     for (uint32_t byte = 0; byte < format.blockBytes; byte += 4)
-        packed[byte / 4] =
-            ir::load<UInt>(byte ? ir::advance(base, byte) : base, offset, withBytes(access, format.blockBytes - byte));
+        packed[byte / 4] = ir::load<UInt>(base, offset + byte, withBytes(access, format.blockBytes - byte));
     return packed;
 }
 
@@ -111,8 +110,7 @@ void storePacked(const Format& format, Pointer base, UInt offset, const Packed& 
         return;
     }
     for (uint32_t byte = 0; byte < format.blockBytes; byte += 4)
-        ir::store(byte ? ir::advance(base, byte) : base, offset, packed[byte / 4],
-                  withBytes(access, format.blockBytes - byte));
+        ir::store(base, offset + byte, packed[byte / 4], withBytes(access, format.blockBytes - byte));
 }
 
 Packed loadPackedRun(const Format& format, const Packed& into, Pointer base, UInt offset, Run run,

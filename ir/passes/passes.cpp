@@ -40,6 +40,8 @@ Lowered withShapes(Function function) {
 Lowered lower(const Function& function, CallLowering lowerCall, Effort effort) {
     Function current = checked("lowering divergence", lowerDivergence(function, lowerCall, effort));
     current = checked("removing dead code", removeDeadCode(current));
+    if (effort == Effort::Full)
+        current = checked("removing dead code", removeDeadCode(checked("coalescing", coalesceAccesses(current))));
     return withShapes(checked("hoisting", hoistInvariants(current)));
 }
 

@@ -37,6 +37,9 @@ Function removeDeadCode(const Function& function);
 /// Masks divergent control flow, and turns accesses of consecutive elements into runs.
 Function lowerDivergence(const Function& function, CallLowering lowerCall, Effort effort);
 
+/// Turns gathers and scatters into wider accesses. For a function with uniform branches, and with full effort alone.
+Function coalesceAccesses(const Function& function);
+
 /// Moves what does not change out of loops. For a function with uniform branches.
 Function hoistInvariants(const Function& function);
 

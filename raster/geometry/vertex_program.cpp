@@ -74,21 +74,7 @@ private:
         const UInt index = elementIndex(attribute.binding);
         const Pointer base = advance(loadConstant<Pointer>(buffer, offsetof(VertexBuffer, data)), attribute.offset);
         const Access access{Memory::Constant, (index <= lastIndex) & (size >= end)};
-        if (format.blockBytes < 8 || format.blockBytes % 4 != 0)
-            return formats::loadPacked(format, base, index * stride, access);
-        // Pairs of words halve the loads.
-        formats::Packed packed{0U, 0U, 0U, 0U};
-        for (uint32_t word = 0; word < format.blockBytes / 4U; word += 2) {
-            const Pointer at = advance(base, 4 * word);
-            if (4 * word + 8 > format.blockBytes) {
-                packed[word] = load<UInt>(at, index * stride, access);
-                break;
-            }
-            const auto pair = load<ULong>(at, index * stride, access);
-            packed[word] = to<UInt>(pair);
-            packed[word + 1] = to<UInt>(pair >> 32);
-        }
-        return packed;
+        return formats::loadPacked(format, base, index * stride, access);
     }
 
     const VertexKey& key_;

@@ -198,11 +198,11 @@ Location locateDeviceAddress(Context& context, const Pointer& pointer, uint32_t 
         inside = ir::Mask(callImport(Import::CheckAddress, bytes, {address.value}, {ir::Type::Bool})[0]);
         reportIfOutside(context, inside, nullptr, access, "address", address.value);
     }
-    // The IR's offsets are signed; moving the base to the middle makes them reach 4 GiB.
+    // The IR's offsets are signed; moving the base to the middle makes them reach 4 GiB. That is done only on need,
+    // because a run of lanes cannot wrap, and an inactive lane's offset is often just below zero.
     constexpr uint32_t middle = 1U << 31;
-    if (!pointer.dynamicOffset.present() && pointer.offset + offset < middle)
-        return {pointer.base, total, inside};
-    return {pointer.base + middle, total + middle, inside};
+    const ir::UInt shift = select(ir::any(total >= middle), ir::UInt(middle), 0U);
+    return {ir::advance(pointer.base, shift), total + shift, inside};
 }
 
 } // namespace

@@ -219,6 +219,24 @@ TEST_CASE("device addresses lead through a linked list") {
     CHECK(sums == std::vector<uint64_t>{321, 20, 320});
 }
 
+TEST_CASE("an inactive invocation's index may lie before a device address") {
+    const Buffer words(test::device(), counting(16), VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT);
+    Words contents(18);
+    const uint64_t address = words.deviceAddress();
+    std::memcpy(contents.data(), &address, sizeof address);
+    contents = test::compute(R"(
+        #extension GL_EXT_buffer_reference : require
+        layout(local_size_x = 16) in;
+        layout(buffer_reference, buffer_reference_align = 4) buffer Source { uint words[]; };
+        layout(binding = 0) buffer B { Source source; uint v[]; };
+        void main() {
+            if (gl_LocalInvocationIndex > 0)
+                v[gl_LocalInvocationIndex] = source.words[gl_LocalInvocationIndex - 1];
+        })",
+                             contents);
+    CHECK(Words(contents.begin() + 3, contents.end()) == counting(15));
+}
+
 TEST_CASE("a demoted invocation writes nothing, and still serves derivatives") {
     Device& device = test::device();
     const Buffer slopes(device, std::vector<float>(16));

@@ -1,0 +1,54 @@
+#include "ir/vectors.hpp"
+
+namespace extrema::ir {
+
+UInt pickWords(std::span<const UInt> values, FunctionRef<uint32_t(uint32_t)> source) {
+    const uint32_t lanes = laneCount();
+    const UInt index = laneConstant([&](uint32_t lane) { return source(lane) % (2 * lanes); });
+    const UInt low = shuffle(values[0], values[values.size() > 1 ? 1 : 0], index);
+    if (values.size() <= 2)
+        return low;
+    const UInt high = shuffle(values[2], values.back(), index);
+    return select(laneConstant([&](uint32_t lane) { return source(lane) / (2 * lanes); }) != 0U, high, low);
+}
+
+// These shuffles stay within 128 bits, which is cheap on every host.
+Vector4 transposeQuads(const Vector4& rows) {
+    const uint32_t lanes = laneCount();
+    const auto zip = [&](UInt a, UInt b, uint32_t half) {
+        return shuffle(
+            a, b, laneConstant([&](uint32_t lane) { return lane % 2 * lanes + lane / 4 * 4 + half + lane / 2 % 2; }));
+    };
+    const auto join = [&](UInt a, UInt b, uint32_t half) {
+        return shuffle(
+            a, b, laneConstant([&](uint32_t lane) { return lane / 2 % 2 * lanes + lane / 4 * 4 + half + lane % 2; }));
+    };
+    const Vector4 pairs{zip(rows[0], rows[1], 0), zip(rows[2], rows[3], 0), zip(rows[0], rows[1], 2),
+                        zip(rows[2], rows[3], 2)};
+    return {join(pairs[0], pairs[1], 0), join(pairs[0], pairs[1], 2), join(pairs[2], pairs[3], 0),
+            join(pairs[2], pairs[3], 2)};
+}
+
+Vector4 loadVectors(Pointer base, FunctionRef<UInt(uint32_t)> offset, const Access& access) {
+    Vector4 rows{0U, 0U, 0U, 0U};
+    for (uint32_t lane = 0; lane < laneCount(); ++lane)
+        rows[lane % 4] = loadRun(rows[lane % 4], base, offset(lane), {lane / 4 * 4, 4}, access);
+    return transposeQuads(rows);
+}
+
+// Two rounds of a perfect shuffle.
+void storeVectors(Pointer base, UInt offset, const Vector4& components) {
+    const uint32_t lanes = laneCount();
+    Vector4 values = components;
+    for (int round = 0; round < 2; ++round) {
+        const Vector4 old = values;
+        for (uint32_t i = 0; i < 4; ++i)
+            values[i] =
+                shuffle(old[i / 2], old[i / 2 + 2],
+                        laneConstant([&](uint32_t lane) { return lane % 2 * lanes + i % 2 * (lanes / 2) + lane / 2; }));
+    }
+    for (uint32_t i = 0; i < 4; ++i)
+        storeRun(base, offset + i * lanes * 4, values[i]);
+}
+
+} // namespace extrema::ir
