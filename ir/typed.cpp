@@ -107,10 +107,11 @@ Value emitAccess(Op op, Type type, Pointer base, UInt offset, Value value, const
     return builder.emit(instruction);
 }
 
-Value emitAtomic(AtomicOp op, Pointer base, UInt offset, Value value, Value comparator, Mask mask) {
-    const Value lanes = mask.present() ? mask.value : Mask(true).value;
+Value emitAtomic(AtomicOp op, Pointer base, UInt offset, Value value, Value comparator, const Access& access) {
+    const Value lanes = access.mask.present() ? access.mask.value : Mask(true).value;
     return Builder::current().emit(
         {.op = Op::Atomic,
+         .memory = access.memory,
          .operands = {base.value, offset.value, lanes, value, comparator ? comparator : value},
          .immediate = static_cast<uint64_t>(op)});
 }

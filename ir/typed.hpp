@@ -187,7 +187,10 @@ struct Run {
 };
 
 Value emitAccess(Op op, Type type, Pointer base, UInt offset, Value value, const Access& access, Run run = {});
-Value emitAtomic(AtomicOp op, Pointer base, UInt offset, Value value, Value comparator = {}, Mask mask = {});
+
+/// Memory that is not Coherent is this thread's alone, so the lanes only have to take turns.
+Value emitAtomic(AtomicOp op, Pointer base, UInt offset, Value value, Value comparator = {},
+                 const Access& access = {Memory::Coherent});
 
 template <class T>
 T load(Pointer base, UInt offset, const Access& access = {}) {

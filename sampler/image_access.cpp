@@ -187,7 +187,7 @@ void writeImage(const Context& context) {
     }
     if (context.state.marksWrites)
         ir::emitAtomic(ir::AtomicOp::Exchange, context.operands.view, uint32_t{offsetof(View, written)}, UInt(1U).value,
-                       {}, ir::laneIndex() == ir::firstActiveLane());
+                       {}, {ir::Memory::Coherent, ir::laneIndex() == ir::firstActiveLane()});
 }
 
 Texel texelAddress(const Context& context) {

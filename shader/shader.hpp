@@ -49,6 +49,7 @@ struct Interface {
     bool earlyFragmentTests = false;
     bool perSample = false; ///< It uses SampleId, SamplePosition or an input decorated Sample.
     bool usesSubgroups = false;
+    bool usesFragCoordDepth = false; ///< It uses the z or w of FragCoord.
 
     // Tessellation and geometry. Either tessellation stage may state each mode.
     Primitive primitive = Primitive::Unspecified; ///< The domain, or what a geometry shader emits.

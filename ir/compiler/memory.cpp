@@ -201,11 +201,44 @@ private:
         return maskedWrite("llvm.masked.store", run, target, runOf(mask_));
     }
 
+    /// What memory holds after the operation. All are integers.
+    Ref combine(AtomicOp op, Ref old, Ref value, Ref comparator) {
+        const auto pick = [&](LLVMIntPredicate better) {
+            return code_.select(code_.compare(better, value, old), value, old);
+        };
+        switch (op) {
+        case AtomicOp::Add: return code_.binary(LLVMAdd, old, value);
+        case AtomicOp::And: return code_.binary(LLVMAnd, old, value);
+        case AtomicOp::Or: return code_.binary(LLVMOr, old, value);
+        case AtomicOp::Xor: return code_.binary(LLVMXor, old, value);
+        case AtomicOp::MinS: return pick(LLVMIntSLT);
+        case AtomicOp::MinU: return pick(LLVMIntULT);
+        case AtomicOp::MaxS: return pick(LLVMIntSGT);
+        case AtomicOp::MaxU: return pick(LLVMIntUGT);
+        case AtomicOp::Exchange: return value;
+        case AtomicOp::CompareExchange: return code_.select(code_.compare(LLVMIntEQ, old, comparator), value, old);
+        default: break;
+        }
+        TypeRef real = code_.scalar(byteSize(instruction_.type) == 4 ? Type::F32 : Type::F64);
+        Ref a = code_.bitcast(old, real);
+        Ref b = code_.bitcast(value, real);
+        if (op == AtomicOp::FAdd)
+            return code_.bitcast(code_.binary(LLVMFAdd, a, b), LLVMTypeOf(old));
+        Ref better = code_.compare(op == AtomicOp::FMin ? LLVMRealOLT : LLVMRealOGT, b, a);
+        return code_.select(code_.binary(LLVMOr, better, code_.compare(LLVMRealUNO, a, a)), value, old);
+    }
+
     Ref atomicOnOneLane(Ref target, Ref value, Ref comparator) {
         constexpr LLVMAtomicOrdering order = LLVMAtomicOrderingSequentiallyConsistent;
         const auto op = static_cast<AtomicOp>(instruction_.immediate);
         TypeRef bits = code_.integer(8 * byteSize(instruction_.type));
         value = code_.bitcast(value, bits);
+        comparator = code_.bitcast(comparator, bits);
+        if (instruction_.memory != Memory::Coherent) {
+            Ref old = code_.load(bits, target);
+            code_.store(combine(op, old, value, comparator), target);
+            return old;
+        }
         if (op < AtomicOp::CompareExchange) {
             constexpr LLVMAtomicRMWBinOp operations[] = {
                 LLVMAtomicRMWBinOpAdd, LLVMAtomicRMWBinOpAnd,  LLVMAtomicRMWBinOpOr,
@@ -217,22 +250,14 @@ private:
             return LLVMBuildAtomicCmpXchg(code_, target, expected, replacement, order, order, 0);
         };
         if (op == AtomicOp::CompareExchange)
-            return LLVMBuildExtractValue(code_, exchange(code_.bitcast(comparator, bits), value), 0, "");
+            return LLVMBuildExtractValue(code_, exchange(comparator, value), 0, "");
         LLVMBasicBlockRef retry = code_.newBlock();
         LLVMBasicBlockRef done = code_.newBlock();
         code_.fallInto(retry);
         Ref old = code_.load(bits, target);
         LLVMSetVolatile(old, 1);
-        TypeRef real = code_.scalar(byteSize(instruction_.type) == 4 ? Type::F32 : Type::F64);
-        Ref a = code_.bitcast(old, real);
-        Ref b = code_.bitcast(value, real);
-        Ref updated = code_.binary(LLVMFAdd, a, b);
-        if (op != AtomicOp::FAdd) {
-            Ref better = code_.compare(op == AtomicOp::FMin ? LLVMRealOLT : LLVMRealOGT, b, a);
-            updated = code_.select(code_.binary(LLVMOr, better, code_.compare(LLVMRealUNO, a, a)), b, a);
-        }
-        LLVMBuildCondBr(code_, LLVMBuildExtractValue(code_, exchange(old, code_.bitcast(updated, bits)), 1, ""), done,
-                        retry);
+        LLVMBuildCondBr(code_, LLVMBuildExtractValue(code_, exchange(old, combine(op, old, value, comparator)), 1, ""),
+                        done, retry);
         code_.continueIn(done);
         return old;
     }

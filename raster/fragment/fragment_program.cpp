@@ -37,6 +37,22 @@ public:
         : shader_(shader), interface_(interfaceOf(shader)), key_(key), pixels_(pixels), sample_(sample),
           stage_(interface_, key, pixels, covered, sample, inputs), coverage_(stage_.coverage()) {}
 
+    /// Uniform. False if every sample is sure to fail the depth test.
+    Mask mayPass() const {
+        if (key_.previewsAgain == 0)
+            return true;
+        DepthStencilKey preview = key_.lateTests;
+        preview.depthWrite = preview.boundsTest = 0;
+        const DepthPlane& plane = stage_.depthPlane();
+        const Variable<Mask> passes(false);
+        forEachSample(key_, sample_, coverage_.get(), [&](UInt sample, Mask covered) {
+            const SubPixel at = stage_.interpolator().samplePosition(sample);
+            passes.set(passes.get() |
+                       emitDepthStencilTests(preview, pixels_, plane, sample, covered, plane.at(at[0], at[1])));
+        });
+        return any(passes.get());
+    }
+
     /// Returns the words that writeColors() takes.
     std::vector<UInt> emit(const Variable<UInt>& samplesPassed) {
         if (key_.stippled != 0)
@@ -142,14 +158,21 @@ void emitTurn(const BoundShader* shader, const FragmentKey& key, const Turn& tur
     std::vector<Handover::Word> kinds;
     Pointer memory;
     turn.forEachPacket(key, [&](UInt index, const Pixels& pixels, UInt covered) {
-        const std::vector<UInt> words =
-            Invocation(shader, key, pixels, covered, turn.sample, inputs.get(index)).emit(samplesPassed);
-        if (!writesColor(key))
-            return;
-        std::ranges::transform(words, std::back_inserter(kinds), Handover::kindOf);
-        const Handover outputs(kinds);
-        outputs.put(index, words);
-        memory = outputs.memory();
+        Invocation invocation(shader, key, pixels, covered, turn.sample, inputs.get(index));
+        const auto shade = [&] {
+            const std::vector<UInt> words = invocation.emit(samplesPassed);
+            if (!writesColor(key))
+                return;
+            std::ranges::transform(words, std::back_inserter(kinds), Handover::kindOf);
+            const Handover outputs(kinds);
+            outputs.put(index, words);
+            memory = outputs.memory();
+        };
+        const auto coverNothing = [&] {
+            if (writesColor(key))
+                Handover(kinds, memory).put(index, std::array{UInt(0U)});
+        };
+        ifThenElse(invocation.mayPass(), shade, coverNothing);
     });
     if (writesColor(key))
         writeColors(key, turn, kinds, memory);
@@ -186,6 +209,7 @@ FragmentKey makeFragmentKey(const DrawState& state, const Rendering& rendering) 
     }
     key.testsAreLate = state.tests != Tests::Early;
     key.lateTests = key.testsAreLate != 0 ? makeDepthStencilKey(state, rendering) : DepthStencilKey{};
+    key.previewsAgain = state.tests == Tests::LateAfterPreview && key.lateTests.depthWrite != 0;
     key.samples = static_cast<uint8_t>(multisample.samples);
     key.perSample = state.shadesSamples;
     key.wholePixels = state.coversWholePixels;

@@ -21,7 +21,8 @@ struct FragmentKey {
     uint8_t multiview;
     uint8_t stippled;
     uint8_t smooth;
-    uint8_t unused[5];
+    uint8_t previewsAgain; ///< The packets before may have hidden one that passed the first preview.
+    uint8_t unused[4];
 };
 
 FragmentKey makeFragmentKey(const DrawState& state, const Rendering& rendering);

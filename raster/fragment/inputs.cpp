@@ -27,7 +27,8 @@ struct InputKey {
     std::array<Slot, maxInputs> slots;
     uint16_t slotCount;
     uint16_t usesPlane;
-    uint16_t usesPosition;
+    uint8_t usesPosition;
+    uint8_t usesInverseW;
     uint16_t usesPrimitiveId;
 
     std::span<const Slot> usedSlots() const { return std::span(slots).first(slotCount); }
@@ -48,7 +49,8 @@ InputKey makeInputKey(const shader::Interface& interface, const FragmentKey& fra
                                          atCentroid};
     }
     key.usesPosition = interface.uses(SystemValue::FragCoord);
-    key.usesPlane = fragment.testsAreLate != 0 || key.usesPosition != 0 || interface.outputs[slot::fragDepth] ||
+    key.usesInverseW = interface.usesFragCoordDepth;
+    key.usesPlane = fragment.testsAreLate != 0 || interface.usesFragCoordDepth || interface.outputs[slot::fragDepth] ||
                     interface.uses(SystemValue::FrontFacing) || interface.uses(SystemValue::Layer) ||
                     interface.uses(SystemValue::ViewportIndex);
     key.usesPrimitiveId = interface.uses(SystemValue::PrimitiveId);
@@ -61,7 +63,8 @@ std::vector<Handover::Word> kindsOf(const InputKey& key) {
         kinds.insert(kinds.end(), count, isStored ? Handover::Word::Stored : Handover::Word::Zero);
     };
     append(input::pixel - input::depthPlane, key.usesPlane != 0);
-    append(input::primitiveId - input::pixel, key.usesPosition != 0);
+    append(input::inverseW - input::pixel, key.usesPosition != 0);
+    append(1, key.usesInverseW != 0);
     append(1, key.usesPrimitiveId != 0);
     for (const InputKey::Slot& each : key.usedSlots())
         append(1, key.fragment.layout.has(each.index));
@@ -79,8 +82,9 @@ std::vector<UInt> interpolateInputs(const InputKey& key, const Pixels& pixels, U
         Interpolator::Weights weights = interpolator.weigh(interpolator.shadingPosition(sample), isBlock);
         Interpolator::Weights atCentroid =
             usesCentroid ? interpolator.weigh(interpolator.centroid(covered), isBlock) : weights;
-        for (const UInt word : {pixels.position(0, isBlock), pixels.position(1, isBlock), as<UInt>(weights.inverseW)})
+        for (const UInt word : {pixels.position(0, isBlock), pixels.position(1, isBlock)})
             words.push_back(key.usesPosition != 0 ? word : UInt(0U));
+        words.push_back(key.usesInverseW != 0 ? as<UInt>(weights.inverseW) : UInt(0U));
         const auto idOf = [&](uint32_t quad) { return pixels.triangleWord(quad, offsetof(Triangle, primitiveId)); };
         words.push_back(key.usesPrimitiveId != 0 ? Pixels::perQuad(isBlock, idOf) : UInt(0U));
         for (const InputKey::Slot& each : key.usedSlots())

@@ -90,7 +90,8 @@ void readModifyWrite(Context& context, Instruction instruction, AtomicOp op) {
     const ir::Value comparator = op == AtomicOp::CompareExchange ? context.scalar(instruction[8]) : ir::Value{};
 
     fenceIf(context, instruction, 4, releases);
-    const ir::Value old = ir::emitAtomic(op, at.base, at.offset, value, comparator, at.mask & writers);
+    const ir::Value old =
+        ir::emitAtomic(op, at.base, at.offset, value, comparator, {pointer.memory, at.mask & writers});
     fenceIf(context, instruction, 4, acquires);
     context.defineResult(instruction, {onFloats ? old : fromBits(type, old)});
 }

@@ -140,6 +140,20 @@ ir::Pointer importAddress(Import import) {
     return ir::Pointer(callImport(import, 0, {}, {ir::Type::I64})[0]);
 }
 
+/// Shaders load the whole vector, and most then use only x and y.
+bool usesFragCoordDepth(const ir::Function& body) {
+    const auto isDepth = [&](ir::Value value) {
+        if (body[value].op != ir::Op::CallResult || body.code[value.id - 1].op != ir::Op::Call)
+            return false;
+        const ir::Callee& callee = body.callees[body.code[value.id - 1].immediate];
+        return callee.import == static_cast<uint32_t>(Import::SystemValue) &&
+               static_cast<uint32_t>(callee.detail) == static_cast<uint32_t>(SystemValue::FragCoord) &&
+               callee.detail >> 32 >= 2;
+    };
+    return std::ranges::any_of(
+        body.code, [&](const ir::Instruction& each) { return std::ranges::any_of(each.operands, isDepth); });
+}
+
 void translateEntryPoint(Context& context) {
     const Instruction entry = findEntryPoint(context);
     const Function& function = context.module.function(entry[2]);
@@ -159,6 +173,8 @@ void translateEntryPoint(Context& context) {
     translateEntryFunction(context, function);
     context.current = {};
     context.translation.body = context.builder.finish();
+    context.interface.usesFragCoordDepth =
+        context.interface.uses(SystemValue::FragCoord) && usesFragCoordDepth(context.translation.body);
 }
 
 } // namespace

@@ -124,6 +124,26 @@ TEST_CASE("a loop counter may index shared memory below and above its bounds") {
         CHECK(sums[index] == 3 + std::min(index, 3U) + (index == 31 ? 300 : 400));
 }
 
+TEST_CASE("each atomic operation on shared memory takes in every invocation") {
+    const Words results = test::compute(R"(
+        layout(local_size_x = 40) in;
+        layout(binding = 0) buffer B { int v[]; };
+        shared int s[7];
+        shared uint u[2];
+        void main() {
+            int i = int(gl_LocalInvocationIndex);
+            if (i == 0) { s = int[](0, -1, 0, 0, 0, 0, 0); u = uint[](~0u, 0u); }
+            barrier();
+            atomicAdd(s[0], i); atomicAnd(s[1], ~(1 << i % 8)); atomicOr(s[2], i); atomicXor(s[3], i == 39 ? 0 : i);
+            atomicMin(s[4], i - 9); atomicMax(s[5], i - 9); atomicMin(u[0], uint(i - 9)); atomicMax(u[1], uint(i - 9));
+            if (atomicCompSwap(s[6], 0, 77) == 0) atomicAdd(v[9], 1);
+            barrier();
+            if (i < 9) v[i] = i < 7 ? s[i] : int(u[i - 7]);
+        })",
+                                        Words(10));
+    CHECK(results == Words{780, ~0xffU, 63, 39, 0U - 9, 30, 77, 0, ~0U, 1});
+}
+
 TEST_CASE("64-bit and float atomics count every invocation") {
     const std::vector<uint64_t> totals = test::compute(R"(
         #extension GL_EXT_shader_explicit_arithmetic_types : require
