@@ -15,6 +15,38 @@ struct ColorOutputKey {
     std::array<Handover::Word, alignUp(maxOutputWords, alignof(FragmentKey))> kinds;
 };
 
+/// The samples of a pixel mostly hold one colour, and then need one blend.
+class SampleBlender {
+public:
+    SampleBlender(const ColorKey& color, const BlendInputs& inputs)
+        : color_(color), inputs_(inputs), words_(divideRoundingUp(formats::describe(color.format).blockBytes, 4U)),
+          lastDestination_(words_), lastResult_(words_) {}
+
+    formats::Packed blend(Mask isFirst, const formats::Packed& destination) const {
+        UInt changes = 0U;
+        for (uint32_t word = 0; word < words_; ++word)
+            changes = changes | (destination[word] ^ lastDestination_[word].get());
+        ifThen(isFirst | any(changes != 0U), [&] {
+            const formats::Packed result = emitBlend(color_, inputs_, destination);
+            for (uint32_t word = 0; word < words_; ++word) {
+                lastDestination_[word].set(destination[word]);
+                lastResult_[word].set(result[word]);
+            }
+        });
+        formats::Packed result{0U, 0U, 0U, 0U};
+        for (uint32_t word = 0; word < words_; ++word)
+            result[word] = lastResult_[word].get();
+        return result;
+    }
+
+private:
+    const ColorKey& color_;
+    const BlendInputs& inputs_;
+    uint32_t words_;
+    std::vector<Variable<UInt>> lastDestination_;
+    std::vector<Variable<UInt>> lastResult_;
+};
+
 void writePacket(const FragmentKey& key, const Pixels& pixels, UInt shadedSample, std::span<const UInt> words) {
     auto next = words.begin() + 1;
     for (uint32_t target = 0; target < maxColorAttachments; ++target) {
@@ -29,10 +61,11 @@ void writePacket(const FragmentKey& key, const Pixels& pixels, UInt shadedSample
                 stateField<Float>(offsetof(DrawState, graphics.blend.constants) + 4 * component);
         const formats::Packed forAllSamples =
             color.readsDestination() ? formats::Packed{} : emitBlend(color, inputs, {});
+        const SampleBlender blender(color, inputs);
         forEachSample(key, shadedSample, words[0], [&](UInt sample, Mask covered) {
-            const formats::Packed texel = color.readsDestination()
-                                              ? emitBlend(color, inputs, pixels.load(target, format, sample))
-                                              : forAllSamples;
+            const Mask isFirst = shadedSample.present() ? Mask(true) : sample == 0U;
+            const formats::Packed texel =
+                color.readsDestination() ? blender.blend(isFirst, pixels.load(target, format, sample)) : forAllSamples;
             pixels.store(target, format, sample, texel, covered);
         });
     }

@@ -109,6 +109,18 @@ void Assembly::assemble(const Batch& batch, uint32_t* indices) const {
             indices += size_t{count} * size_;
             continue;
         }
+        if (topology_ == VK_PRIMITIVE_TOPOLOGY_TRIANGLE_STRIP) {
+            // They are read into the end of the list, which the triangles reach only when they no longer need them.
+            const uint32_t* read = indices + 2 * (size_t{count} - 1);
+            readIndices(draw.call, strip->firstIndex + first, count + 2, bias, indices + 2 * (size_t{count} - 1));
+            for (uint32_t primitive = first; primitive < first + count; ++primitive, ++read) {
+                std::array corners{read[0], read[1], read[2]};
+                if (primitive % 2 != 0)
+                    provokingVertexLast_ ? std::swap(corners[1], corners[0]) : std::swap(corners[1], corners[2]);
+                indices = std::ranges::copy(corners, indices).out;
+            }
+            continue;
+        }
         for (uint32_t primitive = first; primitive < first + count; ++primitive) {
             uint32_t positions[6];
             positionsOf(primitive, primitives, positions);

@@ -24,6 +24,9 @@ public:
     /// Writes the VertexIndex of each vertex of a batch's primitives, in one instance.
     void assemble(const Batch& batch, uint32_t* indices) const;
 
+    /// Whether a vertex may come more than once in what assemble() writes.
+    bool repeatsVertices(const DrawCall& call) const { return call.indexBytes != 0 || step_ != size_; }
+
     /// Whether a primitive continues the line strip of the one before it.
     bool continuesStrip(const Draw& draw, uint32_t primitive) const;
 

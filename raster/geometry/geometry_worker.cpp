@@ -57,7 +57,13 @@ void GeometryWorker::shadeVertices(const Batch& batch) {
     primitives.vertices.resize(size_t{references} * batch.instanceCount);
     makeRoom(distinct_, primitives.vertices.size() + lanes);
     assembly.assemble(batch, primitives.vertices.data());
-    const uint32_t distinct = reuse_.findDistinct({primitives.vertices.data(), references}, distinct_.data());
+    uint32_t distinct = references;
+    if (assembly.repeatsVertices(draw.call)) {
+        distinct = reuse_.findDistinct({primitives.vertices.data(), references}, distinct_.data());
+    } else {
+        std::copy_n(primitives.vertices.begin(), references, distinct_.begin());
+        std::iota(primitives.vertices.begin(), primitives.vertices.begin() + references, 0U);
+    }
     if (settings().debug.bounds)
         reportFetchesOutOfRange(batch, {distinct_.data(), distinct});
 
