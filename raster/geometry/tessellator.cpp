@@ -16,7 +16,8 @@ using shader::Spacing;
 
 constexpr int32_t one = 1 << 23;
 
-/// The ends of an edge's segments, symmetric about its middle. The two short segments are the outermost.
+/// The ends of an edge's segments, symmetric about its middle. The two short segments are the outermost. As on most
+/// GPUs, a point moves in step with the level, between its places for the two nearest whole subdivisions.
 std::vector<int32_t> subdivide(float level, Spacing spacing) {
     const double lowest = spacing == Spacing::FractionalEven ? 2 : 1;
     const double highest = maxTessellationLevel - (spacing == Spacing::FractionalOdd ? 1 : 0);
@@ -28,7 +29,10 @@ std::vector<int32_t> subdivide(float level, Spacing spacing) {
         ++segments;
     std::vector<int32_t> positions(segments + 1);
     for (uint32_t i = 0; i <= segments / 2; ++i) {
-        const auto position = static_cast<int32_t>(std::lround(one * (0.5 - (segments / 2.0 - i) / clamped)));
+        const double even = static_cast<double>(i) / segments;
+        const double fewer = segments > 2 ? (i - 1.0) / (segments - 2) : even;
+        const auto position =
+            static_cast<int32_t>(std::lround(one * (even + (fewer - even) * (segments - clamped) / 2)));
         positions[i] = i == 0 ? 0 : std::max(position, 3);
         positions[segments - i] = one - positions[i];
     }
@@ -70,7 +74,7 @@ void Tessellator::stitch(const Edge& outer, const Edge& inner) {
     for (size_t i = 0, j = 0; i < outerSegments || j < innerSegments;) {
         // The segment whose middle comes first, counting the inner edge as one segment shorter at each end.
         if (j == innerSegments ||
-            (i < outerSegments && (2 * i + 1) * (innerSegments + 2) <= (2 * j + 3) * outerSegments)) {
+            (i < outerSegments && (2 * i + 1) * (innerSegments + 2) < (2 * j + 3) * outerSegments)) {
             addTriangle(outer[i], outer[i + 1], inner[j]);
             ++i;
         } else {
@@ -165,7 +169,7 @@ void Tessellator::tessellateQuad() {
                 continue;
             // Diagonals point at the centre, so the mesh is as symmetric as the domain.
             const uint32_t cell[] = {point - columns - 1, point - columns, point, point - 1};
-            const uint32_t turn = (2 * row < rows) == (2 * column < columns) ? 0 : 1;
+            const uint32_t turn = (2 * row < rows) == (2 * column <= columns) ? 0 : 1;
             addTriangle(cell[turn], cell[turn + 1], cell[turn + 2]);
             addTriangle(cell[turn], cell[turn + 2], cell[(turn + 3) % 4]);
         }

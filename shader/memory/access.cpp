@@ -201,7 +201,7 @@ Location locateDeviceAddress(Context& context, const Pointer& pointer, uint32_t 
     // The IR's offsets are signed; moving the base to the middle makes them reach 4 GiB. That is done only on need,
     // because a run of lanes cannot wrap, and an inactive lane's offset is often just below zero.
     constexpr uint32_t middle = 1U << 31;
-    const ir::UInt shift = select(ir::any(total >= middle), ir::UInt(middle), 0U);
+    const ir::UInt shift = select(ir::any(total >= middle / 2), ir::UInt(middle), 0U);
     return {ir::advance(pointer.base, shift), total + shift, inside};
 }
 

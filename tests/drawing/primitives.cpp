@@ -198,4 +198,13 @@ TEST_CASE("Tessellation levels set the number of isolines, and zero discards a p
     CHECK_PIXELS(tessellate("6, 0, 1, 1, 1, 1", isolines, patch), [](int, int, Vec4 pixel) { return pixel[0] == 0; });
 }
 
+TEST_CASE("A fractional level puts points between their places for the two nearest whole subdivisions") {
+    // Level 2 is half way from one segment to three, so a third becomes a sixth.
+    const std::string points = std::string("layout(isolines, fractional_odd_spacing, point_mode) in;") + bilinearPatch;
+    const std::vector<Vertex> patch = {at(0.5, 10.5), at(120.5, 10.5), at(0.5, 70.5), at(120.5, 70.5)};
+    CHECK_PIXELS(tessellate("1, 2, 0, 0, 0, 0", points, patch), [](int x, int y, Vec4 pixel) {
+        return pixel[0] == float(y == 10 && (x == 0 || x == 20 || x == 100 || x == 120));
+    });
+}
+
 } // namespace drawing
