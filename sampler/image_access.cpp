@@ -103,6 +103,7 @@ public:
     Mask cover() const { return cover_; }
 
     Packed load() const {
+        prefetch();
         Packed texels{0U, 0U, 0U, 0U};
         for (uint32_t first = 0; first < ir::laneCount(); first += runLanes)
             texels = formats::loadPackedRun(context_.format, texels, context_.data(), readLane(starts_, first),
@@ -111,6 +112,7 @@ public:
     }
 
     void store(const Packed& texels) const {
+        prefetch();
         const Packed rows = inRows(texels);
         for (uint32_t first = 0; first < ir::laneCount(); first += runLanes)
             formats::storePackedRun(context_.format, context_.data(), readLane(starts_, first), rows, {first, runLanes},
@@ -118,6 +120,12 @@ public:
     }
 
 private:
+    /// Workgroups come left to right, and touch too many rows for the processor's own prefetcher.
+    void prefetch() const {
+        for (uint32_t first = 0; !context_.operation.inQuads && first < ir::laneCount(); first += 2 * runLanes)
+            ir::prefetch(ir::advance(context_.data(), readLane(starts_, first)), prefetchDistance);
+    }
+
     /// Turns two quads that lie side by side into two rows, and back.
     UInt inRows(UInt value) const {
         if (!context_.operation.inQuads || !value.present())

@@ -145,6 +145,12 @@ void Generator::emitControl(const Instruction& instruction) {
         return;
     const uint32_t after = jumpTarget(function_, structure_, index_);
     countWork(op == Op::End && after != 0 ? 1 : minCountedWork);
+    const bool always =
+        op == Op::Break && isConstant(instruction.operands[0]) && places_.constant(instruction.operands[0]) != 0;
+    if (always) {
+        jumps_.emplace_back(encoder_.jump(), after);
+        return;
+    }
     if (op == Op::If || op == Op::Break) {
         const Condition holds = test(instruction.operands[0]);
         jumps_.emplace_back(encoder_.jumpIf(op == Op::If ? static_cast<Condition>(holds ^ 1) : holds), after);

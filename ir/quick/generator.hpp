@@ -12,9 +12,6 @@ constexpr Register shiftDirection(Op op) {
     return op == Op::Shl ? 6 : op == Op::ShrU ? 2 : 4;
 }
 
-/// The code starts with its entry, which goes on at `at` and returns how many IR instructions it ran.
-using Entry = uint64_t (*)(std::byte* frame, const std::byte* pool, const void* at);
-
 /// Writes AVX2 or AVX-512 code for a lowered function of 16 lanes, in one pass. An operation that it has no
 /// instructions for calls the interpreter's handler.
 class Generator {
@@ -46,6 +43,8 @@ private:
     // scalar.cpp
     bool emitScalar(const Instruction& instruction);
     void emitArithmetic(uint8_t group, Register target, Value operand, bool wide);
+    /// Whether the next instruction, perhaps after a Not, is a branch and the only use of this one.
+    bool servesOnlyABranch(uint32_t index) const;
     void emitComparison(const Instruction& instruction, Condition condition);
     void emitShift(const Instruction& instruction);
     /// Sets the flags from a uniform Bool, and returns the condition in which it is true.
@@ -107,7 +106,7 @@ private:
     uint32_t exit_ = 0;
     uint32_t uncounted_ = 0;
     bool hasBarriers_ = false;
-    std::optional<Condition> flags_; ///< A comparison that only the next instruction uses is left in the flags.
+    std::optional<Condition> flags_; ///< A comparison that serves only a branch is left in the flags.
     std::vector<Variable> variables_;
     std::vector<Operand> handlerSlots_;
     std::vector<uint32_t> positions_;                  ///< By instruction: the code after it.

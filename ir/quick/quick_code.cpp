@@ -21,24 +21,19 @@ std::unique_ptr<QuickCode> QuickCode::make(const std::string& name, const Lowere
     code->pages_ = quick::CodePages(poolBytes + generator.code().size());
     if (code->pages_.data() == nullptr)
         return nullptr;
-    code->entry_ = code->pages_.data() + poolBytes;
-    code->start_ = code->entry_ + generator.start();
+    std::byte* const entry = code->pages_.data() + poolBytes;
+    code->entry_ = reinterpret_cast<Entry>(entry);
+    code->start_ = entry + generator.start();
     code->frame_ = {generator.frameBytes(), generator.hasBarriers()};
     std::ranges::copy(generator.pool(), code->pages_.data());
-    std::ranges::copy(std::as_bytes(generator.code()), code->entry_);
+    std::ranges::copy(std::as_bytes(generator.code()), entry);
     if (!code->pages_.seal()) {
         if (errno != ENOMEM && !denied.exchange(true))
             warnOfSlowerTier("executable memory is denied");
         return nullptr;
     }
-    nameForPerf(name + ", quick", code->entry_, generator.code().size());
+    nameForPerf(name + ", quick", entry, generator.code().size());
     return code;
-}
-
-bool QuickCode::run(const void* arguments, uint32_t instances, std::byte* frames, uint64_t& work) const {
-    return frame_.run(arguments, instances, frames, start_, [&](const void* at, std::byte* frame) {
-        work += reinterpret_cast<quick::Entry>(entry_)(frame, pages_.data(), at);
-    });
 }
 
 } // namespace extrema::ir

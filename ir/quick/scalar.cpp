@@ -31,14 +31,19 @@ void Generator::emitArithmetic(uint8_t group, Register target, Value operand, bo
     }
 }
 
+bool Generator::servesOnlyABranch(uint32_t index) const {
+    if (lifetimes_.lastUse(index) != index + 1)
+        return false;
+    const Op next = function_.code[index + 1].op;
+    return next == Op::If || next == Op::Break || (next == Op::Not && servesOnlyABranch(index + 1));
+}
+
 void Generator::emitComparison(const Instruction& instruction, Condition condition) {
     const Value a = instruction.operands[0];
     emitArithmetic(compareGroup, places_.general(a), instruction.operands[1], isWide(a));
-    if (lifetimes_.lastUse(index_) == index_ + 1) {
-        if (const Op next = function_.code[index_ + 1].op; next == Op::If || next == Op::Break) {
-            flags_ = condition;
-            return;
-        }
+    if (servesOnlyABranch(index_)) {
+        flags_ = condition;
+        return;
     }
     const Register result = places_.define(File::General);
     encoder_.moveImmediate(result, 0);
@@ -101,7 +106,12 @@ bool Generator::emitScalar(const Instruction& instruction) {
     case Op::Or: arithmetic(orGroup); break;
     case Op::Xor: arithmetic(xorGroup); break;
     case Op::Mul: binary(in0F(0xaf)); break;
-    case Op::Not: encoder_.legacy(plain(0xf7).widened(wide), 2, places_.defineFrom(File::General, a)); break;
+    case Op::Not:
+        if (flags_)
+            flags_ = static_cast<Condition>(*flags_ ^ 1);
+        else
+            encoder_.legacy(plain(0xf7).widened(wide), 2, places_.defineFrom(File::General, a));
+        break;
     case Op::Shl:
     case Op::ShrS:
     case Op::ShrU: emitShift(instruction); break;

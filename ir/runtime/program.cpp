@@ -32,6 +32,7 @@ constexpr uint64_t urgency = 2;
 
 constexpr uint32_t maxCompilations = 6;
 constexpr size_t maxInlinedSize = 12'000;
+constexpr size_t smallFrame = 8192;
 constexpr size_t maxStackFrame = size_t{512} << 10;
 
 enum class Status : uint8_t { Idle, Queued, Compiling, Settled };
@@ -260,8 +261,15 @@ bool Program::run(const void* arguments, uint32_t instances) const {
 }
 
 uint64_t Program::runAsRoutine(const void* arguments, uint32_t weight) const {
+    const CompiledCode* code = state_->code.load(std::memory_order_acquire);
+    const QuickCode* quick = state_->quick.get();
     uint64_t work = 0;
-    state_->run(state_->code.load(std::memory_order_acquire), arguments, 1, work);
+    // A routine is short, so the general way would cost a fifth as much again.
+    alignas(64) std::byte frame[smallFrame];
+    if (code == nullptr && quick != nullptr && quick->frameBytes(1) <= sizeof frame)
+        work = quick->runThrough(arguments, frame);
+    else
+        state_->run(code, arguments, 1, work);
     if (work * weight != 0)
         state_->warm(work * weight, true);
     return work;

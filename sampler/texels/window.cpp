@@ -1,10 +1,11 @@
 #include "sampler/texels/window.hpp"
 
+#include "ir/vectors.hpp"
+
 namespace extrema::sampler {
 namespace {
 
 constexpr uint32_t groupLanes = 4;
-constexpr uint32_t prefetchDistance = 256;
 
 // A quad of pixels spans up to two texels each way in the level that it selects, and a row of four up to six.
 constexpr uint32_t quadColumns = 4;
@@ -111,19 +112,23 @@ std::array<Packed, 4> Window::read() const {
 
 /// One row of the windows of as many groups as fit in the lanes.
 Packed Window::loadRow(uint32_t row, uint32_t firstGroup, uint32_t columns) const {
-    const auto loadRuns = [&](auto texels, const ir::Access& access) {
-        for (uint32_t first = 0; first < ir::laneCount(); first += columns) {
-            const uint32_t group = firstGroup + first / columns;
-            const Pointer origin = ir::advance(context_.data(), originOf(group));
-            texels = ir::loadRun(texels, origin + rowsOf(group, row), 0U, {first, columns}, access);
-        }
-        return texels;
-    };
+    const uint32_t lanes = ir::laneCount();
     const uint8_t bytes = context_.format.blockBytes;
-    if (bytes <= 4)
-        return {loadRuns(UInt(0U), {ir::Memory::Invariant, {}, bytes < 4 ? bytes : uint8_t{0}})};
-    const ir::ULong texels = loadRuns(ir::ULong(0U), {ir::Memory::Invariant});
-    return {ir::to<UInt>(texels), ir::to<UInt>(texels >> 32U)};
+    const uint32_t words = bytes > 4 ? 2 : 1;
+    const ir::Access access{ir::Memory::Invariant, {}, bytes < 4 ? bytes : uint8_t{0}};
+    std::array<UInt, 2> values{0U, 0U};
+    for (uint32_t first = 0; first < words * lanes; first += words * columns) {
+        const uint32_t group = firstGroup + first / (words * columns);
+        const Pointer origin = ir::advance(context_.data(), originOf(group));
+        UInt& value = values[first / lanes];
+        value = ir::loadRun(value, origin + rowsOf(group, row), 0U, {first % lanes, words * columns}, access);
+    }
+    if (words == 1)
+        return {values[0]};
+    const auto wordOfTexel = [&](uint32_t word) {
+        return ir::pickWords(values, [&](uint32_t lane) { return 2 * lane + word; });
+    };
+    return {wordOfTexel(0), wordOfTexel(1)};
 }
 
 std::array<Packed, 4> Window::readAroundQuads() const {

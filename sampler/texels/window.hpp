@@ -5,6 +5,9 @@
 
 namespace extrema::sampler {
 
+/// How far along a row a compute shader's texels are fetched ahead, in bytes.
+constexpr uint32_t prefetchDistance = 256;
+
 /// Two 16-bit coordinates in a word, with x below y.
 UInt pairOf(UInt x, UInt y);
 UInt minOfPairs(UInt a, UInt b);
