@@ -163,7 +163,7 @@ TEST_CASE("EXTREMA_DEBUG=bounds reports each site once, with its binding, offset
         #line 100
         void main() {
             v[98] = 1;
-            v[0] = target.words[2] + target.words[1];
+            atomicExchange(v[0], target.words[2] + target.words[1]);
         })",
                                      {.debugInfo = true});
     CHECK(test::compute(module, Words{uint32_t(address), uint32_t(address >> 32), 0}, 8)[2] == 6);
