@@ -10,12 +10,21 @@
 
 namespace extrema::ir {
 
+struct ProgramOptions {
+    uint32_t lanes = defaultLanes;
+    Tier tier = settings().tier;
+
+    /// Each run has an even number of instances, and an even one may run in step with the next. At each call of a
+    /// routine, the even one still goes first.
+    bool allowsPairs = false;
+};
+
 /// A function, ready to run. It is interpreted, or runs as quick code, until it proves hot and is compiled.
 /// Any thread may run it.
 class Program {
 public:
     /// Calls `emitter` with a fresh current Builder.
-    Program(std::string name, FunctionRef<void()> emitter, uint32_t lanes = defaultLanes, Tier tier = settings().tier);
+    Program(std::string name, FunctionRef<void()> emitter, const ProgramOptions& options = {});
     ~Program();
     Program(const Program&) = delete;
     Program& operator=(const Program&) = delete;

@@ -19,13 +19,14 @@ public:
 
     template <class Key>
     const Program& get(const Key& key, std::string_view name, FunctionRef<void()> emitter,
-                       uint32_t lanes = defaultLanes) {
+                       const ProgramOptions& options = {}) {
         static_assert(std::has_unique_object_representations_v<Key>, "a key has no padding and no floats");
-        return find({reinterpret_cast<const char*>(&key), sizeof key}, name, emitter, lanes);
+        return find({reinterpret_cast<const char*>(&key), sizeof key}, name, emitter, options);
     }
 
 private:
-    const Program& find(std::string_view key, std::string_view name, FunctionRef<void()> emitter, uint32_t lanes);
+    const Program& find(std::string_view key, std::string_view name, FunctionRef<void()> emitter,
+                        const ProgramOptions& options);
 
     struct State;
     std::unique_ptr<State> state_;

@@ -19,8 +19,8 @@ public:
 
     /// The program that `emitter` makes for a key, made only the first time.
     template <class Key>
-    const ir::Program& program(const Key& key, FunctionRef<void()> emitter) const {
-        return programs_.get(key, stageName(), emitter, interface().lanes);
+    const ir::Program& program(const Key& key, FunctionRef<void()> emitter, bool allowsPairs = false) const {
+        return programs_.get(key, stageName(), emitter, {.lanes = interface().lanes, .allowsPairs = allowsPairs});
     }
 
     /// The debug name of the pipeline, as the application gave it.

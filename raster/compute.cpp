@@ -76,7 +76,8 @@ void ComputeRunner::dispatch(const BoundShader& shader, const shader::Resources&
     const uint64_t workgroups = uint64_t{count[0]} * count[1] * count[2];
     if (workgroups == 0 || subgroups == 0)
         return;
-    const Program& program = shader.program(uint32_t{0}, [&] { emitCompute(shader, invocations); });
+    const Program& program = shader.program(
+        uint32_t{0}, [&] { emitCompute(shader, invocations); }, subgroups % 2 == 0);
 
     const uint64_t perJob = std::max(divideRoundingUp(workgroups, jobsPerWorker * pool_.workerCount()),
                                      divideRoundingUp(minSubgroupsPerJob, subgroups));

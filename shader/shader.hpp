@@ -39,6 +39,7 @@ struct Interface {
     uint32_t clipDistances = 0;       ///< The lengths of the output arrays.
     uint32_t cullDistances = 0;
     uint32_t descriptorSets = 0; ///< A bit for each set that the code uses.
+    bool isLong = false;         ///< It has a loop, or hundreds of instructions.
     bool writesMemory = false;
     bool readsInputAttachments = false;
 

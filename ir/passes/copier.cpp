@@ -31,12 +31,16 @@ void copyFunction(const Function& function, bool hasty, CallCopier copyCall) {
 
 } // namespace
 
-Copier::Copier(const Function& source, bool hasty)
-    : source_(source), builder_(Builder::current()), structure_(source), values_(source.code.size()),
-      firstVariable_(static_cast<uint32_t>(builder_.function().variables.size())),
-      firstScratchByte_(builder_.function().scratchBytes), hasty_(hasty) {
+Copier::Copier(const Function& source, bool hasty) : Copier(source, AnyLanes{}) {
     if (source.lanes != builder_.lanes())
         throw Error("IR: a function is inlined into one with another lane count");
+    hasty_ = hasty;
+}
+
+Copier::Copier(const Function& source, AnyLanes /*tag*/)
+    : source_(source), builder_(Builder::current()), structure_(source), values_(source.code.size()),
+      firstVariable_(static_cast<uint32_t>(builder_.function().variables.size())),
+      firstScratchByte_(builder_.function().scratchBytes) {
     for (const Type type : source.variables)
         builder_.addUninitializedVariable(type);
     if (source.scratchBytes != 0)

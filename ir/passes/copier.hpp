@@ -13,6 +13,10 @@ public:
     /// A hasty copier folds and merges only the operations whose operands have become something else.
     explicit Copier(const Function& source, bool hasty = false);
 
+    /// For a pass that changes the lane count, and itself emits all that depends on it.
+    struct AnyLanes {};
+    Copier(const Function& source, AnyLanes);
+
     /// Any instruction but a Call and its parts.
     void copy(uint32_t index);
 
@@ -39,7 +43,7 @@ private:
     std::vector<Value> values_;
     uint32_t firstVariable_;
     uint64_t firstScratchByte_;
-    bool hasty_;
+    bool hasty_ = false;
 };
 
 } // namespace extrema::ir

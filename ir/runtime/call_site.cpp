@@ -96,7 +96,7 @@ struct CallSite::Routines {
         const auto program = std::make_shared<Program>(
             family.isSharedPart ? family.name
                                 : formatText("%s %" PRIx64 " %" PRIx64, family.name, signature.detail, key),
-            [&] { emitRoutine(signature, key); }, signature.lanes);
+            [&] { emitRoutine(signature, key); }, ProgramOptions{signature.lanes});
         lock.lock();
         return programs.try_emplace(identity, program).first->second;
     }
@@ -175,20 +175,22 @@ std::vector<Value> CallSite::emitInlined(const Callee& callee, std::span<const V
     return values;
 }
 
-std::vector<Value> CallSite::emitLookUp(std::span<const Value> arguments, Value active, Value area) {
+std::vector<Value> CallSite::emitLookUp(std::span<const Value> arguments, Value active, Value area,
+                                        uint32_t firstLane) {
     const Pointer base(area);
+    const Run own{firstLane, signature_.lanes};
     if (signature_.family->isSharedPart)
         store(base, 0U, ir::arguments());
     else
-        store(base, 0U, maskToBits(Mask(active)));
+        store(base, 0U, maskToBits(Mask(active)) >> firstLane);
     for (uint32_t i = 0; i < signature_.uniforms; ++i)
         store(base, uniformOffset(i), Pointer(arguments[1 + i]));
     for (uint32_t i = 0; i < signature_.words; ++i)
-        storeRun(base, signature_.wordOffset(i), UInt(arguments[1 + signature_.uniforms + i]));
+        storeRun(base, signature_.wordOffset(i), UInt(arguments[1 + signature_.uniforms + i]), own);
     callHost(invoke, hostAddress(this), ULong(arguments[0]), base);
     std::vector<Value> results;
     for (uint32_t i = 0; i < signature_.results; ++i)
-        results.push_back(loadRun(UInt(0U), base, signature_.wordOffset(i)).value);
+        results.push_back(loadRun(UInt(0U), base, signature_.wordOffset(i), own).value);
     return results;
 }
 

@@ -9,6 +9,7 @@
 #include "base/log.hpp"
 #include "base/summary.hpp"
 #include "ir/interpreter/interpreter.hpp"
+#include "ir/passes/pairing.hpp"
 #include "ir/quick/quick_code.hpp"
 #include "ir/runtime/background.hpp"
 #include "ir/runtime/call_site.hpp"
@@ -29,6 +30,9 @@ constexpr uint64_t routinePatience = 4;
 
 /// An interpreted program that has cost this many times as much is worth waiting for.
 constexpr uint64_t urgency = 2;
+
+/// How many times the work in its calls a program must do in all, for its instances to be paired.
+constexpr uint64_t pairingRatio = 4;
 
 constexpr uint32_t maxCompilations = 6;
 constexpr size_t maxInlinedSize = 12'000;
@@ -66,6 +70,8 @@ struct Program::State : std::enable_shared_from_this<State> {
     std::optional<Interpreter> interpreter; ///< If there is no quick code.
     uint32_t areaBytes = 0;
     bool looksUpRoutines = false; ///< Even once it is compiled.
+    bool allowsPairs = false;
+    bool isPaired = false; ///< Of the compiled code, and set before there is any.
     uint64_t cost = 0;
 
     std::atomic<const CompiledCode*> code = nullptr;
@@ -77,6 +83,7 @@ struct Program::State : std::enable_shared_from_this<State> {
     std::vector<std::vector<uint64_t>> inlinedKeys;      ///< By site, in the newest version.
 
     alignas(64) std::atomic<uint64_t> heat = 0;
+    std::atomic<uint64_t> workInCalls = 0; ///< Of the first tier's heat.
 
     void findCallSites() {
         for (uint32_t index = 1; index < source.code.size(); ++index) {
@@ -93,16 +100,31 @@ struct Program::State : std::enable_shared_from_this<State> {
         Value area;
         const auto lookUp = [&](const Callee& callee, std::span<const Value> arguments, Value active) {
             area = area ? area : Builder::current().allocateScratch(areaBytes);
-            return sites[callee.import]->emitLookUp(arguments, active, area);
+            const bool isUpper = callee.import >= sites.size();
+            return sites[callee.import % sites.size()]->emitLookUp(arguments, active, area, isUpper ? source.lanes : 0);
         };
         Lowered lowered = lower(function, lookUp, effort);
         if (settings().debug.ir)
-            logLine("program %s%s\n%s", name.c_str(), effort == Effort::Full ? ", to be compiled" : "",
+            logLine("program %s%s\n%s", name.c_str(),
+                    effort == Effort::Quick ? ""
+                    : isPaired              ? ", to be compiled in pairs"
+                                            : ", to be compiled",
                     print(lowered.function).c_str());
         return lowered;
     }
 
+    /// Paired instances do not inline their calls, so they pay only where those are a small part of the work.
+    bool isBestPaired() const {
+        if (!allowsPairs || settings().isa != Isa::Avx512)
+            return false;
+        const uint64_t work = heat;
+        const Pairing needed = work == 0 || sites.empty() ? Pairing::Likely : Pairing::Possible;
+        return work >= pairingRatio * workInCalls && assessPairing(source) >= needed;
+    }
+
     Lowered lowerForCompiler() {
+        if (isPaired)
+            return lowerWithLookUps(pairInstances(source, static_cast<uint32_t>(sites.size())), Effort::Full);
         const auto inlineRoutines = [&](const Callee& callee, std::span<const Value> arguments) {
             const bool hasRoom = Builder::current().function().code.size() < maxInlinedSize;
             const std::span<const uint64_t> keys(inlinedKeys[callee.import]);
@@ -134,7 +156,9 @@ struct Program::State : std::enable_shared_from_this<State> {
         inliningNow += inlines;
         bool failed = false;
         try {
-            if (updateInlinedKeys() || versions.empty()) {
+            if (versions.empty())
+                isPaired = isBestPaired();
+            if ((!isPaired && updateInlinedKeys()) || versions.empty()) {
                 std::unique_ptr<CompiledCode> compiled = CompiledCode::compile(name, lowerForCompiler());
                 failed = !compiled;
                 if (compiled) {
@@ -149,7 +173,8 @@ struct Program::State : std::enable_shared_from_this<State> {
         inlinings += inlines;
         inliningNow -= inlines;
         heat = 0;
-        status = failed || !looksUpRoutines || versions.size() == maxCompilations ? Status::Settled : Status::Idle;
+        const bool isFinal = failed || isPaired || !looksUpRoutines || versions.size() == maxCompilations;
+        status = isFinal ? Status::Settled : Status::Idle;
     }
 
     void compileIfStill(Status expected) {
@@ -168,8 +193,9 @@ struct Program::State : std::enable_shared_from_this<State> {
     /// Adds the work of a first tier to `work`.
     bool run(const CompiledCode* compiled, const void* arguments, uint32_t instances, uint64_t& work) const {
         if (compiled != nullptr)
-            return withFrames(compiled->frameBytes(instances),
-                              [&](std::byte* frames) { return compiled->run(arguments, instances, frames); });
+            return withFrames(compiled->frameBytes(instances), [&](std::byte* frames) {
+                return compiled->run(arguments, isPaired ? instances / 2 : instances, frames);
+            });
         if (quick)
             return withFrames(quick->frameBytes(instances),
                               [&](std::byte* frames) { return quick->run(arguments, instances, frames, work); });
@@ -208,13 +234,15 @@ struct Program::State : std::enable_shared_from_this<State> {
     }
 };
 
-Program::Program(std::string name, FunctionRef<void()> emitter, uint32_t lanes, Tier tier)
+Program::Program(std::string name, FunctionRef<void()> emitter, const ProgramOptions& options)
     : state_(std::make_shared<State>()) {
     const ActivityScope activity(Activity::Prepare);
     State& state = *state_;
     state.name = std::move(name);
+    state.allowsPairs = options.allowsPairs;
+    const Tier tier = options.tier;
     {
-        Builder builder(lanes);
+        Builder builder(options.lanes);
         emitter();
         state.source = builder.finish();
     }
@@ -247,11 +275,13 @@ bool Program::run(const void* arguments, uint32_t instances) const {
     State& state = *state_;
     const CompiledCode* code = state.code.load(std::memory_order_acquire);
     uint64_t work = 0;
-    if (code != nullptr && !state.looksUpRoutines)
+    if (code != nullptr && !state.looksUpRoutines && !state.isPaired)
         return state.run(code, arguments, instances, work);
 
     ThreadState& thread = threadState();
     const bool completed = state.run(code, arguments, instances, work);
+    if (code == nullptr && state.allowsPairs)
+        state.workInCalls.fetch_add(thread.work, std::memory_order_relaxed);
     work += std::exchange(thread.work, 0);
     if (thread.outOfMemory || thread.failure[0] != '\0')
         rethrowRoutineFailure(thread);

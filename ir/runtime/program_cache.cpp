@@ -15,13 +15,13 @@ ProgramCache::ProgramCache() : state_(std::make_unique<State>()) {}
 ProgramCache::~ProgramCache() = default;
 
 const Program& ProgramCache::find(std::string_view key, std::string_view name, FunctionRef<void()> emitter,
-                                  uint32_t lanes) {
+                                  const ProgramOptions& options) {
     std::unique_lock lock(state_->mutex);
     if (const auto found = state_->programs.find(key); found != state_->programs.end())
         return *found->second;
     // Other programs can be made meanwhile. If two threads make the same one, the first stays.
     lock.unlock();
-    auto program = std::make_unique<Program>(std::string(name), emitter, lanes);
+    auto program = std::make_unique<Program>(std::string(name), emitter, options);
     lock.lock();
     return *state_->programs.try_emplace(std::string(key), std::move(program)).first->second;
 }

@@ -204,6 +204,7 @@ void deriveDrawState(DrawState& state, const Rendering& rendering, bool capturin
     deriveTestOrder(state);
     const FragmentKey key = makeFragmentKey(state, rendering);
     state.hides = state.hides && overwritesColors(key, rendering);
+    state.turnsAreInstances = key.turnsAreInstances != 0;
     const auto findPrograms = [&](uint32_t part, uint32_t /*worker*/) {
         if (part == 0) {
             state.fragmentProgram = fragmentProgram(state, key);

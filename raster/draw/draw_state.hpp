@@ -50,8 +50,9 @@ struct DrawState {
     bool coversWholePixels = false;
     bool shadesSamples = false;
     Tests tests = Tests::Early;
-    bool mayBeHidden = false; ///< Its fragments need no shading where later ones overwrite them.
-    bool hides = false;       ///< Its fragments overwrite all that was there.
+    bool mayBeHidden = false;       ///< Its fragments need no shading where later ones overwrite them.
+    bool hides = false;             ///< Its fragments overwrite all that was there.
+    bool turnsAreInstances = false; ///< As in its FragmentKey.
 
     const ir::Program* vertexProgram = nullptr;
     const ir::Program* instancedVertexProgram = nullptr; ///< Its lanes may be in different instances. Made on need.

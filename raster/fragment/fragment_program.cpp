@@ -5,6 +5,7 @@
 
 #include <algorithm>
 
+#include "base/arena.hpp"
 #include "raster/fragment/color_output.hpp"
 #include "raster/fragment/fragment_stage.hpp"
 #include "raster/fragment/inputs.hpp"
@@ -181,7 +182,9 @@ void emitTurn(const BoundShader* shader, const FragmentKey& key, const Turn& tur
 void emitPackets(const BoundShader* shader, const FragmentKey& key) {
     const Variable<UInt> samplesPassed(0U);
     const auto packets = argument<UInt>(offsetof(TileArguments, packetCount));
-    forRange(0U, (packets + (packetsPerTurn - 1)) / packetsPerTurn, [&](UInt turn) {
+    const UInt turns = (packets + (packetsPerTurn - 1)) / packetsPerTurn;
+    const bool ownTurn = key.turnsAreInstances != 0;
+    forRange(ownTurn ? instanceIndex() : 0U, ownTurn ? min(instanceIndex() + 1U, turns) : turns, [&](UInt turn) {
         const UInt first = turn * packetsPerTurn;
         const UInt count = min(packets - first, packetsPerTurn);
         if (key.perSample == 0)
@@ -213,6 +216,8 @@ FragmentKey makeFragmentKey(const DrawState& state, const Rendering& rendering) 
     key.samples = static_cast<uint8_t>(multisample.samples);
     key.perSample = state.shadesSamples;
     key.wholePixels = state.coversWholePixels;
+    key.turnsAreInstances = interface.isLong && !interface.writesMemory && !interface.readsInputAttachments &&
+                            key.testsAreLate == 0 && key.perSample == 0;
     key.alphaToCoverage = multisample.alphaToCoverage;
     key.alphaToOne = multisample.alphaToOne;
     key.provokingVertex = graphics.rasterization.provokingVertexLast ? 2 : 0;
@@ -235,8 +240,12 @@ const Program* fragmentProgram(const DrawState& state, const FragmentKey& key) {
     if (!writesColor(key) && key.testsAreLate == 0 && !interfaceOf(shader).writesMemory)
         return nullptr;
     const auto emitter = [&] { emitPackets(shader, key); };
-    return shader != nullptr ? &shader->program(key, emitter)
+    return shader != nullptr ? &shader->program(key, emitter, key.turnsAreInstances != 0)
                              : &fixedFunctionPrograms().get(key, "late tests", emitter);
+}
+
+uint32_t fragmentInstances(const DrawState& state, uint32_t packets) {
+    return state.turnsAreInstances ? 2 * divideRoundingUp(packets, 2 * packetsPerTurn) : 1;
 }
 
 } // namespace extrema::raster

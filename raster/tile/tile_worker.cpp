@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "raster/fragment/fragment_program.hpp"
 #include "raster/tile/packer.hpp"
 
 namespace extrema::raster {
@@ -123,7 +124,8 @@ void TileWorker::shadeSegment(const Draw& draw, std::span<const Fragments> fragm
         if (arguments_.packetCount == 0)
             continue;
         if (state.graphics.fragment != nullptr)
-            state.graphics.fragment->run(*state.fragmentProgram, *draw.resources, &arguments_);
+            state.graphics.fragment->run(*state.fragmentProgram, *draw.resources, &arguments_,
+                                         fragmentInstances(state, arguments_.packetCount));
         else
             state.fragmentProgram->run(&arguments_);
         if (draw.queries->samplesPassed != nullptr)

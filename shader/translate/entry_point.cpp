@@ -173,6 +173,8 @@ void translateEntryPoint(Context& context) {
     translateEntryFunction(context, function);
     context.current = {};
     context.translation.body = context.builder.finish();
+    const std::vector<ir::Instruction>& code = context.translation.body.code;
+    context.interface.isLong = code.size() > 600 || std::ranges::count(code, ir::Op::Loop, &ir::Instruction::op) != 0;
     context.interface.usesFragCoordDepth =
         context.interface.uses(SystemValue::FragCoord) && usesFragCoordDepth(context.translation.body);
 }

@@ -187,9 +187,23 @@ TEST_CASE("Primitives reach each pixel in order") {
         addRectangle(vertices, area, {value, 0, 0, 0.5F});
         forEachPixel(area, [&](size_t pixel) { model[pixel] = model[pixel] / 2 + value; });
     }
-    CHECK_PIXELS(render({.blend = {halveAndAdd}}, vertices), [&](int x, int y, Vec4 pixel) {
+    const auto isAsModelled = [&](int x, int y, Vec4 pixel) {
         return std::abs(pixel[0] - model[size_t(y) * width + size_t(x)]) < 1e-4;
-    });
+    };
+    CHECK_PIXELS(render({.blend = {halveAndAdd}}, vertices), isAsModelled);
+    CHECK_PIXELS(render({.multisample = withSamples(4), .blend = {halveAndAdd}}, vertices), isAsModelled);
+
+    // The compiler runs several packets of a shader like this in step. The sequence ends in 1, and the slope is 1.
+    const char* const looping = R"(
+        layout(location = 0) flat in vec4 value;
+        layout(location = 0) out vec4 color;
+        void main() {
+            uint n = 1u + uint(gl_FragCoord.x + value.x) % 12u;
+            while (n != 1u)
+                n = (n >> 1) + (n & 1u) * (n + 1u) + (n >> 8) * n;
+            color = value * float(n) * dFdy(gl_FragCoord.y);
+        })";
+    CHECK_PIXELS(render({.fragment = looping, .blend = {halveAndAdd}}, vertices), isAsModelled);
 }
 
 TEST_CASE("Blending follows its factors, operations and write mask") {

@@ -6,6 +6,7 @@
 #include <random>
 
 #include "base/log.hpp"
+#include "ir/passes/pairing.hpp"
 #include "ir/program.hpp"
 #include "ir/routine.hpp"
 
@@ -57,12 +58,12 @@ auto conditionOf(const Statement& statement, Word a) {
     return ((a >> (statement.constant % 3)) & 1U) != 0U;
 }
 
-struct Memory {
+struct Record {
     std::array<uint32_t, maxLanes> log{};
     std::array<uint32_t, maxLanes> result{};
     uint32_t seed = 0;
 
-    bool operator==(const Memory&) const = default;
+    bool operator==(const Record&) const = default;
 };
 
 /// Returns how many constructs are still to be left.
@@ -100,6 +101,8 @@ const RoutineFamily multiplyAndAdd{
 struct Emitter {
     std::array<Variable<UInt>, variableCount> values;
     std::vector<Label> labels;
+    Pointer memory = arguments();
+    bool hasOneKey = false;
 
     void emitBreakable(const Statement& statement, UInt a) {
         const Variable<UInt> turn(0U);
@@ -122,13 +125,13 @@ struct Emitter {
             case Statement::Assign: values[statement.target].set(valueOf(statement, a, b)); break;
             case Statement::Call: {
                 UInt result; // Used after the loop that defines it.
-                forEachDistinct(b & 1U, [&](UInt key) {
+                forEachDistinct(hasOneKey ? UInt(0U) : b & 1U, [&](UInt key) {
                     result = callRoutine(multiplyAndAdd, 5, to<ULong>(key), {}, {&a, 1}, 1)[0];
                 });
-                values[statement.target].set(result);
+                values[statement.target].set(hasOneKey ? result + (b & 1U) : result);
                 break;
             }
-            case Statement::Log: store(arguments(), own, load<UInt>(arguments(), own) * 31U + a); break;
+            case Statement::Log: store(memory, own, load<UInt>(memory, own) * 31U + a); break;
             case Statement::Branch:
                 if (statement.second.empty())
                     ifThen(conditionOf(statement, a), [&] { emitBody(statement.first); });
@@ -156,23 +159,23 @@ void checkProgram(uint32_t seed, bool compile) {
     std::mt19937 random(seed);
     const std::vector<Statement> body = generate(random, 5, 0);
     const uint32_t lanes = seed % 4 == 0 ? maxLanes : defaultLanes;
-    const Program program(
-        "random",
-        [&] {
-            Emitter emitter;
-            const auto initial = initialValues(laneIndex(), loadConstant<UInt>(arguments(), offsetof(Memory, seed)));
-            for (uint32_t i = 0; i < variableCount; ++i)
-                emitter.values[i].set(initial[i]);
-            emitter.emitBody(body);
-            const UInt first = emitter.values[1].get();
-            storeRun(arguments(), offsetof(Memory, result), first + emitter.values[2].get() * 9U);
-        },
-        lanes);
+    const Program program("random",
+                          [&] {
+                              Emitter emitter;
+                              const auto initial =
+                                  initialValues(laneIndex(), loadConstant<UInt>(arguments(), offsetof(Record, seed)));
+                              for (uint32_t i = 0; i < variableCount; ++i)
+                                  emitter.values[i].set(initial[i]);
+                              emitter.emitBody(body);
+                              const UInt first = emitter.values[1].get();
+                              storeRun(arguments(), offsetof(Record, result), first + emitter.values[2].get() * 9U);
+                          },
+                          {lanes});
     for (uint32_t input = 0; input < 8; ++input) {
         if (compile && input == 2)
             REQUIRE(program.compile());
-        Memory actual{.seed = static_cast<uint32_t>(random())};
-        Memory expected = actual;
+        Record actual{.seed = static_cast<uint32_t>(random())};
+        Record expected = actual;
         for (uint32_t lane = 0; lane < lanes; ++lane) {
             auto values = initialValues(lane, expected.seed);
             evaluate(body, values, expected.log[lane]);
@@ -182,6 +185,41 @@ void checkProgram(uint32_t seed, bool compile) {
         if (actual != expected)
             FAIL("program " << seed << ", input " << input);
     }
+}
+
+template <class Word>
+Word stirred(Word word) {
+    for (const uint32_t shift : {3U, 7U, 11U})
+        word = (word ^ (word >> shift)) * 5U;
+    return word;
+}
+
+/// Each instance has a Record. What is uniform in one differs in the next, and a last loop makes pairing worth while.
+void emitForPairs(const std::vector<Statement>& body) {
+    Emitter emitter{.memory = advance(arguments(), instanceIndex() * uint32_t{sizeof(Record)}), .hasOneKey = true};
+    const auto initial = initialValues(laneIndex(), loadConstant<UInt>(emitter.memory, offsetof(Record, seed)));
+    for (uint32_t i = 0; i < variableCount; ++i)
+        emitter.values[i].set(initial[i]);
+    emitter.emitBody(body);
+    const Variable<UInt> result(emitter.values[1].get() + laneIndex());
+    forRange(0U, laneIndex() % 3U, [&](UInt /*turn*/) { result.set(stirred(result.get())); });
+    const UInt odd = ballot((result.get() & 1U) != 0U);
+    storeRun(emitter.memory, offsetof(Record, result), shuffle(result.get(), laneIndex() ^ 1U) + odd);
+}
+
+void evaluateForPairs(const std::vector<Statement>& body, Record& memory) {
+    std::array<uint32_t, defaultLanes> results{};
+    uint32_t odd = 0;
+    for (uint32_t lane = 0; lane < defaultLanes; ++lane) {
+        auto values = initialValues(lane, memory.seed);
+        evaluate(body, values, memory.log[lane]);
+        results[lane] = values[1] + lane;
+        for (uint32_t turn = 0; turn < lane % 3; ++turn)
+            results[lane] = stirred(results[lane]);
+        odd |= (results[lane] & 1) << lane;
+    }
+    for (uint32_t lane = 0; lane < defaultLanes; ++lane)
+        memory.result[lane] = results[lane ^ 1] + odd;
 }
 
 void runInBothTiers(const Program& program, const std::function<void()>& check) {
@@ -200,6 +238,29 @@ TEST_CASE("divergent control flow gives each lane the result it would have alone
 TEST_CASE("compiled control flow gives each lane the result it would have alone", "[isa]") {
     for (uint32_t seed = 0; seed < 60; ++seed)
         REQUIRE_NOTHROW(checkProgram(seed, true));
+}
+
+TEST_CASE("instances that run in pairs give the results that they would alone") {
+    for (uint32_t seed = 0; seed < 60; ++seed) {
+        CAPTURE(seed);
+        std::mt19937 random(seed);
+        const std::vector<Statement> body = generate(random, 4, 0);
+        {
+            Builder builder;
+            emitForPairs(body);
+            REQUIRE(assessPairing(builder.finish()) == Pairing::Likely);
+        }
+        const Program program("pairs", [&] { emitForPairs(body); },
+                              {.tier = extrema::Tier::Compile, .allowsPairs = true});
+        std::array<Record, 8> actual;
+        for (Record& memory : actual)
+            memory.seed = static_cast<uint32_t>(random());
+        std::array expected = actual;
+        for (Record& memory : expected)
+            evaluateForPairs(body, memory);
+        program.run(actual.data(), actual.size());
+        REQUIRE(actual == expected);
+    }
 }
 
 TEST_CASE("instances keep their values across barriers, and see each other's stores", "[isa]") {

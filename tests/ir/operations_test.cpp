@@ -118,8 +118,8 @@ uint64_t canonical(Op op, Type type, const std::byte* at) {
 void compareTiers(Op op, uint32_t lanes, Tier tier) {
     std::vector<Type> results;
     const auto emitter = [&] { results = emitForms(op); };
-    const Program interpreted("interpreted", emitter, lanes, Tier::Interpret);
-    const Program compiled("compiled", emitter, lanes, Tier::Quick);
+    const Program interpreted("interpreted", emitter, {lanes, Tier::Interpret});
+    const Program compiled("compiled", emitter, {lanes, Tier::Quick});
     REQUIRE((tier == Tier::Quick || compiled.compile()));
     REQUIRE(!results.empty());
     std::mt19937_64 random(static_cast<uint64_t>(op));

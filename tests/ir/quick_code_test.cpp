@@ -149,8 +149,8 @@ TEST_CASE("quick code keeps every value when registers run out, across branches,
         Bytes expected{};
         std::ranges::generate(expected, [&] { return static_cast<uint8_t>(random()); });
         Bytes actual = expected;
-        Program("interpreted", emitter, defaultLanes, Tier::Interpret).run(expected.data());
-        Program("quick", emitter, defaultLanes, Tier::Quick).run(actual.data());
+        Program("interpreted", emitter, {defaultLanes, Tier::Interpret}).run(expected.data());
+        Program("quick", emitter, {defaultLanes, Tier::Quick}).run(actual.data());
         const auto difference = std::ranges::mismatch(actual, expected).in1 - actual.begin();
         CAPTURE(seed);
         REQUIRE(difference == std::ssize(actual));
