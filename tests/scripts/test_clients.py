@@ -62,9 +62,9 @@ class ClientTest(unittest.TestCase):
         hot = ["--drivers", "extrema", "--scenes", "textured,matrix", "--resolution", "0.3", "--frames", "1"]
         for runtime in ("libasan.so", "libtsan.so"):
             path = self.run_program("g++", f"-print-file-name={runtime}").stdout.strip()
-            for command in ([BUILD / "example_scene"], [BUILD / "extrema_bench", *hot]):
+            for command in (["example_scene"], ["extrema_bench", *hot]):
                 with self.subTest(runtime=runtime, command=command[0]):
-                    result = self.run_program(*command, LD_PRELOAD=path, EXTREMA_THREADS="4")
+                    result = self.run_program(BUILD / command[0], *command[1:], LD_PRELOAD=path, EXTREMA_THREADS="4")
                     self.assertEqual(result.returncode, 0, result.stderr[:4000])
                     self.assertEqual(result.stderr, "")
 
