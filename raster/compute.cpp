@@ -14,6 +14,11 @@ using shader::SystemValue;
 
 constexpr uint64_t jobsPerWorker = 32;
 constexpr uint64_t minSubgroupsPerJob = 4;
+
+/// Shorter jobs share cache lines and cut prefetching short, which is worth a coarser balance.
+constexpr uint64_t goodSubgroupsPerJob = 2048;
+constexpr uint64_t minJobsPerWorker = 8;
+
 constexpr uint64_t maxSubgroupsPerRun = 128;
 
 struct Arguments {
@@ -79,8 +84,10 @@ void ComputeRunner::dispatch(const BoundShader& shader, const shader::Resources&
     const Program& program = shader.program(
         uint32_t{0}, [&] { emitCompute(shader, invocations); }, subgroups % 2 == 0);
 
-    const uint64_t perJob = std::max(divideRoundingUp(workgroups, jobsPerWorker * pool_.workerCount()),
-                                     divideRoundingUp(minSubgroupsPerJob, subgroups));
+    const auto sharedAmong = [&](uint64_t jobs) { return divideRoundingUp(workgroups, jobs * pool_.workerCount()); };
+    const uint64_t perJob =
+        std::max(std::clamp(goodSubgroupsPerJob / subgroups, sharedAmong(jobsPerWorker), sharedAmong(minJobsPerWorker)),
+                 divideRoundingUp(minSubgroupsPerJob, subgroups));
     const uint64_t perRun = divideRoundingUp(maxSubgroupsPerRun, subgroups);
     pool_.run(static_cast<uint32_t>(divideRoundingUp(workgroups, perJob)), [&](uint32_t job, uint32_t worker) {
         const ActivityScope activity(Activity::Compute);
