@@ -34,20 +34,39 @@ struct ThreadPool::Shared {
     std::condition_variable wake;
     std::condition_variable done;
     const Job* job = nullptr;
-    uint32_t count = 0;
     uint32_t vacancies = 0; ///< How many more workers may join the job.
     uint32_t working = 0;
     bool stopping = false;
     std::exception_ptr failure;
 
-    alignas(64) std::atomic<uint64_t> next = 0;
+    /// Each worker starts in its own part of the indices. Neighbouring pieces of work lie side by side in memory, and
+    /// cores that write there at once take each other's cache lines, through prefetching if not otherwise.
+    struct alignas(64) Part {
+        std::atomic<uint64_t> next = 0;
+        uint64_t end = 0;
+    };
+    std::vector<Part> parts;
+    uint32_t partCount = 0;
+
+    void divide(uint64_t count, uint32_t workers) {
+        partCount = workers;
+        for (uint32_t part = 0; part < workers; ++part) {
+            parts[part].next = count * part / workers;
+            parts[part].end = count * (part + 1) / workers;
+        }
+    }
 
     void takeIndices(uint32_t worker) {
         try {
-            for (uint64_t index = 0; (index = next.fetch_add(1, std::memory_order_relaxed)) < count;)
-                (*job)(static_cast<uint32_t>(index), worker);
+            for (uint32_t step = 0; step < partCount; ++step) {
+                Part& part = parts[(worker + step) % partCount];
+                for (uint64_t index = 0; part.next.load(std::memory_order_relaxed) < part.end &&
+                                         (index = part.next.fetch_add(1, std::memory_order_relaxed)) < part.end;)
+                    (*job)(static_cast<uint32_t>(index), worker);
+            }
         } catch (...) {
-            next = count;
+            for (uint32_t part = 0; part < partCount; ++part)
+                parts[part].next = parts[part].end;
             const std::lock_guard lock(mutex);
             failure = std::current_exception();
         }
@@ -93,7 +112,9 @@ std::shared_ptr<ThreadPool> ThreadPool::acquire() {
     return pool;
 }
 
-ThreadPool::ThreadPool(uint32_t workerCount) : workerCount_(workerCount), shared_(std::make_unique<Shared>()) {}
+ThreadPool::ThreadPool(uint32_t workerCount) : workerCount_(workerCount), shared_(std::make_unique<Shared>()) {
+    shared_->parts = std::vector<Shared::Part>(workerCount);
+}
 
 ThreadPool::~ThreadPool() {
     {
@@ -119,8 +140,7 @@ void ThreadPool::run(uint32_t count, Job job) {
     shared.startThreads(helpers);
     std::unique_lock lock(shared.mutex);
     shared.job = &job;
-    shared.count = count;
-    shared.next = 0;
+    shared.divide(count, helpers + 1);
     shared.vacancies = helpers;
     lock.unlock();
     shared.wake.notify_all();

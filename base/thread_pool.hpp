@@ -22,7 +22,8 @@ public:
     /// Counts the thread that calls run(), which is always worker 0.
     uint32_t workerCount() const { return workerCount_; }
 
-    /// Calls `job` for each index below `count`, handing the indices out in order, and returns when all are done.
+    /// Calls `job` for each index below `count`, and returns when all are done. The caller takes indices in rising
+    /// order, so a job may wait for those before it.
     /// One index runs without waking anyone, and so does a job that finds the pool busy. Rethrows a job's exception.
     void run(uint32_t count, Job job);
 
