@@ -9,13 +9,11 @@ option(EXTREMA_WARNINGS_AS_ERRORS "Fail on a compiler warning" OFF)
 include(cmake/Options.cmake)
 
 # A folder uses only those before it.
-add_subdirectory(base)
-add_subdirectory(ir)
-add_subdirectory(formats)
-add_subdirectory(sampler)
-add_subdirectory(shader)
-add_subdirectory(raster)
-add_subdirectory(icd)
+foreach(folder base ir formats device sampler shader raster icd launcher)
+  if(EXISTS ${PROJECT_SOURCE_DIR}/${folder}/CMakeLists.txt)
+    add_subdirectory(${folder})
+  endif()
+endforeach()
 
 if(EXTREMA_BUILD_CLIENTS)
   enable_testing()

@@ -142,6 +142,10 @@ Settings readSettings() {
 
 } // namespace
 
+bool readAssertionsSetting() {
+    return readChoice("EXTREMA_ASSERTIONS", {"off", "on"}) == 1;
+}
+
 const Settings& settings() {
     static const Settings instance = readSettings();
     return instance;

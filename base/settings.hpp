@@ -39,4 +39,7 @@ struct Settings {
 /// The EXTREMA_* variables, read once.
 const Settings& settings();
 
+/// EXTREMA_ASSERTIONS, which base/assert.hpp needs before any other.
+bool readAssertionsSetting();
+
 } // namespace extrema
