@@ -140,11 +140,19 @@ Owned<VkDeviceMemory> Device::allocate(const VkMemoryRequirements& requirements,
     throw std::runtime_error("the device has no suitable type of memory");
 }
 
+void setVariable(const char* name, const char* value) {
+#if defined(_WIN32)
+    _putenv_s(name, value);
+#else
+    setenv(name, value, 1);
+#endif
+}
+
 void selectDriver(const std::string& manifest) {
-    setenv("VK_DRIVER_FILES", manifest.c_str(), 1);
-    setenv("VK_ICD_FILENAMES", manifest.c_str(), 1);
-    setenv("VK_LOADER_LAYERS_DISABLE", "~implicit~", 1);
-    setenv("NODEVICE_SELECT", "1", 1);
+    setVariable("VK_DRIVER_FILES", manifest.c_str());
+    setVariable("VK_ICD_FILENAMES", manifest.c_str());
+    setVariable("VK_LOADER_LAYERS_DISABLE", "~implicit~");
+    setVariable("NODEVICE_SELECT", "1");
 }
 
 } // namespace client

@@ -67,6 +67,9 @@ private:
     std::vector<std::string> extensions_;
 };
 
+/// Sets a variable of this process's environment.
+void setVariable(const char* name, const char* value);
+
 /// Makes the loader offer only the driver of this manifest, with no implicit layers.
 void selectDriver(const std::string& manifest);
 

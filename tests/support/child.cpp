@@ -1,50 +1,12 @@
-#include <cstdio>
 #include <cstdlib>
-#include <memory>
+#include <numeric>
+#include <sstream>
 #include <string_view>
-
-#include <spawn.h>
-#include <sys/wait.h>
-#include <unistd.h>
 
 #include "tests/support/support.hpp"
 
 namespace test {
 namespace {
-
-struct CloseFile {
-    void operator()(std::FILE* file) const { std::fclose(file); }
-};
-using File = std::unique_ptr<std::FILE, CloseFile>;
-
-std::string contentsOf(const File& file) {
-    std::rewind(file.get());
-    std::string text;
-    char block[4096];
-    while (const size_t size = std::fread(block, 1, sizeof block, file.get()))
-        text.append(block, size);
-    return text;
-}
-
-Environment withInherited(const Environment& overrides) {
-    Environment all = overrides;
-    for (char** entry = environ; *entry != nullptr; ++entry) {
-        const std::string_view text = *entry;
-        const std::string_view name = text.substr(0, text.find('=') + 1);
-        if (std::none_of(overrides.begin(), overrides.end(), [&](const auto& set) { return set.starts_with(name); }))
-            all.emplace_back(text);
-    }
-    return all;
-}
-
-std::vector<char*> pointersTo(const std::vector<std::string>& strings) {
-    std::vector<char*> pointers;
-    pointers.reserve(strings.size() + 1);
-    for (const std::string& text : strings)
-        pointers.push_back(const_cast<char*>(text.c_str()));
-    pointers.push_back(nullptr);
-    return pointers;
-}
 
 /// A Catch2 filter that matches only this name.
 std::string filterFor(const std::string& name) {
@@ -59,32 +21,13 @@ std::string filterFor(const std::string& name) {
 
 } // namespace
 
-ChildResult runProgram(const std::vector<std::string>& arguments, const Environment& environment) {
-    const File output(std::tmpfile());
-    const File error(std::tmpfile());
-    REQUIRE((output && error));
-    posix_spawn_file_actions_t actions;
-    posix_spawn_file_actions_init(&actions);
-    posix_spawn_file_actions_adddup2(&actions, fileno(output.get()), STDOUT_FILENO);
-    posix_spawn_file_actions_adddup2(&actions, fileno(error.get()), STDERR_FILENO);
-    const Environment variables = withInherited(environment);
-    pid_t child = 0;
-    const int spawnError = posix_spawnp(&child, arguments.at(0).c_str(), &actions, nullptr,
-                                        pointersTo(arguments).data(), pointersTo(variables).data());
-    posix_spawn_file_actions_destroy(&actions);
-    INFO("starting " << arguments[0]);
-    REQUIRE(spawnError == 0);
-    int status = 0;
-    REQUIRE(waitpid(child, &status, 0) == child);
-    return {WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status), contentsOf(output), contentsOf(error)};
-}
-
 ChildResult rerunInChild(const Environment& environment) {
     REQUIRE_FALSE(inChild());
     Environment variables = environment;
     variables.emplace_back("EXTREMA_TEST_CHILD=1");
-    const std::string filter = filterFor(Catch::getResultCapture().getCurrentTestName());
-    ChildResult result = runProgram({"/proc/self/exe", "--warn", "NoTests", filter}, variables);
+    std::vector<std::string> command = commandFor(ownExecutable());
+    command.insert(command.end(), {"--warn", "NoTests", filterFor(Catch::getResultCapture().getCurrentTestName())});
+    ChildResult result = runProgram(command, variables);
     INFO("the child, with " << Catch::Detail::stringify(environment) << ", printed:\n"
                             << result.standardOutput << result.standardError);
     CHECK(result.status == 0);
@@ -100,6 +43,19 @@ bool delegatedToChild(const Environment& environment) {
         return false;
     rerunInChild(environment);
     return true;
+}
+
+uint64_t summaryCount(const ChildResult& child, const std::string& name) {
+    // A process prints a summary each time that it unloads the driver.
+    const std::string label = "extrema:   " + name + " ";
+    std::vector<uint64_t> counts;
+    std::istringstream lines(child.standardError);
+    for (std::string line; std::getline(lines, line);)
+        if (uint64_t count = 0; line.starts_with(label) && std::istringstream(line.substr(label.size())) >> count)
+            counts.push_back(count);
+    INFO("looking for \"" << name << "\" in:\n" << child.standardError);
+    REQUIRE_FALSE(counts.empty());
+    return std::accumulate(counts.begin(), counts.end(), uint64_t{0});
 }
 
 } // namespace test

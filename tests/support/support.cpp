@@ -9,6 +9,12 @@ namespace {
 
 std::unique_ptr<client::Device> sharedDevice;
 
+/// The priority puts this before the driver's own initialiser, in an executable that links its layers.
+[[gnu::constructor(101)]] void turnAssertionsOn() {
+    if (std::getenv("EXTREMA_ASSERTIONS") == nullptr)
+        client::setVariable("EXTREMA_ASSERTIONS", "on");
+}
+
 /// Selects the driver before the first test case, and destroys the shared device while the loader is still whole.
 struct Session : Catch::TestEventListenerBase {
     using TestEventListenerBase::TestEventListenerBase;
@@ -32,6 +38,10 @@ client::Device& device() {
 
 std::string buildFolder() {
     return EXTREMA_BUILD_FOLDER;
+}
+
+bool hasCompiler() {
+    return EXTREMA_HAS_COMPILER;
 }
 
 } // namespace test

@@ -17,6 +17,9 @@ client::Device& device();
 /// The folder that holds the driver and icd.json.
 std::string buildFolder();
 
+/// Whether this build has the compiler module.
+bool hasCompiler();
+
 /// Each entry is NAME=value.
 using Environment = std::vector<std::string>;
 
@@ -30,6 +33,10 @@ struct ChildResult {
 /// Runs a program, found on PATH, with these variables added to the environment.
 ChildResult runProgram(const std::vector<std::string>& arguments, const Environment& environment = {});
 
+/// The start of a command that runs an executable of this build: its path, after the emulator's words in a cross build.
+std::vector<std::string> commandFor(const std::string& executable);
+std::string ownExecutable();
+
 /// Runs the current test case again in a child process, since the driver reads its variables once.
 /// A failure in the child fails the test here.
 ///
@@ -42,6 +49,11 @@ bool inChild();
 ///
 ///     if (test::delegatedToChild({"EXTREMA_PROFILE=weakest"})) return;
 bool delegatedToChild(const Environment& environment);
+
+/// A count from the summary of a child that had EXTREMA_DEBUG=summary, to show that a path was taken:
+///
+///     CHECK(test::summaryCount(test::rerunInChild({"EXTREMA_DEBUG=summary"}), "programs compiled") == 1);
+uint64_t summaryCount(const ChildResult& child, const std::string& name);
 
 #if defined(EXTREMA_SANITIZED)
 constexpr bool sanitizerReservesMemory = true;
