@@ -24,6 +24,8 @@ if(CMAKE_CXX_FLAGS MATCHES "-fsanitize=.*thread")
   add_compile_definitions(EXTREMA_THREAD_SANITIZED)
 endif()
 
+include(${CMAKE_CURRENT_LIST_DIR}/Portability.cmake)
+
 find_package(Threads REQUIRED)
 find_package(Python3 REQUIRED COMPONENTS Interpreter)
 find_path(EXTREMA_VULKAN_INCLUDE_DIR vulkan/vulkan_core.h REQUIRED)
