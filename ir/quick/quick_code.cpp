@@ -3,10 +3,11 @@
 #include <algorithm>
 #include <atomic>
 #include <cerrno>
+#include <span>
 
 #include "base/arena.hpp"
 #include "base/settings.hpp"
-#include "ir/quick/generator.hpp"
+#include "ir/quick/machine_code.hpp"
 #include "ir/runtime/diagnostics.hpp"
 
 namespace extrema::ir {
@@ -15,24 +16,24 @@ std::unique_ptr<QuickCode> QuickCode::make(const std::string& name, const Lowere
     static std::atomic<bool> denied;
     if (settings().isa == Isa::Baseline || lowered.function.lanes != defaultLanes || denied)
         return nullptr;
-    const quick::Generator generator(lowered, settings().isa == Isa::Avx512);
-    const size_t poolBytes = alignUp(generator.pool().size(), 64);
+    const quick::MachineCode made = quick::x86::generate(lowered, settings().isa == Isa::Avx512);
+    const size_t poolBytes = alignUp(made.pool.size(), 64);
     auto code = std::make_unique<QuickCode>();
-    code->pages_ = quick::CodePages(poolBytes + generator.code().size());
+    code->pages_ = quick::CodePages(poolBytes + made.code.size());
     if (code->pages_.data() == nullptr)
         return nullptr;
     std::byte* const entry = code->pages_.data() + poolBytes;
-    code->entry_ = reinterpret_cast<Entry>(entry);
-    code->start_ = entry + generator.start();
-    code->frame_ = {generator.frameBytes(), generator.hasBarriers()};
-    std::ranges::copy(generator.pool(), code->pages_.data());
-    std::ranges::copy(std::as_bytes(generator.code()), entry);
+    code->entry_ = reinterpret_cast<quick::Entry>(entry);
+    code->start_ = entry + made.start;
+    code->frame_ = made.frame;
+    std::ranges::copy(made.pool, code->pages_.data());
+    std::ranges::copy(std::as_bytes(std::span(made.code)), entry);
     if (!code->pages_.seal()) {
         if (errno != ENOMEM && !denied.exchange(true))
             warnOfSlowerTier("executable memory is denied");
         return nullptr;
     }
-    nameForPerf(name + ", quick", entry, generator.code().size());
+    nameForPerf(name + ", quick", entry, made.code.size());
     return code;
 }
 

@@ -3,14 +3,13 @@
 #include <memory>
 #include <string>
 
-#include "ir/interpreter/frame.hpp"
-#include "ir/passes/passes.hpp"
 #include "ir/quick/code_pages.hpp"
+#include "ir/quick/machine_code.hpp"
 
 namespace extrema::ir {
 
-/// Machine code that takes about as long to make as the interpreter's steps, and stands in for them on AVX2 and
-/// AVX-512.
+/// Machine code that takes about as long to make as the interpreter's steps, and stands in for them on AVX2,
+/// AVX-512 and NEON.
 class QuickCode {
 public:
     /// Null if the host or the function does not suit, or if the process may not have executable memory.
@@ -31,11 +30,8 @@ public:
     }
 
 private:
-    /// The code starts with its entry, which goes on at `at` and returns how many IR instructions it ran.
-    using Entry = uint64_t (*)(std::byte* frame, const std::byte* pool, const void* at);
-
     quick::CodePages pages_; ///< The pool of constants, and then the code.
-    Entry entry_ = nullptr;
+    quick::Entry entry_ = nullptr;
     const std::byte* start_ = nullptr;
     FrameLayout frame_;
 };

@@ -1,15 +1,15 @@
 // Encodes x86-64 instructions. An opcode is plain data, so that the generator can keep its instructions in tables.
+//
+// The numbers are those of the "Opcode" column in volume 2 of Intel's Software Developer's Manual. Its
+// "EVEX.512.66.0F38.W0 76 /r" for VPERMI2D reads: encoded by evex(), with the prefix 66, in the map 0F38, not wide
+// (W1 is widened()), and the byte 0x76, so in0F38(0x76). "/r" puts the first operand in the register field; "/4" would
+// put a 4 there, as an extension of the opcode. "ib" is a byte that follows. Each use names its instruction, or stands
+// in a row or case that does.
 #pragma once
 
-#include <cstdint>
-#include <span>
-#include <vector>
+#include "ir/quick/code_buffer.hpp"
 
-namespace extrema::ir::quick {
-
-/// A register's number within its file.
-using Register = uint8_t;
-constexpr Register noRegister = 0xff;
+namespace extrema::ir::quick::x86 {
 
 enum General : Register { Rax, Rcx, Rdx, Rbx, Rsp, Rbp, Rsi, Rdi, R8, R9, R10, R11, R12, R13, R14, R15 };
 
@@ -47,6 +47,7 @@ constexpr Opcode storeUnaligned = in0F(0x7f, Prefix::PF3);
 /// A register, or memory at base + index + displacement.
 struct Operand {
     Operand(Register number) : base(number) {}
+    Operand(Address address) : base(address.base), isMemory(true), displacement(address.displacement) {}
 
     static Operand memory(Register base, int32_t displacement, Register index = noRegister) {
         Operand operand(base);
@@ -91,21 +92,12 @@ enum Condition : uint8_t {
     Greater = 15,
 };
 
-class Encoder {
+class Encoder : public CodeBuffer {
 public:
     /// With AVX2, a vector of 16 lanes is a pair of registers, named by the first.
     explicit Encoder(bool hasAvx512) : hasAvx512_(hasAvx512) {}
 
     bool hasAvx512() const { return hasAvx512_; }
-
-    /// Makes room for the code of one IR instruction. Nothing else checks.
-    void reserve();
-
-    std::span<const uint8_t> code() const { return {buffer_.data(), position()}; }
-    uint32_t position() const { return static_cast<uint32_t>(next_ - buffer_.data()); }
-
-    void byte(uint32_t value) { *next_++ = static_cast<uint8_t>(value); }
-    void word(uint32_t value);
 
     /// `first` is the register field, which some opcodes use as an extension of themselves.
     void legacy(Opcode opcode, Register first, Operand last);
@@ -130,20 +122,20 @@ public:
     void moveMask(Register target, Operand source) { vex(in0F(0x90), target, 0, source); }
     void maskFromGeneral(Register target, Register source) { vex(in0F(0x92), target, 0, source); }
     void clearUpperHalves();
+    void push(Register source);
+    void pop(Register target);
 
     /// These return the position after the jump's displacement, for aim().
     uint32_t jump();
     uint32_t jumpIf(Condition condition);
     uint32_t loadCodeAddress(Register target);
-    void aim(uint32_t jump, uint32_t target);
+    void aim(uint32_t jump, uint32_t target) { patch(jump, target - jump); }
 
 private:
     void operands(Register first, Operand last, bool allowsShort);
     void evexOfLength(Opcode opcode, Register first, Register second, Operand last, Masking masking, uint32_t length);
 
     bool hasAvx512_;
-    std::vector<uint8_t> buffer_;
-    uint8_t* next_ = nullptr;
 };
 
-} // namespace extrema::ir::quick
+} // namespace extrema::ir::quick::x86

@@ -1,16 +1,22 @@
-// What AVX-512 does in its own way. A Bool is in a mask register.
+// What AVX-512 does in its own way. A Bool is in a mask register. encoder.hpp says how to read the numbers.
 
 #include <array>
 
-#include "ir/quick/generator.hpp"
+#include "ir/quick/x86/generator.hpp"
 
-namespace extrema::ir::quick {
+namespace extrema::ir::quick::x86 {
 namespace {
 
-constexpr Opcode maskAnd = in0F(0x41);
-constexpr Opcode maskAndNot = in0F(0x42);
-constexpr Opcode maskOr = in0F(0x45);
-constexpr Opcode maskXor = in0F(0x47);
+constexpr Opcode maskAnd = in0F(0x41);    // kandw
+constexpr Opcode maskAndNot = in0F(0x42); // kandnw
+constexpr Opcode maskOr = in0F(0x45);     // korw
+constexpr Opcode maskXor = in0F(0x47);    // kxorw
+
+constexpr Opcode compareSigned = in0F3A(0x1f);   // vpcmpd
+constexpr Opcode compareUnsigned = in0F3A(0x1e); // vpcmpud
+
+/// The immediates of those two.
+enum Predicate : uint8_t { IsEqual = 0, IsLess = 1, IsLessOrEqual = 2, IsNotEqual = 4 };
 
 } // namespace
 
@@ -51,8 +57,9 @@ bool Generator::emitWide(const Instruction& instruction) {
     if ((instruction.op != Op::ShrU && instruction.op != Op::Shl) || !isConstant(instruction.operands[1]))
         return false;
     const Operand result = places_.defineInMemory(Form::Wide);
+    constexpr Opcode shift = in660F(0x73).widened(); // vpsllq, vpsrlq
     for (const int32_t half : {0, 64}) {
-        encoder_.evex(in660F(0x73).widened(), shiftDirection(instruction.op), firstTemporary, source.plus(half));
+        encoder_.evex(shift, shiftDirection(instruction.op), firstTemporary, source.plus(half));
         encoder_.byte(places_.constant(instruction.operands[1]) % 64);
         encoder_.storeVector(result.plus(half), firstTemporary);
     }
@@ -91,14 +98,14 @@ bool Generator::emitAvx512(const Instruction& instruction) {
         return true;
     }
     switch (instruction.op) {
-    case Op::Eq: emitPlain(instruction, in0F3A(0x1f), 0); break; // vpcmpd
-    case Op::Ne: emitPlain(instruction, in0F3A(0x1f), 4); break;
-    case Op::LtS: emitPlain(instruction, in0F3A(0x1f), 1); break;
-    case Op::LeS: emitPlain(instruction, in0F3A(0x1f), 2); break;
-    case Op::LtU: emitPlain(instruction, in0F3A(0x1e), 1); break; // vpcmpud
-    case Op::LeU: emitPlain(instruction, in0F3A(0x1e), 2); break;
-    case Op::LeadingZeros: emitPlain(instruction, in0F38(0x44)); break;
-    case Op::UToF: emitPlain(instruction, in0F(0x7a, Prefix::PF2)); break;
+    case Op::Eq: emitPlain(instruction, compareSigned, IsEqual); break;
+    case Op::Ne: emitPlain(instruction, compareSigned, IsNotEqual); break;
+    case Op::LtS: emitPlain(instruction, compareSigned, IsLess); break;
+    case Op::LeS: emitPlain(instruction, compareSigned, IsLessOrEqual); break;
+    case Op::LtU: emitPlain(instruction, compareUnsigned, IsLess); break;
+    case Op::LeU: emitPlain(instruction, compareUnsigned, IsLessOrEqual); break;
+    case Op::LeadingZeros: emitPlain(instruction, in0F38(0x44)); break;    // vplzcntd
+    case Op::UToF: emitPlain(instruction, in0F(0x7a, Prefix::PF2)); break; // vcvtudq2ps
     case Op::Shuffle: emitShuffleAvx512(instruction); break;
     case Op::Select: {
         const Masking condition{places_.mask(a)};
@@ -122,8 +129,8 @@ bool Generator::emitAvx512(const Instruction& instruction) {
         encoder_.evex(in0F38(0x13), places_.define(File::Vector), 0, firstTemporary);   // vcvtph2ps
         break;
     case Op::FloatToHalf:
-        encoder_.evex(in0F3A(0x1d), places_.vector(a), 0, firstTemporary); // vcvtps2ph
-        encoder_.byte(0);
+        encoder_.evex(in0F3A(0x1d), places_.vector(a), 0, firstTemporary);            // vcvtps2ph
+        encoder_.byte(0);                                                             // To nearest even.
         encoder_.evex(in0F38(0x33), places_.define(File::Vector), 0, firstTemporary); // vpmovzxwd
         break;
     default: return false;
@@ -139,10 +146,10 @@ bool Generator::accessLanesAvx512(const Instruction& instruction) {
     at.index = places_.vector(instruction.operands[1]);
     const Register lanes = places_.mask(instruction.operands[2]);
     const auto gather = [&](Register target) {
-        encoder_.evex(in660F(0xef), target, target, target); // vpxord
-        encoder_.evex(in0F38(0x90).widened(instruction.bytes == 8), target, 0, at, {temporaryMask});
+        encoder_.evex(in660F(0xef), target, target, target);                                         // vpxord
+        encoder_.evex(in0F38(0x90).widened(instruction.bytes == 8), target, 0, at, {temporaryMask}); // vpgatherdd, dq
     };
-    uncounted_ += 30;
+    uncounted_ += slowOperationWork;
     encoder_.moveMask(temporaryMask, lanes);
     if (!isLoad) {
         encoder_.evex(in0F38(0xa0), places_.vector(instruction.operands[3]), 0, at, {temporaryMask}); // vpscatterdd
@@ -174,7 +181,7 @@ Masking Generator::maskOfRun(const Instruction& instruction) {
     encoder_.moveImmediate(Rcx, known);
     encoder_.maskFromGeneral(temporaryMask, Rcx);
     if (!isConstant(mask))
-        encoder_.vex(in0F(0x41), temporaryMask, temporaryMask, places_.mask(mask), true); // kandw
+        encoder_.vex(maskAnd, temporaryMask, temporaryMask, places_.mask(mask), true);
     return {temporaryMask};
 }
 
@@ -188,7 +195,7 @@ bool Generator::accessRunAvx512(const Instruction& instruction) {
     const uint32_t count = instruction.laneCount();
     const Operand at = address(instruction.operands[0], instruction.operands[1]);
     // A quarter or a half needs no mask, and a store without one can be forwarded to a load.
-    if (bytes == 4 && (count == 4 || count == 8) && isConstant(mask) && places_.constant(mask) == allLanes) {
+    if (bytes == 4 && (count == 4 || count == 8) && isAlways(mask)) {
         const Register source = places_.vector(value);
         if (isLoad)
             encoder_.evex(in0F3A(count == 4 ? 0x38 : 0x3a), places_.define(File::Vector), source, at); // vinserti32x4
@@ -209,4 +216,4 @@ bool Generator::accessRunAvx512(const Instruction& instruction) {
     return true;
 }
 
-} // namespace extrema::ir::quick
+} // namespace extrema::ir::quick::x86

@@ -4,9 +4,9 @@
 #include <array>
 #include <bit>
 
-#include "ir/quick/generator.hpp"
+#include "ir/quick/x86/generator.hpp"
 
-namespace extrema::ir::quick {
+namespace extrema::ir::quick::x86 {
 namespace {
 
 constexpr uint32_t halfLanes = defaultLanes / 2;
@@ -113,7 +113,7 @@ bool Generator::accessLanesAvx2(const Instruction& instruction) {
         at.index = halfOf(offsets, half);
         encoder_.vex(in0F38(0x90), halfOf(result, half), halfOf(firstTemporary, half), at, true); // vpgatherdd
     }
-    uncounted_ += 30;
+    uncounted_ += slowOperationWork;
     return true;
 }
 
@@ -125,7 +125,7 @@ bool Generator::accessRunAvx2(const Instruction& instruction) {
     const Value value = instruction.operands[3];
     const uint32_t first = instruction.firstLane();
     const uint32_t count = instruction.laneCount();
-    const bool isUnmasked = isConstant(mask) && places_.constant(mask) == allLanes;
+    const bool isUnmasked = isAlways(mask);
     const bool isWhole = isUnmasked && count >= 4;
     if (!isWhole) {
         std::array<uint32_t, defaultLanes> inRun{};
@@ -157,4 +157,4 @@ bool Generator::accessRunAvx2(const Instruction& instruction) {
     return true;
 }
 
-} // namespace extrema::ir::quick
+} // namespace extrema::ir::quick::x86

@@ -2,9 +2,9 @@
 
 #include <cstdlib>
 
-#include "ir/quick/generator.hpp"
+#include "ir/quick/x86/generator.hpp"
 
-namespace extrema::ir::quick {
+namespace extrema::ir::quick::x86 {
 
 void Generator::copyWide(Operand target, Value source) {
     const bool isUniformSource = places_.form(source) != Form::Wide;
@@ -17,11 +17,15 @@ void Generator::copyWide(Operand target, Value source) {
     }
 }
 
-void Generator::loadVariable(const Instruction& instruction) {
-    const auto [form, home] = variables_[instruction.immediate];
-    if (lifetimes_.isBorrowed(index_)) {
-        places_.defineAt(form, home);
-    } else if (form == Form::Scalar) {
+Form Generator::formOfVariable(Type type, bool isUniform) const {
+    if (type == Type::Bool)
+        return isUniform || encoder_.hasAvx512() ? Form::Bits : Form::Vector;
+    return isUniform && type != Type::F32 ? Form::Scalar : byteSize(type) == 8 ? Form::Wide : Form::Vector;
+}
+
+void Generator::loadVariable(Variable variable) {
+    const auto [form, home] = variable;
+    if (form == Form::Scalar) {
         encoder_.move(places_.define(File::General), home, isWide({index_}));
     } else if (form == Form::Bits) {
         encoder_.hasAvx512() ? encoder_.moveMask(places_.define(File::Mask), home)
@@ -37,9 +41,8 @@ void Generator::loadVariable(const Instruction& instruction) {
     }
 }
 
-void Generator::storeVariable(const Instruction& instruction) {
-    const auto [form, home] = variables_[instruction.immediate];
-    const Value value = instruction.operands[0];
+void Generator::storeVariable(Variable variable, Value value) {
+    const auto [form, home] = variable;
     if (form == Form::Wide)
         copyWide(home, value);
     else if (form == Form::Vector)
@@ -51,7 +54,7 @@ void Generator::storeVariable(const Instruction& instruction) {
 }
 
 Operand Generator::baseAddress(Value base) {
-    return places_.form(base) == Form::Scratch ? places_.home(base) : Operand::memory(places_.general(base), 0);
+    return places_.form(base) == Form::Scratch ? places_.home(base) : Address{places_.general(base)};
 }
 
 /// It may use Rax.
@@ -69,7 +72,7 @@ void Generator::accessScalar(const Instruction& instruction) {
     const bool isLoad = instruction.op == Op::Load;
     const uint32_t bytes = instruction.bytes;
     const Value enabled = instruction.operands[2];
-    const bool always = isConstant(enabled) && places_.constant(enabled) != 0;
+    const bool always = isAlways(enabled);
     const Operand at = address(instruction.operands[0], instruction.operands[1]);
     if (isLoad && always && instruction.type == Type::F32)
         return encoder_.broadcast(places_.define(File::Vector), at);
@@ -100,10 +103,10 @@ bool Generator::emitAccess(const Instruction& instruction) {
     case Op::LoadRun:
     case Op::StoreRun: return encoder_.hasAvx512() ? accessRunAvx512(instruction) : accessRunAvx2(instruction);
     case Op::Prefetch:
-        encoder_.legacy(in0F(0x18), 1, address(instruction.operands[0], instruction.operands[1]));
+        encoder_.legacy(in0F(0x18), 1, address(instruction.operands[0], instruction.operands[1])); // prefetcht0
         return true;
     default: return false;
     }
 }
 
-} // namespace extrema::ir::quick
+} // namespace extrema::ir::quick::x86

@@ -1,13 +1,7 @@
-#include "ir/quick/encoder.hpp"
+#include "ir/quick/x86/encoder.hpp"
 
-#include <algorithm>
-#include <cstring>
-
-namespace extrema::ir::quick {
+namespace extrema::ir::quick::x86 {
 namespace {
-
-/// The longest is a call, before which every register may be stored.
-constexpr size_t maxBytesPerInstruction = 2048;
 
 uint32_t bitOf(Register number, uint32_t bit) {
     return number != noRegister ? (number >> bit) & 1U : 0;
@@ -15,19 +9,9 @@ uint32_t bitOf(Register number, uint32_t bit) {
 
 } // namespace
 
-void Encoder::reserve() {
-    const uint32_t used = position();
-    if (used + maxBytesPerInstruction > buffer_.size()) {
-        buffer_.resize(std::max(2 * buffer_.size(), 4 * maxBytesPerInstruction));
-        next_ = buffer_.data() + used;
-    }
-}
-
-void Encoder::word(uint32_t value) {
-    std::memcpy(next_, &value, sizeof value);
-    next_ += sizeof value;
-}
-
+/// The ModRM byte: a mode in two bits (3 for a register, 1 or 2 for memory with a displacement of a byte or a word),
+/// the register field, and the last operand's register. A 4 there asks for a byte more, which holds an index and the
+/// base.
 void Encoder::operands(Register first, Operand last, bool allowsShort) {
     const uint32_t field = (first & 7U) << 3;
     if (!last.isMemory)
@@ -41,6 +25,7 @@ void Encoder::operands(Register first, Operand last, bool allowsShort) {
     isShort ? byte(static_cast<uint32_t>(last.displacement)) : word(static_cast<uint32_t>(last.displacement));
 }
 
+/// The REX prefix, 0100WRXB, holds the width and the fourth bit of the register field, the index and the base.
 void Encoder::legacy(Opcode opcode, Register first, Operand last) {
     constexpr uint8_t prefixes[] = {0, 0x66, 0xf3, 0xf2};
     if (opcode.prefix != Prefix::None)
@@ -53,6 +38,8 @@ void Encoder::legacy(Opcode opcode, Register first, Operand last) {
     operands(first, last, true);
 }
 
+/// The three-byte VEX prefix: C4, RXBmmmmm, WvvvvLpp. The m are the map, v the second operand, L the length and p the
+/// prefix. R, X, B and v are inverted.
 void Encoder::vex(Opcode opcode, Register first, Register second, Operand last, bool isLong) {
     const uint32_t extensions = bitOf(first, 3) << 7 | bitOf(last.index, 3) << 6 | bitOf(last.base, 3) << 5;
     byte(0xc4);
@@ -62,6 +49,8 @@ void Encoder::vex(Opcode opcode, Register first, Register second, Operand last, 
     operands(first, last, true);
 }
 
+/// The EVEX prefix: 62, RXBR'0mmm, Wvvvv1pp, zLLbV'aaa. Beyond VEX, R' and V' are fifth bits of registers, as is X when
+/// the last operand is one; z zeroes what the mask aaa leaves out, and b broadcasts.
 void Encoder::evexOfLength(Opcode opcode, Register first, Register second, Operand last, Masking masking,
                            uint32_t length) {
     const uint32_t extensions = bitOf(first, 3) << 7 |
@@ -128,8 +117,18 @@ void Encoder::moveImmediate(Register target, uint64_t value) {
 }
 
 void Encoder::clearUpperHalves() {
-    for (const uint32_t each : {0xc5, 0xf8, 0x77})
+    for (const uint32_t each : {0xc5, 0xf8, 0x77}) // vzeroupper
         byte(each);
+}
+
+void Encoder::push(Register source) {
+    byte(0x40 | bitOf(source, 3));
+    byte(0x50 | (source & 7U));
+}
+
+void Encoder::pop(Register target) {
+    byte(0x40 | bitOf(target, 3));
+    byte(0x58 | (target & 7U));
 }
 
 uint32_t Encoder::jump() {
@@ -147,15 +146,10 @@ uint32_t Encoder::jumpIf(Condition condition) {
 
 uint32_t Encoder::loadCodeAddress(Register target) {
     byte(0x48 | bitOf(target, 3) << 2);
-    byte(0x8d);
+    byte(0x8d); // lea, relative to the next instruction
     byte((target & 7U) << 3 | 5);
     word(0);
     return position();
 }
 
-void Encoder::aim(uint32_t jump, uint32_t target) {
-    const uint32_t distance = target - jump;
-    std::memcpy(&buffer_[jump - sizeof distance], &distance, sizeof distance);
-}
-
-} // namespace extrema::ir::quick
+} // namespace extrema::ir::quick::x86

@@ -2,9 +2,9 @@
 
 #include <utility>
 
-#include "ir/quick/generator.hpp"
+#include "ir/quick/x86/generator.hpp"
 
-namespace extrema::ir::quick {
+namespace extrema::ir::quick::x86 {
 namespace {
 
 // The arithmetic instructions share their encodings, and differ in this number.
@@ -29,13 +29,6 @@ void Generator::emitArithmetic(uint8_t group, Register target, Value operand, bo
     } else {
         encoder_.legacy(plain(static_cast<uint8_t>(group << 3 | 3)).widened(wide), target, places_.general(operand));
     }
-}
-
-bool Generator::servesOnlyABranch(uint32_t index) const {
-    if (lifetimes_.lastUse(index) != index + 1)
-        return false;
-    const Op next = function_.code[index + 1].op;
-    return next == Op::If || next == Op::Break || (next == Op::Not && servesOnlyABranch(index + 1));
 }
 
 void Generator::emitComparison(const Instruction& instruction, Condition condition) {
@@ -146,4 +139,4 @@ bool Generator::emitScalar(const Instruction& instruction) {
     return true;
 }
 
-} // namespace extrema::ir::quick
+} // namespace extrema::ir::quick::x86

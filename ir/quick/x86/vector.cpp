@@ -2,9 +2,9 @@
 
 #include <array>
 
-#include "ir/quick/generator.hpp"
+#include "ir/quick/x86/generator.hpp"
 
-namespace extrema::ir::quick {
+namespace extrema::ir::quick::x86 {
 namespace {
 
 /// An operation that is one instruction.
@@ -17,45 +17,45 @@ struct Row {
 
 // clang-format off
 constexpr Row rows[] = {
-    {Op::Add, in660F(0xfe)},
-    {Op::Sub, in660F(0xfa)},
-    {Op::Mul, in0F38(0x40)},
-    {Op::And, in660F(0xdb)},
-    {Op::Or, in660F(0xeb)},
-    {Op::Xor, in660F(0xef)},
-    {Op::Not, in660F(0xef), -1, UINT32_MAX},
-    {Op::MinS, in0F38(0x39)},
-    {Op::MinU, in0F38(0x3b)},
-    {Op::MaxS, in0F38(0x3d)},
-    {Op::MaxU, in0F38(0x3f)},
-    {Op::FAdd, in0F(0x58)},
-    {Op::FSub, in0F(0x5c)},
-    {Op::FMul, in0F(0x59)},
-    {Op::FDiv, in0F(0x5e)},
-    {Op::Sqrt, in0F(0x51)},
-    {Op::FNeg, in660F(0xef), -1, 0x80000000},
-    {Op::FAbs, in660F(0xdb), -1, 0x7fffffff},
-    {Op::FMin, in0F(0x5d)},
-    {Op::FMax, in0F(0x5f)},
-    {Op::RoundEven, in0F3A(0x08), 8},
+    {Op::Add, in660F(0xfe)},                    // vpaddd
+    {Op::Sub, in660F(0xfa)},                    // vpsubd
+    {Op::Mul, in0F38(0x40)},                    // vpmulld
+    {Op::And, in660F(0xdb)},                    // vpand
+    {Op::Or, in660F(0xeb)},                     // vpor
+    {Op::Xor, in660F(0xef)},                    // vpxor
+    {Op::Not, in660F(0xef), -1, UINT32_MAX},    // vpxor
+    {Op::MinS, in0F38(0x39)},                   // vpminsd
+    {Op::MinU, in0F38(0x3b)},                   // vpminud
+    {Op::MaxS, in0F38(0x3d)},                   // vpmaxsd
+    {Op::MaxU, in0F38(0x3f)},                   // vpmaxud
+    {Op::FAdd, in0F(0x58)},                     // vaddps
+    {Op::FSub, in0F(0x5c)},                     // vsubps
+    {Op::FMul, in0F(0x59)},                     // vmulps
+    {Op::FDiv, in0F(0x5e)},                     // vdivps
+    {Op::Sqrt, in0F(0x51)},                     // vsqrtps
+    {Op::FNeg, in660F(0xef), -1, 0x80000000},   // vpxor
+    {Op::FAbs, in660F(0xdb), -1, 0x7fffffff},   // vpand
+    {Op::FMin, in0F(0x5d)},                     // vminps
+    {Op::FMax, in0F(0x5f)},                     // vmaxps
+    {Op::RoundEven, in0F3A(0x08), 8},           // vroundps: the direction, plus 8 to raise no exception
     {Op::Floor, in0F3A(0x08), 9},
     {Op::Ceil, in0F3A(0x08), 10},
     {Op::Trunc, in0F3A(0x08), 11},
-    {Op::FEq, in0F(0xc2), 0},
-    {Op::FNe, in0F(0xc2), 4},
-    {Op::FLt, in0F(0xc2), 0x11},
-    {Op::FLe, in0F(0xc2), 0x12},
-    {Op::SToF, in0F(0x5b)},
-    {Op::FToS, in0F(0x5b, Prefix::PF3)},
-    {Op::RoundToS, in660F(0x5b)},
-    {Op::Add16, in660F(0xfd)},
-    {Op::Sub16, in660F(0xf9)},
-    {Op::MinU16, in0F38(0x3a)},
-    {Op::MulLow16, in660F(0xd5)},
-    {Op::MulHighU16, in660F(0xe4)},
-    {Op::MulRound16, in0F38(0x0b)},
-    {Op::Dot16, in660F(0xf5)},
-    {Op::Dot8, in0F38(0x04)},
+    {Op::FEq, in0F(0xc2), 0},                   // vcmpps: EQ_OQ
+    {Op::FNe, in0F(0xc2), 4},                   // NEQ_UQ
+    {Op::FLt, in0F(0xc2), 0x11},                // LT_OQ
+    {Op::FLe, in0F(0xc2), 0x12},                // LE_OQ
+    {Op::SToF, in0F(0x5b)},                     // vcvtdq2ps
+    {Op::FToS, in0F(0x5b, Prefix::PF3)},        // vcvttps2dq
+    {Op::RoundToS, in660F(0x5b)},               // vcvtps2dq
+    {Op::Add16, in660F(0xfd)},                  // vpaddw
+    {Op::Sub16, in660F(0xf9)},                  // vpsubw
+    {Op::MinU16, in0F38(0x3a)},                 // vpminuw
+    {Op::MulLow16, in660F(0xd5)},               // vpmullw
+    {Op::MulHighU16, in660F(0xe4)},             // vpmulhuw
+    {Op::MulRound16, in0F38(0x0b)},             // vpmulhrsw
+    {Op::Dot16, in660F(0xf5)},                  // vpmaddwd
+    {Op::Dot8, in0F38(0x04)},                   // vpmaddubsw
 };
 // clang-format on
 
@@ -87,18 +87,18 @@ void Generator::emitVectorShift(const Instruction& instruction) {
         return encoder_.shiftLanes(in660F(0x72), shiftDirection(op), places_.define(File::Vector), source,
                                    places_.constant(count) % 32);
     encoder_.lanes(in660F(0xdb), firstTemporary, places_.vector(count), places_.broadcastFromPool(31)); // vpand
-    const Opcode opcode = in0F38(op == Op::Shl ? 0x47 : op == Op::ShrU ? 0x45 : 0x46);
+    const Opcode opcode = in0F38(op == Op::Shl ? 0x47 : op == Op::ShrU ? 0x45 : 0x46); // vpsllvd, vpsrlvd, vpsravd
     encoder_.lanes(opcode, places_.define(File::Vector), source, firstTemporary);
 }
 
 /// The first factor is overwritten if it dies here, and else the addend.
 void Generator::emitFma(const Instruction& instruction) {
     const auto [a, b, c] = std::array{instruction.operands[0], instruction.operands[1], instruction.operands[2]};
-    const bool overFactor = lifetimes_.lastUse(lifetimes_.owner(a)) == index_ && places_.isIn(File::Vector, a);
+    const bool overFactor = places_.diesHere(a) && places_.isIn(File::Vector, a);
     const Register second = places_.vector(overFactor ? b : a);
     const Operand last = places_.vectorOperand(overFactor ? c : b);
-    encoder_.lanes(in0F38(overFactor ? 0xa8 : 0xb8), places_.defineFrom(File::Vector, overFactor ? a : c), second,
-                   last);
+    const Opcode opcode = in0F38(overFactor ? 0xa8 : 0xb8); // vfmadd213ps, vfmadd231ps
+    encoder_.lanes(opcode, places_.defineFrom(File::Vector, overFactor ? a : c), second, last);
 }
 
 void Generator::emitPickBytes(const Instruction& instruction) {
@@ -164,4 +164,4 @@ bool Generator::emitVector(const Instruction& instruction) {
     return true;
 }
 
-} // namespace extrema::ir::quick
+} // namespace extrema::ir::quick::x86
