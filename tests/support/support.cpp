@@ -44,4 +44,8 @@ bool hasCompiler() {
     return EXTREMA_HAS_COMPILER;
 }
 
+bool isEmulated() {
+    return sizeof EXTREMA_EMULATOR > 1;
+}
+
 } // namespace test

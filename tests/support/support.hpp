@@ -20,6 +20,9 @@ std::string buildFolder();
 /// Whether this build has the compiler module.
 bool hasCompiler();
 
+/// Whether the tests run under qemu-user or Wine, where limits and measures of the process are not the driver's own.
+bool isEmulated();
+
 /// Each entry is NAME=value.
 using Environment = std::vector<std::string>;
 
