@@ -2,57 +2,85 @@
 
 #include <algorithm>
 #include <charconv>
-#include <cmath>
 #include <cstdlib>
-#include <initializer_list>
-#include <string>
 
 #include "base/cpu.hpp"
 #include "base/log.hpp"
+#include "base/settings_text.hpp"
 
 namespace extrema {
 namespace {
 
 constexpr uint32_t maxThreads = 256;
 
-std::string normalise(std::string_view text) {
-    constexpr std::string_view spaces = " \t\r\n";
-    const size_t first = text.find_first_not_of(spaces);
-    if (first == std::string_view::npos)
-        return {};
-    std::string result(text.substr(first, text.find_last_not_of(spaces) + 1 - first));
-    for (char& letter : result)
-        letter = letter >= 'A' && letter <= 'Z' ? static_cast<char>(letter - 'A' + 'a') : letter;
-    return result;
+// Where the choices are words, the first is the default, and they are in the order of their enumeration.
+constexpr SettingInfo threadsSetting{"EXTREMA_THREADS", "whole numbers from 1 to 256",
+                                     "The number of workers. By default, what the system allows."};
+constexpr SettingInfo tierSetting{"EXTREMA_TIER", "auto, interpret, compile, quick",
+                                  "How programs run. auto starts them at once, and compiles those that are hot."};
+constexpr SettingInfo isaSetting{"EXTREMA_ISA", "auto, baseline, avx2, avx512",
+                                 "The widest instruction set to use. The CPU must have it."};
+constexpr SettingInfo profileSetting{"EXTREMA_PROFILE", "default, weakest, conformance",
+                                     "weakest does the worst that Vulkan allows; conformance is for the Vulkan CTS."};
+constexpr SettingInfo overrideSetting{"EXTREMA_OVERRIDE", "name=value,...",
+                                      "Sets the device's conformanceVersion, deviceName, deviceType or vendorID."};
+constexpr SettingInfo timeoutSetting{"EXTREMA_TIMEOUT", "positive numbers of seconds",
+                                     "How long one submission may run before the device is lost."};
+constexpr SettingInfo assertionsSetting{"EXTREMA_ASSERTIONS", "off, on",
+                                        "The driver checks its own invariants, and aborts the process if one fails."};
+constexpr SettingInfo debugSetting{"EXTREMA_DEBUG", "option,...", "Turns on debugging options. help lists them."};
+
+constexpr DebugOptionInfo debugOptions[] = {
+    {"help", "print this list", &DebugOptions::help},
+    {"bounds", "report accesses out of range, and check device addresses", &DebugOptions::bounds},
+    {"validate", "run the SPIRV-Tools validator on each shader", &DebugOptions::validate},
+    {"summary", "print time by stage and counts of programs at exit", &DebugOptions::summary},
+    {"ir", "print the IR of each program", &DebugOptions::ir},
+    {"check-ir", "validate the IR after each pass", &DebugOptions::checkIr},
+    {"perf", "name compiled code in /tmp/perf-<pid>.map", &DebugOptions::perf},
+    {"frames", "write each presented frame to a picture file in the current folder", &DebugOptions::frames},
+    {"poison", "poison undefined memory and attachments", &DebugOptions::poison},
+    {"no-minmax", "turn off MIN and MAX reduction", &DebugOptions::noMinmax},
+    {"no-minmax-mapping", "turn off filterMinmaxImageComponentMapping", &DebugOptions::noMinmaxMapping},
+    {"no-rgba4-black", "turn off rgba4OpaqueBlackSwizzled", &DebugOptions::noRgba4Black},
+    {"no-srgb-resolve", "turn off resolveSrgbFormatAppliesTransferFunction", &DebugOptions::noSrgbResolve},
+    {"no-srgb-control", "turn off resolveSrgbFormatSupportsTransferFunctionControl", &DebugOptions::noSrgbControl},
+};
+
+std::string rawValue(const SettingInfo& setting) {
+    const char* value = std::getenv(setting.variable);
+    return value != nullptr ? value : "";
 }
 
-std::string readVariable(const char* name) {
-    const char* value = std::getenv(name);
-    return normalise(value != nullptr ? value : "");
+std::string valueOf(const SettingInfo& setting) {
+    return lowerCase(unquoted(rawValue(setting)));
 }
 
-void reject(const char* name, const std::string& value, const std::string& choices) {
-    logLine("%s: ignoring \"%s\"; the choices are %s", name, printable(value).c_str(), choices.c_str());
+std::string rejection(const SettingInfo& setting, std::string_view value, const std::string& choices) {
+    return formatText("%s: ignoring \"%s\"; the choices are %s", setting.variable, printable(value).c_str(),
+                      choices.c_str());
 }
 
-/// The index of the variable's value among the choices. The first is the default.
-size_t readChoice(const char* name, std::initializer_list<const char*> choices) {
-    const std::string value = readVariable(name);
-    std::string list;
-    size_t index = 0;
-    for (const char* choice : choices) {
-        if (value.empty() || value == choice)
-            return index;
-        list += (index++ == 0 ? "" : ", ") + std::string(choice);
-    }
-    reject(name, value, list);
+std::string choiceAt(const SettingInfo& setting, size_t index) {
+    return std::string(wordsOf(setting.choices).at(index));
+}
+
+/// The index of the variable's value among the choices.
+size_t readChoice(const SettingInfo& setting, Complaint complain) {
+    const std::string value = valueOf(setting);
+    if (value.empty())
+        return 0;
+    const auto choices = wordsOf(setting.choices);
+    if (const auto found = std::ranges::find(choices, value); found != choices.end())
+        return found - choices.begin();
+    complain(rejection(setting, value, setting.choices));
     return 0;
 }
 
 /// Zero when the variable is unset or wrong.
 template <class Number>
-Number readPositive(const char* name, Number highest, const std::string& choices) {
-    const std::string value = readVariable(name);
+Number readPositive(const SettingInfo& setting, Number highest, Complaint complain) {
+    const std::string value = valueOf(setting);
     if (value.empty())
         return 0;
     Number number = 0;
@@ -60,95 +88,119 @@ Number readPositive(const char* name, Number highest, const std::string& choices
     const auto [end, error] = std::from_chars(value.data(), last, number);
     if (error == std::errc() && end == last && number > 0 && number <= highest)
         return number;
-    reject(name, value, choices);
+    complain(rejection(setting, value, setting.choices));
     return 0;
 }
 
-Isa readIsa() {
-    const Isa best = hostIsa();
-    const size_t choice = readChoice("EXTREMA_ISA", {"auto", "avx512", "avx2", "baseline"});
-    const Isa wanted[] = {best, Isa::Avx512, Isa::Avx2, Isa::Baseline};
-    if (wanted[choice] <= best)
-        return wanted[choice];
-    reject("EXTREMA_ISA", readVariable("EXTREMA_ISA"),
-           best == Isa::Avx2 ? "auto, avx2, baseline on this CPU" : "auto, baseline on this CPU");
-    return best;
-}
-
-void readDebugOptions(Settings& result) {
-    struct Option {
-        const char* name;
-        bool* target;
-        bool value;
-        const char* meaning;
-    };
-    DebugOptions& debug = result.debug;
-    Profile& profile = result.profile;
-    bool help = false;
-    const Option options[] = {
-        {"help", &help, true, "print this list"},
-        {"bounds", &debug.bounds, true, "report accesses out of range, and check device addresses"},
-        {"validate", &debug.validate, true, "run the SPIRV-Tools validator on each shader"},
-        {"summary", &debug.summary, true, "print time by stage and counts of programs at exit"},
-        {"ir", &debug.ir, true, "print the IR of each program"},
-        {"check-ir", &debug.checkIr, true, "validate the IR after each pass"},
-        {"perf", &debug.perf, true, "name compiled code in /tmp/perf-<pid>.map"},
-        {"frames", &debug.frames, true, "write each presented frame to a picture file in the current folder"},
-        {"poison", &profile.poisonUndefined, true, "poison undefined memory and attachments"},
-        {"no-minmax", &profile.filterMinmax, false, "turn off MIN and MAX reduction"},
-        {"no-minmax-mapping", &profile.filterMinmaxComponentMapping, false,
-         "turn off filterMinmaxImageComponentMapping"},
-        {"no-rgba4-black", &profile.rgba4OpaqueBlack, false, "turn off rgba4OpaqueBlackSwizzled"},
-        {"no-srgb-resolve", &profile.resolveSrgbInLinearLight, false,
-         "turn off resolveSrgbFormatAppliesTransferFunction"},
-        {"no-srgb-control", &profile.resolveSrgbControl, false,
-         "turn off resolveSrgbFormatSupportsTransferFunctionControl"},
-    };
-    const std::string list = readVariable("EXTREMA_DEBUG");
-    for (size_t start = 0; start < list.size();) {
-        const size_t end = std::min(list.find(',', start), list.size());
-        const std::string word = normalise(std::string_view(list).substr(start, end - start));
-        start = end + 1;
-        const auto* found = std::ranges::find_if(options, [&](const Option& option) { return word == option.name; });
-        if (found != std::end(options)) {
-            *found->target = found->value;
-        } else if (!word.empty()) {
-            std::string names;
-            for (const Option& option : options)
-                names += (names.empty() ? "" : ", ") + std::string(option.name);
-            reject("EXTREMA_DEBUG", word, names);
-        }
-    }
-    if (!help)
+void readThreads(Settings& result, Complaint complain) {
+    result.threads = readPositive(threadsSetting, maxThreads, complain);
+    result.threadsReason = "set by EXTREMA_THREADS";
+    if (result.threads != 0)
         return;
-    logLine("EXTREMA_DEBUG is a comma-separated list of:");
-    for (const Option& option : options)
-        logLine("  %-18s %s", option.name, option.meaning);
+    result.threads = std::min(availableCores(), maxThreads);
+    result.threadsReason = "what the affinity mask and the cgroup's CPU quota allow";
 }
 
-Settings readSettings() {
-    Settings result;
-    result.threads = readPositive("EXTREMA_THREADS", maxThreads, formatText("whole numbers from 1 to %u", maxThreads));
-    if (result.threads == 0)
-        result.threads = std::min(availableCores(), maxThreads);
-    result.tier = static_cast<Tier>(readChoice("EXTREMA_TIER", {"auto", "interpret", "compile", "quick"}));
-    result.isa = readIsa();
-    result.timeoutSeconds = readPositive("EXTREMA_TIMEOUT", 1e9, "positive numbers of seconds");
-    if (readChoice("EXTREMA_PROFILE", {"default", "weakest"}) == 1)
-        result.profile = {false, false, false, false, false, true};
-    readDebugOptions(result);
+void readIsa(Settings& result, Complaint complain) {
+    result.isa = hostIsa();
+    result.isaReason = "the widest that this CPU has";
+    const size_t choice = readChoice(isaSetting, complain);
+    if (choice == 0)
+        return;
+    if (const auto wanted = static_cast<Isa>(choice - 1); wanted <= result.isa) {
+        result.isa = wanted;
+        result.isaReason = "set by EXTREMA_ISA";
+        return;
+    }
+    std::string usable = "auto";
+    for (size_t isa = 0; isa <= static_cast<size_t>(result.isa); isa++)
+        usable += ", " + nameOf(static_cast<Isa>(isa));
+    complain(rejection(isaSetting, valueOf(isaSetting), usable + " on this CPU"));
+}
+
+DebugOptions readDebugOptions(Complaint complain) {
+    DebugOptions result;
+    std::string list = valueOf(debugSetting);
+    std::ranges::replace(list, '_', '-');
+    for (const std::string_view word : wordsOf(list)) {
+        const auto* found = std::ranges::find(debugOptions, word, &DebugOptionInfo::name);
+        if (found != std::end(debugOptions)) {
+            result.*found->flag = true;
+            continue;
+        }
+        std::string names;
+        for (const DebugOptionInfo& option : debugOptions)
+            names += (names.empty() ? "" : ", ") + std::string(option.name);
+        complain(rejection(debugSetting, word, names));
+    }
+    return result;
+}
+
+void logComplaint(const std::string& line) {
+    logLine("%s", line.c_str());
+}
+
+Settings readAndLogSettings() {
+    const Settings result = readSettings([](const std::string& line) { logComplaint(line); });
+    if (result.debug.help) {
+        logLine("EXTREMA_DEBUG is a comma-separated list of:");
+        for (const DebugOptionInfo& option : debugOptions)
+            logLine("  %-18s %s", option.name, option.meaning);
+    }
     return result;
 }
 
 } // namespace
 
-bool readAssertionsSetting() {
-    return readChoice("EXTREMA_ASSERTIONS", {"off", "on"}) == 1;
+std::string nameOf(Tier tier) {
+    return choiceAt(tierSetting, static_cast<size_t>(tier));
+}
+
+std::string nameOf(Isa isa) {
+    return choiceAt(isaSetting, static_cast<size_t>(isa) + 1);
+}
+
+std::string nameOf(DeviceProfile profile) {
+    return choiceAt(profileSetting, static_cast<size_t>(profile));
+}
+
+Settings readSettings(Complaint complain) {
+    Settings result;
+    readThreads(result, complain);
+    result.tier = static_cast<Tier>(readChoice(tierSetting, complain));
+    result.tierReason = result.tier == Tier::Auto ? "the default" : "set by EXTREMA_TIER";
+    readIsa(result, complain);
+    result.timeoutSeconds = readPositive(timeoutSetting, 1e9, complain);
+    result.deviceProfile = static_cast<DeviceProfile>(readChoice(profileSetting, complain));
+    result.debug = readDebugOptions(complain);
+    const DebugOptions& d = result.debug;
+    result.profile = {!d.noMinmax, !d.noMinmaxMapping, !d.noRgba4Black, !d.noSrgbResolve, !d.noSrgbControl, d.poison};
+    if (result.deviceProfile == DeviceProfile::Weakest)
+        result.profile = {false, false, false, false, false, true};
+    return result;
 }
 
 const Settings& settings() {
-    static const Settings instance = readSettings();
+    static const Settings instance = readAndLogSettings();
     return instance;
+}
+
+bool readAssertionsSetting() {
+    return readChoice(assertionsSetting, [](const std::string& line) { logComplaint(line); }) == 1;
+}
+
+std::string readOverrideSetting() {
+    return rawValue(overrideSetting);
+}
+
+std::span<const SettingInfo> knownSettings() {
+    static constexpr SettingInfo all[] = {threadsSetting,  tierSetting,    isaSetting,        profileSetting,
+                                          overrideSetting, timeoutSetting, assertionsSetting, debugSetting};
+    return all;
+}
+
+std::span<const DebugOptionInfo> knownDebugOptions() {
+    return debugOptions;
 }
 
 } // namespace extrema

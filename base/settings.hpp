@@ -1,13 +1,23 @@
+// The EXTREMA_* variables.
 #pragma once
 
 #include <cstdint>
+#include <span>
+#include <string>
+
+#include "base/function_ref.hpp"
 
 namespace extrema {
 
 enum class Tier : uint8_t { Auto, Interpret, Compile, Quick };
 enum class Isa : uint8_t { Baseline, Avx2, Avx512 };
+enum class DeviceProfile : uint8_t { Default, Weakest, Conformance };
 
-/// The behaviours that EXTREMA_PROFILE=weakest gives up. Each can also be given up alone, with EXTREMA_DEBUG.
+/// As the variables spell them.
+std::string nameOf(Tier tier);
+std::string nameOf(Isa isa);
+std::string nameOf(DeviceProfile profile);
+
 struct Profile {
     bool filterMinmax = true;
     bool filterMinmaxComponentMapping = true;
@@ -18,6 +28,7 @@ struct Profile {
 };
 
 struct DebugOptions {
+    bool help = false;
     bool bounds = false;
     bool validate = false;
     bool summary = false;
@@ -25,6 +36,14 @@ struct DebugOptions {
     bool checkIr = false;
     bool perf = false;
     bool frames = false;
+
+    // The parts of the weakest profile. Only device/ reads them; the rest of the driver reads its description.
+    bool poison = false;
+    bool noMinmax = false;
+    bool noMinmaxMapping = false;
+    bool noRgba4Black = false;
+    bool noSrgbResolve = false;
+    bool noSrgbControl = false;
 };
 
 struct Settings {
@@ -32,14 +51,45 @@ struct Settings {
     Tier tier = Tier::Auto;
     Isa isa = Isa::Baseline;   ///< Never more than the CPU has.
     double timeoutSeconds = 0; ///< Zero for no limit.
+    DeviceProfile deviceProfile = DeviceProfile::Default;
     Profile profile;
     DebugOptions debug;
+
+    // Why each was chosen, to follow its value in a line of text.
+    const char* threadsReason = "";
+    const char* tierReason = "";
+    const char* isaReason = "";
 };
 
-/// The EXTREMA_* variables, read once.
+/// Read once. A wrong value is logged, and the default applies.
 const Settings& settings();
+
+/// Takes one line about a wrong value.
+using Complaint = FunctionRef<void(const std::string&)>;
+
+/// Reads the environment afresh.
+Settings readSettings(Complaint complain);
 
 /// EXTREMA_ASSERTIONS, which base/assert.hpp needs before any other.
 bool readAssertionsSetting();
+
+/// EXTREMA_OVERRIDE as it was typed, for device/ to parse.
+std::string readOverrideSetting();
+
+struct SettingInfo {
+    const char* variable;
+    const char* choices;
+    const char* meaning;
+};
+
+std::span<const SettingInfo> knownSettings();
+
+struct DebugOptionInfo {
+    const char* name;
+    const char* meaning;
+    bool DebugOptions::*flag;
+};
+
+std::span<const DebugOptionInfo> knownDebugOptions();
 
 } // namespace extrema

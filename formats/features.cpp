@@ -1,7 +1,6 @@
 // What the driver can do with each format. It follows from the table, since every format has the same emitters.
 #include <bit>
 
-#include "base/settings.hpp"
 #include "formats/format.hpp"
 
 namespace extrema::formats {
@@ -36,11 +35,9 @@ bool hasAtomics(const Format& format) {
 
 Flags sampling(const Format& format) {
     Flags flags = VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_BIT;
-    if (!format.isInteger()) {
-        flags |= VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_LINEAR_BIT;
-        if (settings().profile.filterMinmax)
-            flags |= VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_MINMAX_BIT;
-    }
+    if (!format.isInteger())
+        flags |=
+            VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_LINEAR_BIT | VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_MINMAX_BIT;
     return flags;
 }
 

@@ -3,12 +3,15 @@
 #include <cstdio>
 #include <cstring>
 
-#include "base/settings.hpp"
 #include "icd/core/chain.hpp"
+#include "icd/core/hash.hpp"
 #include "icd/core/object.hpp"
 
 namespace extrema::icd {
 namespace {
+
+using device::ExtensionInfo;
+using device::knownExtensions;
 
 template <class Visit>
 void visitChain(const void* chain, std::span<const ChainField> fields, Visit visit) {
@@ -29,14 +32,33 @@ void checkBooleans(const void* wanted, const void* supported, size_t bytes) {
             throw Failure{VK_ERROR_FEATURE_NOT_PRESENT};
 }
 
+void setUuid(uint8_t (&uuid)[VK_UUID_SIZE], const Hash& hash) {
+    std::memcpy(uuid, hash.data(), sizeof uuid);
+}
+
 } // namespace
 
+uint32_t supportedApiVersion() {
+    return device::description().properties.core.apiVersion;
+}
+
+device::Properties deviceProperties() {
+    device::Properties p = device::description().properties;
+    setUuid(p.deviceUUID, hashBytes(p.driverName, std::strlen(p.driverName)));
+    setUuid(p.driverUUID, buildIdentity());
+    setUuid(p.core.pipelineCacheUUID, buildIdentity());
+    setUuid(p.shaderBinaryUUID, buildIdentity());
+    setUuid(p.optimalTilingLayoutUUID, buildIdentity());
+    std::memcpy(p.shaderModuleIdentifierAlgorithmUUID, "Extrema XXH3-128", VK_UUID_SIZE);
+    return p;
+}
+
 Extensions offeredExtensions(bool ofInstance) {
+    if (!ofInstance)
+        return device::description().extensions;
     Extensions offered;
     for (size_t i = 0; i < knownExtensions().size(); i++)
-        offered[i] = knownExtensions()[i].isInstance == ofInstance;
-    if (!settings().profile.filterMinmax)
-        offered.reset(static_cast<size_t>(Extension::EXT_sampler_filter_minmax));
+        offered[i] = knownExtensions()[i].isInstance;
     return offered;
 }
 
@@ -73,7 +95,7 @@ void fillChain(void* chain, std::span<const ChainField> fields, const void* flat
 }
 
 void checkFeatures(const VkDeviceCreateInfo& info) {
-    const Features supported = supportedFeatures();
+    const device::Features& supported = device::description().features;
     if (info.pEnabledFeatures)
         checkBooleans(info.pEnabledFeatures, &supported.core, sizeof supported.core);
     if (const auto* chained = findInChain<VkPhysicalDeviceFeatures2>(info.pNext))

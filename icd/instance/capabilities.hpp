@@ -1,21 +1,13 @@
-// What the device offers under the current profile: extensions, features and properties.
+// The device's description in the API's terms: lists of extensions, and chains of features and properties.
 #pragma once
 
 #include <span>
 
+#include "device/description.hpp"
+#include "device/limits.hpp"
 #include "icd/core/dispatch.hpp"
-#include "icd/generated/capabilities.hpp"
 
 namespace extrema::icd {
-
-struct ExtensionInfo {
-    const char* name;
-    uint32_t specVersion;
-    bool isInstance;
-};
-
-/// In the order of Extension.
-std::span<const ExtensionInfo> knownExtensions();
 
 Extensions offeredExtensions(bool ofInstance);
 VkResult enumerateExtensions(const Extensions& extensions, uint32_t* count, VkExtensionProperties* properties);
@@ -37,21 +29,21 @@ std::span<const ChainField> propertyFields();
 
 void fillChain(void* chain, std::span<const ChainField> fields, const void* flat);
 
-Features supportedFeatures();
-Properties deviceProperties();
+/// The description's, with the UUIDs of this build.
+device::Properties deviceProperties();
 
 /// Fails with VK_ERROR_FEATURE_NOT_PRESENT.
 void checkFeatures(const VkDeviceCreateInfo& info);
 
 uint32_t supportedApiVersion();
 
-constexpr uint32_t queueCount = 4;
-constexpr uint64_t maxBufferBytes = uint64_t{1} << 32;
-constexpr uint64_t maxDescriptorRange = uint64_t{1} << 31;
-constexpr uint32_t maxImageDimension = 16384;
-constexpr uint32_t maxImageDimension3D = 2048;
-constexpr uint32_t maxImageLayers = 2048;
-constexpr uint32_t maxDescriptors = 1 << 20;
-constexpr uint32_t maxInlineUniformBlockBytes = 4096;
+using device::maxBufferBytes;
+using device::maxDescriptorRange;
+using device::maxDescriptors;
+using device::maxImageDimension;
+using device::maxImageDimension3D;
+using device::maxImageLayers;
+using device::maxInlineUniformBlockBytes;
+using device::queueCount;
 
 } // namespace extrema::icd

@@ -10,7 +10,7 @@ namespace extrema::icd {
 namespace {
 
 VkFormatFeatureFlags2 tilingFeatures(VkFormat format, VkImageTiling tiling) {
-    const formats::Features features = formats::features(format);
+    const formats::Features features = device::description().formats.of(format);
     if (tiling == VK_IMAGE_TILING_LINEAR)
         return features.linearTiling;
     return tiling == VK_IMAGE_TILING_OPTIMAL ? features.optimalTiling : 0;
@@ -104,14 +104,14 @@ void vkGetPhysicalDeviceFormatProperties(VkPhysicalDevice, VkFormat format, VkFo
     const auto narrow = [](VkFormatFeatureFlags2 flags) {
         return static_cast<VkFormatFeatureFlags>(flags & INT32_MAX);
     };
-    const formats::Features features = formats::features(format);
+    const formats::Features features = device::description().formats.of(format);
     *properties = {narrow(features.linearTiling), narrow(features.optimalTiling), narrow(features.buffer)};
 }
 
 void vkGetPhysicalDeviceFormatProperties2(VkPhysicalDevice device, VkFormat format, VkFormatProperties2* properties) {
     vkGetPhysicalDeviceFormatProperties(device, format, &properties->formatProperties);
     if (auto* wide = findOutput<VkFormatProperties3>(properties->pNext)) {
-        const formats::Features features = formats::features(format);
+        const formats::Features features = device::description().formats.of(format);
         *wide = {wide->sType, wide->pNext, features.linearTiling, features.optimalTiling, features.buffer};
     }
 }

@@ -57,8 +57,9 @@ void listHostCopyLayouts(void* chain) {
     }
 }
 
-constexpr VkQueueFamilyProperties queueFamilies[] = {
-    {VK_QUEUE_GRAPHICS_BIT | VK_QUEUE_COMPUTE_BIT | VK_QUEUE_TRANSFER_BIT, queueCount, 64, {1, 1, 1}}};
+std::span<const VkQueueFamilyProperties> queueFamilies() {
+    return {&device::description().queueFamily, 1};
+}
 
 void describeQueueFamily(VkQueueFamilyProperties2& target, const VkQueueFamilyProperties& family) {
     target.queueFamilyProperties = family;
@@ -104,11 +105,11 @@ VkResult vkGetPhysicalDeviceToolProperties(VkPhysicalDevice, uint32_t* count, Vk
 }
 
 void vkGetPhysicalDeviceFeatures(VkPhysicalDevice, VkPhysicalDeviceFeatures* features) {
-    *features = supportedFeatures().core;
+    *features = device::description().features.core;
 }
 
 void vkGetPhysicalDeviceFeatures2(VkPhysicalDevice, VkPhysicalDeviceFeatures2* features) {
-    const Features flat = supportedFeatures();
+    const device::Features& flat = device::description().features;
     features->features = flat.core;
     fillChain(features->pNext, featureFields(), &flat);
 }
@@ -118,7 +119,7 @@ void vkGetPhysicalDeviceProperties(VkPhysicalDevice, VkPhysicalDeviceProperties*
 }
 
 void vkGetPhysicalDeviceProperties2(VkPhysicalDevice, VkPhysicalDeviceProperties2* properties) {
-    const Properties flat = deviceProperties();
+    const device::Properties flat = deviceProperties();
     properties->properties = flat.core;
     fillChain(properties->pNext, propertyFields(), &flat);
     listHostCopyLayouts<VkPhysicalDeviceHostImageCopyProperties>(properties->pNext);
@@ -128,11 +129,11 @@ void vkGetPhysicalDeviceProperties2(VkPhysicalDevice, VkPhysicalDeviceProperties
 }
 
 void vkGetPhysicalDeviceQueueFamilyProperties(VkPhysicalDevice, uint32_t* count, VkQueueFamilyProperties* families) {
-    enumerate(queueFamilies, count, families);
+    enumerate(queueFamilies(), count, families);
 }
 
 void vkGetPhysicalDeviceQueueFamilyProperties2(VkPhysicalDevice, uint32_t* count, VkQueueFamilyProperties2* families) {
-    enumerate(queueFamilies, count, families, describeQueueFamily);
+    enumerate(queueFamilies(), count, families, describeQueueFamily);
 }
 
 void vkGetPhysicalDeviceMemoryProperties(VkPhysicalDevice device, VkPhysicalDeviceMemoryProperties* properties) {

@@ -1,43 +1,27 @@
-// The device's identity and limits.
+// The default device's identity and limits.
 #include <cstdio>
 #include <cstring>
 #include <unistd.h>
 
-#include "base/settings.hpp"
-#include "icd/core/hash.hpp"
-#include "icd/instance/capabilities.hpp"
-#include "raster/state.hpp"
-#include "sampler/description.hpp"
-#include "shader/resources.hpp"
+#include "device/defaults.hpp"
+#include "device/limits.hpp"
 
-namespace extrema::icd {
+namespace extrema::device {
 namespace {
 
-constexpr VkSampleCountFlags sampleCounts = 2 * raster::maxSamples - 1;
-constexpr uint32_t interfaceComponents = 128;
+constexpr VkSampleCountFlags sampleCounts = 2 * maxSamples - 1;
+constexpr uint32_t interfaceComponents = 4 * maxLocations;
 constexpr uint32_t maxDynamicBuffers = 256;
 constexpr uint32_t maxInlineUniformBlocks = 64;
-constexpr uint32_t maxWorkgroupInvocations = 1024;
-constexpr uint32_t subgroupSize = 16;
-
-void setUuid(uint8_t (&uuid)[VK_UUID_SIZE], const Hash& hash) {
-    std::memcpy(uuid, hash.data(), sizeof uuid);
-}
 
 void setIdentity(Properties& p) {
-    p.core.apiVersion = supportedApiVersion();
+    p.core.apiVersion = VK_MAKE_API_VERSION(0, 1, 4, EXTREMA_API_PATCH);
     p.core.driverVersion = VK_MAKE_API_VERSION(0, EXTREMA_VERSION_MAJOR, EXTREMA_VERSION_MINOR, EXTREMA_VERSION_PATCH);
     p.core.deviceType = VK_PHYSICAL_DEVICE_TYPE_CPU;
     std::strcpy(p.core.deviceName, "Extrema");
     std::strcpy(p.driverName, "Extrema");
     std::snprintf(p.driverInfo, sizeof p.driverInfo, "Extrema %d.%d.%d", EXTREMA_VERSION_MAJOR, EXTREMA_VERSION_MINOR,
                   EXTREMA_VERSION_PATCH);
-    setUuid(p.deviceUUID, hashBytes(p.driverName, std::strlen(p.driverName)));
-    setUuid(p.driverUUID, buildIdentity());
-    setUuid(p.core.pipelineCacheUUID, buildIdentity());
-    setUuid(p.shaderBinaryUUID, buildIdentity());
-    setUuid(p.optimalTilingLayoutUUID, buildIdentity());
-    std::memcpy(p.shaderModuleIdentifierAlgorithmUUID, "Extrema XXH3-128", VK_UUID_SIZE);
     p.shaderBinaryVersion = 1;
 }
 
@@ -68,8 +52,8 @@ void setResourceLimits(Properties& p, VkPhysicalDeviceLimits& l) {
 }
 
 void setDescriptorLimits(Properties& p, VkPhysicalDeviceLimits& l) {
-    l.maxBoundDescriptorSets = shader::maxDescriptorSets;
-    l.maxPushConstantsSize = shader::maxPushConstantBytes;
+    l.maxBoundDescriptorSets = maxDescriptorSets;
+    l.maxPushConstantsSize = maxPushConstantBytes;
     for (uint32_t* limit : {&l.maxPerStageDescriptorSamplers,
                             &l.maxPerStageDescriptorUniformBuffers,
                             &l.maxPerStageDescriptorStorageBuffers,
@@ -120,8 +104,8 @@ void setDescriptorLimits(Properties& p, VkPhysicalDeviceLimits& l) {
 }
 
 void setGeometryLimits(Properties& p, VkPhysicalDeviceLimits& l) {
-    l.maxVertexInputAttributes = raster::maxVertexAttributes;
-    l.maxVertexInputBindings = raster::maxVertexBindings;
+    l.maxVertexInputAttributes = maxVertexAttributes;
+    l.maxVertexInputBindings = maxVertexBindings;
     l.maxVertexInputAttributeOffset = 4095;
     l.maxVertexInputBindingStride = 4096;
     l.maxDrawIndexedIndexValue = l.maxDrawIndirectCount = p.maxVertexAttribDivisor = UINT32_MAX;
@@ -132,12 +116,12 @@ void setGeometryLimits(Properties& p, VkPhysicalDeviceLimits& l) {
     p.maxMultiviewInstanceIndex = INT32_MAX;
 
     l.maxVertexOutputComponents = l.maxFragmentInputComponents = interfaceComponents;
-    l.maxTessellationGenerationLevel = raster::maxTessellationLevel;
-    l.maxTessellationPatchSize = raster::maxPatchSize;
+    l.maxTessellationGenerationLevel = maxTessellationLevel;
+    l.maxTessellationPatchSize = maxPatchSize;
     l.maxTessellationControlPerVertexInputComponents = interfaceComponents;
     l.maxTessellationControlPerVertexOutputComponents = interfaceComponents;
     l.maxTessellationControlPerPatchOutputComponents = interfaceComponents;
-    l.maxTessellationControlTotalOutputComponents = raster::maxPatchSize * interfaceComponents;
+    l.maxTessellationControlTotalOutputComponents = maxPatchSize * interfaceComponents;
     l.maxTessellationEvaluationInputComponents = l.maxTessellationEvaluationOutputComponents = interfaceComponents;
     l.maxGeometryShaderInvocations = 32;
     l.maxGeometryInputComponents = l.maxGeometryOutputComponents = interfaceComponents;
@@ -145,7 +129,7 @@ void setGeometryLimits(Properties& p, VkPhysicalDeviceLimits& l) {
     l.maxGeometryTotalOutputComponents = 1024;
     l.maxClipDistances = l.maxCullDistances = l.maxCombinedClipAndCullDistances = 8;
 
-    p.maxTransformFeedbackStreams = p.maxTransformFeedbackBuffers = raster::maxFeedbackBuffers;
+    p.maxTransformFeedbackStreams = p.maxTransformFeedbackBuffers = maxFeedbackBuffers;
     p.maxTransformFeedbackBufferSize = maxDescriptorRange;
     p.maxTransformFeedbackStreamDataSize = p.maxTransformFeedbackBufferDataSize = 4 * interfaceComponents;
     p.maxTransformFeedbackBufferDataStride = 2048;
@@ -156,25 +140,25 @@ void setGeometryLimits(Properties& p, VkPhysicalDeviceLimits& l) {
 }
 
 void setRasterizationLimits(Properties& p, VkPhysicalDeviceLimits& l) {
-    l.subPixelPrecisionBits = l.viewportSubPixelBits = p.lineSubPixelPrecisionBits = raster::subPixelPrecisionBits;
-    l.maxViewports = raster::maxViewports;
-    l.maxViewportDimensions[0] = l.maxViewportDimensions[1] = raster::maxFramebufferSize;
-    l.viewportBoundsRange[0] = -2.0F * raster::maxFramebufferSize;
-    l.viewportBoundsRange[1] = 2.0F * raster::maxFramebufferSize - 1;
+    l.subPixelPrecisionBits = l.viewportSubPixelBits = p.lineSubPixelPrecisionBits = subPixelPrecisionBits;
+    l.maxViewports = maxViewports;
+    l.maxViewportDimensions[0] = l.maxViewportDimensions[1] = maxFramebufferSize;
+    l.viewportBoundsRange[0] = -2.0F * maxFramebufferSize;
+    l.viewportBoundsRange[1] = 2.0F * maxFramebufferSize - 1;
     l.pointSizeRange[0] = l.lineWidthRange[0] = 1;
-    l.pointSizeRange[1] = raster::maxPointSize;
-    l.lineWidthRange[1] = raster::maxLineWidth;
+    l.pointSizeRange[1] = maxPointSize;
+    l.lineWidthRange[1] = maxLineWidth;
     l.pointSizeGranularity = l.lineWidthGranularity = 1.0F / 128;
     l.strictLines = l.standardSampleLocations = VK_TRUE;
     p.pointClippingBehavior = VK_POINT_CLIPPING_BEHAVIOR_ALL_CLIP_PLANES;
     p.polygonModePointSize = VK_TRUE;
     l.minInterpolationOffset = -0.5F;
     l.maxInterpolationOffset = 0.5F;
-    l.subPixelInterpolationOffsetBits = raster::subPixelPrecisionBits;
+    l.subPixelInterpolationOffsetBits = subPixelPrecisionBits;
 
-    l.maxFramebufferWidth = l.maxFramebufferHeight = raster::maxFramebufferSize;
-    l.maxFramebufferLayers = raster::maxFramebufferLayers;
-    l.maxColorAttachments = l.maxFragmentOutputAttachments = raster::maxColorAttachments;
+    l.maxFramebufferWidth = l.maxFramebufferHeight = maxFramebufferSize;
+    l.maxFramebufferLayers = maxFramebufferLayers;
+    l.maxColorAttachments = l.maxFragmentOutputAttachments = maxColorAttachments;
     l.maxFragmentDualSrcAttachments = l.maxSampleMaskWords = 1;
     l.framebufferColorSampleCounts = l.framebufferDepthSampleCounts = l.framebufferStencilSampleCounts = sampleCounts;
     l.framebufferNoAttachmentsSampleCounts = p.framebufferIntegerColorSampleCounts = sampleCounts;
@@ -187,25 +171,21 @@ void setRasterizationLimits(Properties& p, VkPhysicalDeviceLimits& l) {
         VK_RESOLVE_MODE_SAMPLE_ZERO_BIT | VK_RESOLVE_MODE_MIN_BIT | VK_RESOLVE_MODE_MAX_BIT;
     p.supportedDepthResolveModes = p.supportedStencilResolveModes | VK_RESOLVE_MODE_AVERAGE_BIT;
     p.independentResolveNone = p.independentResolve = VK_TRUE;
-    p.resolveSrgbFormatAppliesTransferFunction = settings().profile.resolveSrgbInLinearLight;
-    p.resolveSrgbFormatSupportsTransferFunctionControl = settings().profile.resolveSrgbControl;
+    p.resolveSrgbFormatAppliesTransferFunction = p.resolveSrgbFormatSupportsTransferFunctionControl = VK_TRUE;
 }
 
 void setSamplingLimits(Properties& p, VkPhysicalDeviceLimits& l) {
-    l.subTexelPrecisionBits = sampler::subTexelPrecisionBits;
-    l.mipmapPrecisionBits = sampler::mipmapPrecisionBits;
-    l.maxSamplerLodBias = sampler::maxLodBias;
-    l.maxSamplerAnisotropy = sampler::maxAnisotropy;
+    l.subTexelPrecisionBits = subTexelPrecisionBits;
+    l.mipmapPrecisionBits = mipmapPrecisionBits;
+    l.maxSamplerLodBias = maxLodBias;
+    l.maxSamplerAnisotropy = maxAnisotropy;
     l.minTexelOffset = l.minTexelGatherOffset = -32;
     l.maxTexelOffset = l.maxTexelGatherOffset = 31;
     l.sampledImageColorSampleCounts = l.sampledImageIntegerSampleCounts = l.storageImageSampleCounts = sampleCounts;
     l.sampledImageDepthSampleCounts = l.sampledImageStencilSampleCounts = sampleCounts;
     p.depthStencilSwizzleOneSupport = VK_TRUE;
-
-    const Profile& profile = settings().profile;
-    p.filterMinmaxSingleComponentFormats = profile.filterMinmax;
-    p.filterMinmaxImageComponentMapping = profile.filterMinmax && profile.filterMinmaxComponentMapping;
-    p.rgba4OpaqueBlackSwizzled = profile.rgba4OpaqueBlack;
+    p.filterMinmaxSingleComponentFormats = p.filterMinmaxImageComponentMapping = VK_TRUE;
+    p.rgba4OpaqueBlackSwizzled = VK_TRUE;
 }
 
 void setShaderLimits(Properties& p, VkPhysicalDeviceLimits& l) {
@@ -217,7 +197,7 @@ void setShaderLimits(Properties& p, VkPhysicalDeviceLimits& l) {
     }
 
     p.subgroupSize = p.minSubgroupSize = subgroupSize;
-    p.maxSubgroupSize = 2 * subgroupSize;
+    p.maxSubgroupSize = maxSubgroupSize;
     p.maxComputeWorkgroupSubgroups = maxWorkgroupInvocations / subgroupSize;
     p.requiredSubgroupSizeStages = VK_SHADER_STAGE_COMPUTE_BIT;
     p.subgroupSupportedStages = VK_SHADER_STAGE_ALL_GRAPHICS | VK_SHADER_STAGE_COMPUTE_BIT;
@@ -246,11 +226,7 @@ void setQueueLimits(Properties& p, VkPhysicalDeviceLimits& l) {
 
 } // namespace
 
-uint32_t supportedApiVersion() {
-    return VK_MAKE_API_VERSION(0, 1, 4, EXTREMA_API_PATCH);
-}
-
-Properties deviceProperties() {
+Properties defaultProperties() {
     Properties properties{};
     setIdentity(properties);
     for (auto* set : {setResourceLimits, setDescriptorLimits, setGeometryLimits, setRasterizationLimits,
@@ -259,4 +235,4 @@ Properties deviceProperties() {
     return properties;
 }
 
-} // namespace extrema::icd
+} // namespace extrema::device

@@ -1,0 +1,22 @@
+// Values as people type them, and as shells, editors and CI files pass them on.
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace extrema {
+
+/// Without the white space round it. No-break spaces and byte-order marks count as that, since they cannot be seen.
+std::string_view trimmed(std::string_view text);
+
+/// Trimmed, and without the quotes round it, which cmd.exe and Docker's environment files keep in a value.
+std::string_view unquoted(std::string_view text);
+
+/// Of ASCII letters only, whatever the host's locale.
+std::string lowerCase(std::string_view text);
+
+/// The unquoted words of a list that is separated by commas, semicolons or white space.
+std::vector<std::string_view> wordsOf(std::string_view list);
+
+} // namespace extrema

@@ -1,0 +1,47 @@
+// What the device says that it is. The API's queries and the code that behaves accordingly read this one value, so
+// they cannot disagree.
+#pragma once
+
+#include <array>
+
+#include "device/extensions.hpp"
+#include "device/generated/capabilities.hpp"
+#include "formats/format.hpp"
+
+namespace extrema::device {
+
+/// What the device does where the specification leaves a choice and has no property to say so.
+struct Behavior {
+    /// New memory, and attachments after a DONT_CARE load or store, hold a pattern.
+    bool poisonsUndefined = false;
+};
+
+class FormatFeatures {
+public:
+    /// Nothing, for a format that the driver does not know.
+    formats::Features of(VkFormat format) const;
+
+    /// The format is a row of formats::allFormats().
+    formats::Features& operator[](const formats::Format& format);
+
+    /// Takes the features from both tilings and from buffers.
+    void remove(const formats::Format& format, VkFormatFeatureFlags2 features);
+
+private:
+    std::array<formats::Features, 320> rows_;
+};
+
+/// It owns no memory, so that it outlives the host's static destructors.
+struct Description {
+    Extensions extensions; ///< Of the device. Those of the instance do not vary.
+    Features features;     ///< Each member of each chained structure once, under its name in the specification.
+    Properties properties; ///< Likewise, but for the UUIDs, which icd/ derives from the build.
+    FormatFeatures formats;
+    VkQueueFamilyProperties queueFamily;
+    Behavior behavior;
+};
+
+/// Made once: the defaults, then EXTREMA_PROFILE and the weaknesses in EXTREMA_DEBUG, then EXTREMA_OVERRIDE.
+const Description& description();
+
+} // namespace extrema::device
