@@ -18,17 +18,18 @@ constexpr SettingInfo threadsSetting{"EXTREMA_THREADS", "whole numbers from 1 to
                                      "The number of workers. By default, what the system allows."};
 constexpr SettingInfo tierSetting{"EXTREMA_TIER", "auto, interpret, compile, quick",
                                   "How programs run. auto starts them at once, and compiles those that are hot."};
-constexpr SettingInfo isaSetting{"EXTREMA_ISA", "auto, baseline, avx2, avx512",
-                                 "The widest instruction set to use. The CPU must have it."};
+constexpr SettingInfo isaSetting{"EXTREMA_ISA", "auto, baseline, avx2, avx512, neon",
+                                 "The instruction set to use, which the CPU must have. auto takes the fastest."};
 constexpr SettingInfo profileSetting{"EXTREMA_PROFILE", "default, weakest, conformance",
                                      "weakest does the worst that Vulkan allows; conformance is for the Vulkan CTS."};
 constexpr SettingInfo overrideSetting{"EXTREMA_OVERRIDE", "name=value,...",
-                                      "Sets the device's conformanceVersion, deviceName, deviceType or vendorID."};
+                                      "Sets the device's conformanceVersion, deviceName, deviceType or vendorID.",
+                                      true};
 constexpr SettingInfo timeoutSetting{"EXTREMA_TIMEOUT", "positive numbers of seconds",
                                      "How long one submission may run before the device is lost."};
 constexpr SettingInfo assertionsSetting{"EXTREMA_ASSERTIONS", "off, on",
                                         "The driver checks its own invariants, and aborts the process if one fails."};
-constexpr SettingInfo debugSetting{"EXTREMA_DEBUG", "option,...", "Turns on debugging options. help lists them."};
+constexpr SettingInfo debugSetting{"EXTREMA_DEBUG", "option,...", "Turns on debugging options. help lists them.", true};
 
 constexpr DebugOptionInfo debugOptions[] = {
     {"help", "print this list", &DebugOptions::help},
@@ -102,19 +103,19 @@ void readThreads(Settings& result, Complaint complain) {
 }
 
 void readIsa(Settings& result, Complaint complain) {
-    result.isa = hostIsa();
-    result.isaReason = "the widest that this CPU has";
+    result.isa = bestIsa();
+    result.isaReason = "the fastest that this CPU has";
     const size_t choice = readChoice(isaSetting, complain);
     if (choice == 0)
         return;
-    if (const auto wanted = static_cast<Isa>(choice - 1); wanted <= result.isa) {
+    if (const auto wanted = static_cast<Isa>(choice - 1); hostHas(wanted)) {
         result.isa = wanted;
         result.isaReason = "set by EXTREMA_ISA";
         return;
     }
     std::string usable = "auto";
-    for (size_t isa = 0; isa <= static_cast<size_t>(result.isa); isa++)
-        usable += ", " + nameOf(static_cast<Isa>(isa));
+    for (const Isa isa : fastestIsaFirst)
+        usable += hostHas(isa) ? ", " + nameOf(isa) : "";
     complain(rejection(isaSetting, valueOf(isaSetting), usable + " on this CPU"));
 }
 
@@ -157,7 +158,7 @@ std::string nameOf(Tier tier) {
 }
 
 std::string nameOf(Isa isa) {
-    return choiceAt(isaSetting, static_cast<size_t>(isa) + 1);
+    return abilitiesOf(isa).name;
 }
 
 std::string nameOf(DeviceProfile profile) {

@@ -6,11 +6,11 @@
 #include <string>
 
 #include "base/function_ref.hpp"
+#include "base/isa.hpp"
 
 namespace extrema {
 
 enum class Tier : uint8_t { Auto, Interpret, Compile, Quick };
-enum class Isa : uint8_t { Baseline, Avx2, Avx512 };
 enum class DeviceProfile : uint8_t { Default, Weakest, Conformance };
 
 /// As the variables spell them.
@@ -49,7 +49,7 @@ struct DebugOptions {
 struct Settings {
     uint32_t threads = 1;
     Tier tier = Tier::Auto;
-    Isa isa = Isa::Baseline;   ///< Never more than the CPU has.
+    Isa isa = Isa::Baseline;   ///< One that the CPU has.
     double timeoutSeconds = 0; ///< Zero for no limit.
     DeviceProfile deviceProfile = DeviceProfile::Default;
     Profile profile;
@@ -80,6 +80,7 @@ struct SettingInfo {
     const char* variable;
     const char* choices;
     const char* meaning;
+    bool isList = false; ///< Values can be joined with commas.
 };
 
 std::span<const SettingInfo> knownSettings();
