@@ -6,7 +6,6 @@
 #include <dlfcn.h>
 
 #include "base/log.hpp"
-#include "shader/spirv/capabilities.hpp"
 #include "shader/validator/interface.hpp"
 
 namespace extrema::shader {
@@ -26,25 +25,20 @@ ValidatorFunction openValidator() {
     return reinterpret_cast<ValidatorFunction>(function);
 }
 
-/// Whether the validator stopped at a capability that is newer than it is, and that the driver knows.
-bool isTooNewToValidate(std::string_view message) {
-    constexpr std::string_view prefix = "Invalid capability operand: ";
-    return message.starts_with(prefix) &&
-           isSupportedCapability(static_cast<uint32_t>(std::strtoul(message.data() + prefix.size(), nullptr, 10)));
-}
-
 } // namespace
 
 void validateModule(std::span<const uint32_t> code) {
     static const ValidatorFunction validate = openValidator();
     char buffer[2048] = "";
-    if (validate == nullptr || validate(code.data(), code.size(), buffer, sizeof buffer))
+    const Verdict verdict = validate ? validate(code.data(), code.size(), buffer, sizeof buffer) : Verdict::Valid;
+    if (verdict == Verdict::Valid)
         return;
     std::string message = buffer;
-    if (isTooNewToValidate(message))
-        return logLine("a shader is not validated, since it is newer than SPIRV-Tools: %s", buffer);
     std::replace(message.begin(), message.end(), '\n', ' ');
     message.erase(message.find_last_not_of(' ') + 1);
+    if (verdict == Verdict::TooNew)
+        return logLine("a shader is only partly validated, since it is newer than SPIRV-Tools: %s",
+                       printable(message).c_str());
     throw Error("SPIR-V validator: " + printable(message));
 }
 

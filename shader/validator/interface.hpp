@@ -9,7 +9,13 @@ namespace extrema::shader {
 constexpr const char* validatorModuleName = "libextrema_validator.so";
 constexpr const char* validatorFunctionName = "extremaValidateSpirv";
 
-/// True if the module is valid. Otherwise it writes the reason, cut to fit, into `message`.
-using ValidatorFunction = bool (*)(const uint32_t* words, size_t count, char* message, size_t capacity);
+enum class Verdict : uint8_t {
+    Valid,
+    Invalid,
+    TooNew, ///< SPIRV-Tools stopped at a rule that Vulkan has since lifted, and did not look at the rest.
+};
+
+/// Unless the module is valid, it writes the reason, cut to fit, into `message`.
+using ValidatorFunction = Verdict (*)(const uint32_t* words, size_t count, char* message, size_t capacity);
 
 } // namespace extrema::shader
