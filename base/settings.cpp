@@ -23,8 +23,7 @@ constexpr SettingInfo isaSetting{"EXTREMA_ISA", "auto, baseline, avx2, avx512, n
 constexpr SettingInfo profileSetting{"EXTREMA_PROFILE", "default, weakest, conformance",
                                      "weakest does the worst that Vulkan allows; conformance is for the Vulkan CTS."};
 constexpr SettingInfo overrideSetting{"EXTREMA_OVERRIDE", "name=value,...",
-                                      "Sets the device's conformanceVersion, deviceName, deviceType or vendorID.",
-                                      true};
+                                      "Sets conformanceVersion, deviceID, deviceName, deviceType or vendorID.", true};
 constexpr SettingInfo timeoutSetting{"EXTREMA_TIMEOUT", "positive numbers of seconds",
                                      "How long one submission may run before the device is lost."};
 constexpr SettingInfo assertionsSetting{"EXTREMA_ASSERTIONS", "off, on",

@@ -46,6 +46,14 @@ bool isPlainText(std::string_view text) {
     return true;
 }
 
+uint32_t idOf(const std::string& name, std::string_view value) {
+    const bool isHexadecimal = value.starts_with("0x") || value.starts_with("0X");
+    const std::optional<uint32_t> id = isHexadecimal ? numberOf(value.substr(2), 16) : numberOf(value, 10);
+    if (!id)
+        throw Error(name + " is a 32-bit number, in decimal or after 0x, as in 0x10de");
+    return *id;
+}
+
 // Each of these sets its member, or throws an Error that says what the value should be.
 
 void setConformanceVersion(Properties& properties, std::string_view value) {
@@ -89,11 +97,11 @@ void setVendorId(Properties& properties, std::string_view value) {
     for (const std::string digits : {"1002", "1010", "5143", "8086"})
         if (value == digits)
             throw Error("vendorID " + digits + " could be decimal or hexadecimal, so write 0x" + digits);
-    const bool isHexadecimal = value.starts_with("0x") || value.starts_with("0X");
-    const std::optional<uint32_t> id = isHexadecimal ? numberOf(value.substr(2), 16) : numberOf(value, 10);
-    if (!id)
-        throw Error("vendorID is a 32-bit number, in decimal or after 0x, as in 0x10de");
-    properties.core.vendorID = *id;
+    properties.core.vendorID = idOf("vendorID", value);
+}
+
+void setDeviceId(Properties& properties, std::string_view value) {
+    properties.core.deviceID = idOf("deviceID", value);
 }
 
 struct Member {
@@ -104,6 +112,7 @@ struct Member {
 
 constexpr Member members[] = {
     {"conformanceVersion", setConformanceVersion},
+    {"deviceID", setDeviceId},
     {"deviceName", setDeviceName, true},
     {"deviceType", setDeviceType},
     {"vendorID", setVendorId},
