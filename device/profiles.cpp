@@ -12,9 +12,36 @@ void removeMinmax(Description& device) {
         device.formats.remove(format, VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_MINMAX_BIT);
 }
 
+/// The optional features of a format on which the Vulkan CTS fails a driver that follows the specification.
+/// docs/conformance.md gives the cases and the rules.
+VkFormatFeatureFlags2 mishandledByCts(const formats::Format& format) {
+    using formats::Numeric;
+    // It clears, blits and samples these as integers, though their numeric type is floating-point.
+    if (format.numeric == Numeric::Uscaled || format.numeric == Numeric::Sscaled)
+        return VK_FORMAT_FEATURE_2_TRANSFER_DST_BIT | VK_FORMAT_FEATURE_2_BLIT_SRC_BIT |
+               VK_FORMAT_FEATURE_2_BLIT_DST_BIT | VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_BIT |
+               VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_LINEAR_BIT |
+               VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_MINMAX_BIT;
+    // Its reference swaps the weights of "Explicit Reconstruction".
+    if (format.chromaShiftX != 0)
+        return VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_YCBCR_CONVERSION_CHROMA_RECONSTRUCTION_EXPLICIT_FORCEABLE_BIT;
+    // Its shader and its reference compute different values for a signed alpha of two bits.
+    if (format.numeric == Numeric::Sint && format.components[3].bits == 2)
+        return VK_FORMAT_FEATURE_2_STORAGE_WRITE_WITHOUT_FORMAT_BIT;
+    // It expects the code values, which "Vertex Input Extraction" converts to linear. It has no such case for the
+    // packed format.
+    if (format.numeric == Numeric::Srgb && format.format != VK_FORMAT_A8B8G8R8_SRGB_PACK32)
+        return VK_FORMAT_FEATURE_2_VERTEX_BUFFER_BIT;
+    return 0;
+}
+
 } // namespace
 
 void applyProfile(Description& device, const Settings& settings) {
+    if (settings.deviceProfile == DeviceProfile::Conformance)
+        for (const formats::Format& format : formats::allFormats())
+            device.formats.remove(format, mishandledByCts(format));
+
     const bool weakest = settings.deviceProfile == DeviceProfile::Weakest;
     const DebugOptions& options = settings.debug;
     if (weakest || options.noMinmax)

@@ -20,6 +20,7 @@ from cts_runner.execute import Runner, StartError
 from cts_runner.report import Expectations, Report
 
 ROOT = Path(__file__).resolve().parent.parent
+PROFILES = ["conformance", "default", "weakest"]
 QUIET_LOG = ["--deqp-log-images=disable", "--deqp-log-shader-sources=disable", "--deqp-log-decompiled-spirv=disable"]
 
 
@@ -49,11 +50,13 @@ def parse_arguments() -> argparse.Namespace:
     add("--list", action="store_true", help="print the chosen cases and run nothing")
     add("--lists", type=Path, metavar="DIR", help="the cache of case lists (default: under ~/.cache/extrema)")
     add("--driver", type=Path, default=ROOT / "build/icd.json", metavar="FILE", help="default: build/icd.json")
+    add("--profile", type=str.lower, choices=PROFILES,
+        help="the driver's profile (default: EXTREMA_PROFILE if it is set, else conformance)")
     add("--jobs", "-j", type=positive, default=len(os.sched_getaffinity(0)), help="default: all cores")
     add("--batch", type=positive, default=1000, metavar="N", help="the most cases to a process (default: 1000)")
     add("--timeout", type=float, default=120, metavar="S", help="seconds for one case (default: 120)")
     add("--time-limit", type=float, metavar="S", help="stop after this many seconds and report what ran")
-    add("--expected", type=Path, default=ROOT / "scripts/cts_expected_failures.txt", metavar="FILE")
+    add("--expected", type=Path, metavar="FILE", help="the expected failures (default: those of the profile)")
     add("--output", type=Path, default=ROOT / "build/cts", metavar="DIR",
         help="for results.tsv, failures.txt and the logs of failed cases (default: build/cts)")
     add("--junit", type=Path, metavar="FILE", help="write JUnit XML")
@@ -86,8 +89,16 @@ def make_batches(chosen: list[str], jobs: int, limit: int) -> list[list[str]]:
     return [chosen[start:start + size] for start in range(0, len(chosen), size)]
 
 
+def expected_failures(options: argparse.Namespace, profile: str) -> list[Path]:
+    """Outside the conformance profile, the device has the format features that the CTS mishandles."""
+    if options.expected:
+        return [options.expected]
+    mishandled = [] if profile.strip(" \t\r\n\"'").lower() == "conformance" else ["cts_mishandled_formats.txt"]
+    return [ROOT / "scripts" / name for name in ["cts_expected_failures.txt", *mishandled]]
+
+
 def run_cases(chosen: list[str], options: argparse.Namespace, environment: dict[str, str]) -> Report:
-    report = Report(len(chosen), Expectations(options.expected))
+    report = Report(len(chosen), Expectations(expected_failures(options, environment["EXTREMA_PROFILE"])))
     logs = options.output / "logs"
     options.output.mkdir(parents=True, exist_ok=True)
     for stale in logs.glob("*.qpa"):
@@ -111,7 +122,8 @@ def run(options: argparse.Namespace) -> int:
     if not options.deqp.is_file() or not os.access(options.deqp, os.X_OK):
         raise UsageError(f"{options.deqp} is not a program")
     manifest = str(options.driver.resolve())
-    environment = {**os.environ, "VK_DRIVER_FILES": manifest, "VK_ICD_FILENAMES": manifest,
+    profile = options.profile or os.environ.get("EXTREMA_PROFILE", "").strip() or "conformance"
+    environment = {**os.environ, "VK_DRIVER_FILES": manifest, "VK_ICD_FILENAMES": manifest, "EXTREMA_PROFILE": profile,
                    "VK_LOADER_LAYERS_DISABLE": "~implicit~", "NODEVICE_SELECT": "1"}
     if not options.list and not options.driver.is_file():
         raise UsageError(f"there is no driver manifest at {manifest}: build the driver, or pass --driver")
@@ -121,6 +133,7 @@ def run(options: argparse.Namespace) -> int:
         return 0
     report = run_cases(chosen, options, environment)
     report.print_summary()
+    print(f"with EXTREMA_PROFILE={profile}")
     report.write_files(options.output)
     if options.junit:
         report.write_junit(options.junit)

@@ -5,6 +5,7 @@ import sys
 import threading
 import time
 from collections import Counter, defaultdict
+from collections.abc import Callable
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -16,10 +17,14 @@ SHOWN_CLUSTERS = 40
 
 
 class Expectations:
-    """Each line of the file is `pattern: reason`."""
+    """Each line of the files is `pattern: reason`."""
 
-    def __init__(self, path: Path) -> None:
-        self.entries = []
+    def __init__(self, paths: list[Path]) -> None:
+        self.entries: list[tuple[Callable[[str], object], str]] = []
+        for path in paths:
+            self._read(path)
+
+    def _read(self, path: Path) -> None:
         for number, line in enumerate(path.read_text().splitlines(), 1):
             if not line.strip() or line.lstrip().startswith("#"):
                 continue

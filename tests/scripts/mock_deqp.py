@@ -11,6 +11,7 @@ from pathlib import Path
 CASES = [f"dEQP-VK.many.case{number}.pass" for number in range(2000)] + [
     f"dEQP-VK.mixed.{name}" for name in
     ("a.pass", "b.crash", "c.unsupported", "d.hang", "e.fail", "f.exit", "g.lost", "h.teardown", "i.pass")]
+SCALED = "dEQP-VK.texture.swizzle.r8_uscaled.fail"
 RESULTS = {"unsupported": "NotSupported (no such feature)", "fail": "Fail (got <1> & \x01)", "lost": "DeviceLost (no)"}
 
 
@@ -38,9 +39,10 @@ def main() -> None:
     if options.get("runmode") == "stdout-caselist":
         print("".join(f"TEST: {case}\n" for case in fnmatch.filter(CASES, options["case"])))
         return
+    Path(os.environ.get("MOCK_PROFILE_FILE", os.devnull)).write_text(os.environ.get("EXTREMA_PROFILE", ""))
     wanted = set(Path(options["caselist-file"]).read_text().split())
     with open(options["log-filename"], "w") as log:
-        for case in filter(wanted.__contains__, CASES):
+        for case in filter(wanted.__contains__, [*CASES, SCALED]):
             print(f"#beginTestCaseResult {case}\nlog of {case}", file=log, flush=True)
             run_case(case)
 

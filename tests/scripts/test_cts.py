@@ -50,6 +50,19 @@ class RunnerTest(unittest.TestCase):
             (self.folder / "expected").write_text(line)
             self.assertEqual(self.cts("mixed.e", "--expected=expected").returncode, status)
 
+    def test_the_profile_is_the_option_then_the_variable_then_conformance(self) -> None:
+        seen = self.folder / "profile"
+        for arguments, variable, profile in (([], "", "conformance"), ([], "weakest", "weakest"),
+                                             (["--profile=Default"], "weakest", "default")):
+            result = self.cts("mixed.a", *arguments, EXTREMA_PROFILE=variable, MOCK_PROFILE_FILE=str(seen))
+            self.assertEqual(seen.read_text(), profile)
+            self.assertIn(f"EXTREMA_PROFILE={profile}", result.stdout)
+
+    def test_the_conformance_profile_excuses_no_failure_on_a_format(self) -> None:
+        (self.folder / "cases").write_text("dEQP-VK.texture.swizzle.r8_uscaled.fail\n")
+        self.assertEqual(self.cts("--case-list=cases", "--profile=default").returncode, 0)
+        self.assertEqual(self.cts("--case-list=cases", "--profile=conformance").returncode, 1)
+
     def test_a_sample_follows_its_seed(self) -> None:
         first = self.chosen("many", "--sample=10", "--seed=1")
         self.assertTrue(140 < len(first) < 260)
