@@ -11,8 +11,8 @@ namespace extrema::formats {
 
 constexpr uint32_t maxLevels = 15;
 
-/// No image is larger, so that an offset within one fits a signed 32-bit lane.
-constexpr uint64_t maxImageBytes = uint64_t{1} << 31;
+/// No image is larger, so that an offset within one fits an unsigned 32-bit lane.
+constexpr uint64_t maxImageBytes = uint64_t{1} << 32;
 
 /// From any texel of an image, `windowRows` rows of `windowBytes` bytes lie within the image's memory, so the sampler
 /// can load a window without clipping it. What lies outside the surface is arbitrary.

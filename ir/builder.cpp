@@ -95,7 +95,7 @@ struct Builder::State {
 
     Value append(const Instruction& instruction) {
         if (function.code.size() >= maxInstructions)
-            throw Error(formatText("the program has more than %u instructions", maxInstructions));
+            throw Error(formatText("the program is over the limit of %u IR instructions", maxInstructions));
         function.code.push_back(instruction);
         scopeOf.push_back(info(instruction.op).kind == Kind::Leaf ? 0 : scope);
         return {static_cast<uint32_t>(function.code.size() - 1)};
@@ -368,7 +368,8 @@ void Builder::storeVariable(uint32_t variable, Value value) {
 Value Builder::allocateScratch(uint32_t bytes) {
     uint32_t& used = state_->function.scratchBytes;
     if (bytes > maxScratchBytes - used)
-        throw Error(formatText("the program needs more than %u MiB of private memory", maxScratchBytes >> 20));
+        throw Error(formatText("the program is over the limit of %u MiB of private memory for a subgroup",
+                               maxScratchBytes >> 20));
     return emit({.op = Op::Scratch, .immediate = std::exchange(used, used + alignUp(bytes, 64))});
 }
 

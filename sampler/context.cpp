@@ -23,6 +23,11 @@ bool Context::readsScaledAsInteger() const {
            (format.numeric == formats::Numeric::Uscaled || format.numeric == formats::Numeric::Sscaled);
 }
 
+Context::Address Context::address(UInt offset) const {
+    const uint32_t middle = state.isLarge ? 1U << 31U : 0;
+    return {ir::advance(data(), middle), offset + middle};
+}
+
 bool Context::uses(uint32_t component) const {
     for (uint32_t index = 0; index < 4; ++index)
         if (state.source(index) == static_cast<Source>(component))

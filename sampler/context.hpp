@@ -32,6 +32,7 @@ struct Context {
     bool hasOffset() const { return operands.offset[0].present(); }
     bool hasBorder() const;
     bool averages() const { return state.reductionMode == VK_SAMPLER_REDUCTION_MODE_WEIGHTED_AVERAGE; }
+    bool mayFilterInfinities() const { return format.isFloat() && !compares(); }
 
     /// Vulkan leaves this undefined. The useful answer is the usual one, rounded to an integer.
     bool readsScaledAsInteger() const;
@@ -41,6 +42,13 @@ struct Context {
 
     /// This load is not hoisted, so no access to a texel can move above the test of the key.
     Pointer data() const { return ir::load<Pointer>(plane, offsetof(Plane, data), {ir::Memory::Invariant}); }
+
+    /// A texel's unsigned offset from data(), as the base and the signed offset that an access takes.
+    struct Address {
+        Pointer base;
+        UInt offset;
+    };
+    Address address(UInt offset) const;
 
     template <class T>
     T viewField(size_t offset) const {

@@ -106,6 +106,7 @@ void setLevelRange(View& view, State& state, const ViewDescription& description)
     const float minLod = description.minLod - static_cast<float>(description.range.baseMipLevel);
     view.minLod = minLod > 0 ? std::min(minLod, view.maxLod) : 0;
     view.minLevel = static_cast<uint32_t>(view.minLod);
+    state.isLarge = description.image->memorySize() > INT32_MAX;
     state.hasLevels = view.levels > 1;
     state.baseLevelIsHidden = view.minLevel > 0;
 }

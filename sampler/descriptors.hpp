@@ -37,6 +37,7 @@ struct Plane {
 struct alignas(64) View {
     Plane plane;
     const Plane* chromaPlanes[2] = {&plane, &plane};
+    const View* self = this;
     uint64_t key = 0;
     uint32_t levels = 0;
     uint32_t samples = 0;
@@ -52,12 +53,17 @@ struct alignas(64) View {
 };
 
 struct Sampler {
+    const Sampler* self = this;
     uint64_t key = 0;
     float mipLodBias = 0;
     float minLod = 0;
     float maxLod = 0;
     float maxAnisotropy = 1;
     uint32_t customBorderColor[4] = {};
+
+    Sampler() = default;
+    Sampler(const Sampler&) = delete;
+    Sampler& operator=(const Sampler&) = delete;
 };
 
 } // namespace extrema::sampler

@@ -86,7 +86,8 @@ ir::Access accessOf(const Context& context, Mask mask) {
 class Runs {
 public:
     static bool suit(const Context& context) {
-        return std::has_single_bit(uint32_t{context.format.blockBytes}) && !context.operation.coherent;
+        return std::has_single_bit(uint32_t{context.format.blockBytes}) && !context.operation.coherent &&
+               !context.state.isLarge;
     }
 
     Runs(const Context& context, const Location& at) : context_(context) {
@@ -148,7 +149,8 @@ Packed readPacked(const Context& context) {
     const Location at = validateCoordinates(context);
     const PackedVariable texels(context.format);
     const auto gather = [&] {
-        texels.set(formats::loadPacked(context.format, context.data(), at.offset, accessOf(context, at.inBounds)));
+        const Context::Address texel = context.address(at.offset);
+        texels.set(formats::loadPacked(context.format, texel.base, texel.offset, accessOf(context, at.inBounds)));
     };
     // A window reads texels that no lane asked for, which another thread may be writing in a storage image.
     if (!context.operation.storage && Window::suits(context)) {
@@ -184,7 +186,8 @@ void writeImage(const Context& context) {
     const Location at = validateCoordinates(context);
     const Packed texels = formats::pack(context.format, context.operands.texel);
     const auto scatter = [&] {
-        formats::storePacked(context.format, context.data(), at.offset, texels, accessOf(context, at.inBounds));
+        const Context::Address texel = context.address(at.offset);
+        formats::storePacked(context.format, texel.base, texel.offset, texels, accessOf(context, at.inBounds));
     };
     if (Runs::suit(context)) {
         const Runs runs(context, at);

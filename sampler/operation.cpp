@@ -167,21 +167,23 @@ std::vector<UInt> emitRoutine(uint64_t detail, uint64_t key, std::span<const Poi
 
 constexpr ir::RoutineFamily textureUnit{"texture", emitRoutine};
 
-Pointer orNullObject(Pointer descriptor, const void* nullObject) {
-    const Pointer fallback = ir::hostAddress(nullObject);
-    return descriptor.present() ? select(descriptor == 0U, fallback, descriptor) : fallback;
+/// The address of the View or Sampler whose fields the operation reads.
+template <class Object>
+Pointer objectOf(const Operation& operation, Pointer descriptor) {
+    static const Object nullObject;
+    const Pointer fallback = ir::hostAddress(&nullObject);
+    const Pointer object = descriptor.present() ? select(descriptor == 0U, fallback, descriptor) : fallback;
+    // Loads of fields are hoisted out of branches as far as their address allows, and this load is not.
+    return operation.mayBeUnbound ? ir::load<Pointer>(object, offsetof(Object, self), {ir::Memory::Invariant}) : object;
 }
 
 } // namespace
 
 std::array<UInt, 4> emitOperation(const Operation& operation, const Operands& operands) {
-    static const View nullView;
-    static const Sampler nullSampler;
-
-    std::vector<Pointer> uniforms{orNullObject(operands.view, &nullView)};
+    std::vector<Pointer> uniforms{objectOf<View>(operation, operands.view)};
     auto key = ir::loadConstant<ir::ULong>(uniforms.back(), offsetof(View, key));
     if (hasSampler(operation.method)) {
-        uniforms.push_back(orNullObject(operands.sampler, &nullSampler));
+        uniforms.push_back(objectOf<Sampler>(operation, operands.sampler));
         key = key | ir::loadConstant<ir::ULong>(uniforms.back(), offsetof(Sampler, key));
     }
 

@@ -34,7 +34,8 @@ struct Operation {
     bool storage = false; ///< Other invocations may write the image during the run.
     bool coherent = false;
     uint8_t gatherComponent = 0;
-    bool inQuads = false; ///< Each four lanes are a quad of pixels, rather than a row. Only speed depends on it.
+    bool inQuads = false;      ///< Each four lanes are a quad of pixels, rather than a row. Only speed depends on it.
+    bool mayBeUnbound = false; ///< The view and the sampler need exist only if the instruction runs.
 };
 
 /// Operands that the instruction lacks are absent. Sample without `lod` or gradients takes derivatives within each quad

@@ -39,7 +39,8 @@ struct State {
     uint64_t nonSeamless : 1 = 0;
 
     uint64_t marksWrites : 1 = 0;
-    uint64_t unused : 9 = 0;
+    uint64_t isLarge : 1 = 0; ///< An offset in the image may not fit a signed word.
+    uint64_t unused : 8 = 0;
 
     /// The width of one entry of `swizzle` and of `addressModes`.
     static constexpr uint32_t entryBits = 3;

@@ -36,7 +36,8 @@ struct PackedOperation {
     uint64_t storage : 1;
     uint64_t coherent : 1;
     uint64_t inQuads : 1;
-    uint64_t unused : 17;
+    uint64_t mayBeUnbound : 1;
+    uint64_t unused : 16;
 };
 
 } // namespace
@@ -61,6 +62,7 @@ std::array<ir::UInt, 4> callImageImport(const sampler::Operation& operation, sam
                            operation.storage,
                            operation.coherent,
                            operation.inQuads,
+                           operation.mayBeUnbound,
                            0};
     const auto fields = fieldsOf(operands);
     std::array<ir::Value, imageOperandCount> arguments;
@@ -89,6 +91,7 @@ std::vector<ir::Value> resolveImageImport(uint64_t detail, std::span<const ir::V
                                  .coherent = packed.coherent != 0,
                                  .gatherComponent = static_cast<uint8_t>(packed.gatherComponent)};
     operation.inQuads = packed.inQuads != 0;
+    operation.mayBeUnbound = packed.mayBeUnbound != 0;
     sampler::Operands operands;
     const auto fields = fieldsOf(operands);
     size_t next = 0;

@@ -23,6 +23,8 @@ enum class Import : uint32_t {
     EndPrimitive,
     Image,
     ReportBounds, ///< The detail is the site; the argument is the offset, index or address at fault.
+    Stop,         ///< Notes the site, which is the detail, at which the run is about to be abandoned.
+    WholeQuads,   ///< See shader/translate/whole_quads.hpp.
     CheckAddress, ///< Whether as many bytes as the detail says lie inside a buffer, from the argument.
 };
 

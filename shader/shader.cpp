@@ -4,6 +4,7 @@
 #include "base/summary.hpp"
 #include "shader/imports.hpp"
 #include "shader/spirv/instruction.hpp"
+#include "shader/translate/whole_quads.hpp"
 #include "shader/translation.hpp"
 #include "shader/validation.hpp"
 
@@ -27,6 +28,11 @@ Shader::Shader(Translation translation) : translation_(std::move(translation)), 
         sites_[index].text = &translation_.sites[index];
         sites_[index].stage = translation_.interface.stage;
     }
+}
+
+std::string Shader::whereStopped() const {
+    const uint32_t site = stoppedAt_;
+    return site < translation_.sites.size() ? translation_.sites[site] : "";
 }
 
 void Shader::emit(Stage& stage, const Named& owner) const {
@@ -59,6 +65,10 @@ void Shader::emit(Stage& stage, const Named& owner) const {
                            case Import::ReportBounds:
                                emitBoundsReport(sites_[low], owner, ir::ULong(argument(0)));
                                return {};
+                           case Import::Stop:
+                               ir::store(ir::hostAddress(&stoppedAt_), 0U, ir::UInt(low), {ir::Memory::Coherent});
+                               return {};
+                           case Import::WholeQuads: return resolveWholeQuads(callee.detail, arguments);
                            case Import::CheckAddress: return {emitAddressCheck(ir::Pointer(argument(0)), low).value};
                            }
                            refuse("the shader calls an unknown import");

@@ -41,6 +41,7 @@ struct Interface {
     uint32_t descriptorSets = 0; ///< A bit for each set that the code uses.
     bool isLong = false;         ///< It has a loop, or hundreds of instructions.
     bool writesMemory = false;
+    bool hasBarriers = false; ///< At which its subgroups wait for each other.
     bool readsInputAttachments = false;
 
     // Fragment. Integers and doubles are Flat.
@@ -50,6 +51,7 @@ struct Interface {
     bool earlyFragmentTests = false;
     bool perSample = false; ///< It uses SampleId, SamplePosition or an input decorated Sample.
     bool usesSubgroups = false;
+    bool seesCoverage = false;       ///< It can tell which samples or pixels of its quad are covered.
     bool usesFragCoordDepth = false; ///< It uses the z or w of FragCoord.
 
     // Tessellation and geometry. Either tessellation stage may state each mode.
@@ -95,7 +97,7 @@ struct Translation {
     std::vector<Capture> captures;
     ir::Function body;
     std::vector<uint64_t> tables;   ///< Constant arrays that are indexed dynamically.
-    std::vector<std::string> sites; ///< Under EXTREMA_DEBUG=bounds, the report for each access.
+    std::vector<std::string> sites; ///< The text of each report that the code can make.
 };
 
 /// One entry point, specialised and translated to IR. It is immutable.
@@ -120,11 +122,15 @@ public:
     /// Emits the entry point for the active lanes, into the current builder.
     void emit(Stage& stage, const Named& owner) const;
 
+    /// After an abandoned run, such as " in the loop at blur.comp:31". Empty if the module has no source lines.
+    std::string whereStopped() const;
+
 private:
     explicit Shader(Translation translation);
 
     Translation translation_;
     mutable std::vector<BoundsSite> sites_;
+    mutable std::atomic<uint32_t> stoppedAt_ = UINT32_MAX; ///< A site.
 };
 
 } // namespace extrema::shader

@@ -86,6 +86,7 @@ bool isKnown(const ir::Callee& callee, const Translation& translation) {
     case Import::Interpolate: return low < slot::count;
     case Import::EmitVertex:
     case Import::EndPrimitive: return low < maxStreams;
+    case Import::Stop:
     case Import::ReportBounds: return low < translation.sites.size();
     default: return callee.import <= static_cast<uint32_t>(Import::CheckAddress);
     }

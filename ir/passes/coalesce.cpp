@@ -1,5 +1,13 @@
-// Replaces gathers and scatters with fewer and wider accesses. A vector's components go together, so where the stores
-// of two lanes overlap in part, which is a race in any shader, the order of the lanes may change.
+// Replaces gathers and scatters with fewer and wider accesses. It assumes uniform branches, and keeps them so.
+//
+//     x = Load base, 16 * lane       if m0          a, b, c, d = LoadRun base, 0, 64, 128, 192   where m0 & m1
+//     y = Load base, 16 * lane + 4   if m1    =>    x, y = shuffles of a, b, c, d
+//                                                   for each lane with only one of m0 and m1: scalar loads
+//
+// It is sound because nothing between the members of a cluster touches memory, and because a wide access is masked
+// down to the words that the narrow ones touch. Masks differ only where a vector runs off the end of a buffer, so the
+// last loop seldom runs. A vector's components go together, so where the stores of two lanes overlap in part, which is
+// a race in any shader, the order of the lanes may change.
 
 #include <algorithm>
 #include <bit>
@@ -17,7 +25,7 @@ constexpr uint32_t minGroup = 4;
 /// Accesses that go lane by lane are long, and so slow to compile.
 constexpr uint32_t maxLaneByLane = 64;
 
-/// Accesses with one base and mask, of neighbouring elements, with no other access or branch between them.
+/// Accesses with one base, of neighbouring elements, with no other access or branch between them.
 struct Cluster {
     std::array<uint32_t, 4> members{}; ///< By element. The first is present.
     uint32_t span = 1;
@@ -33,6 +41,30 @@ std::pair<Value, uint32_t> splitOffset(const Function& function, Value offset) {
     return {offset, 0};
 }
 
+/// Whether a value is there before `position`, or can be computed there in a few steps.
+bool isKnownAt(const Function& function, Value value, uint32_t position, uint32_t depth = 6) {
+    if (value.id < position)
+        return true;
+    const auto isKnown = [&](Value operand) { return isKnownAt(function, operand, position, depth - 1); };
+    return depth != 0 && info(function[value].op).kind <= Kind::Lanewise &&
+           std::ranges::all_of(function[value].operands, isKnown);
+}
+
+/// And or Or of two masks. Bounds checks of one offset become one check.
+Value combineMasks(Op op, Value a, Value b) {
+    const Instruction left = Builder::current().function()[a];
+    const Instruction right = Builder::current().function()[b];
+    if (a == b)
+        return a;
+    if (left.op == Op::LtU && right.op == Op::LtU && left.operands[0] == right.operands[0])
+        return emit(Op::LtU, left.operands[0],
+                    emit(op == Op::And ? Op::MinU : Op::MaxU, left.operands[1], right.operands[1]));
+    for (uint32_t sides = 0; left.op == Op::And && right.op == Op::And && sides < 4; ++sides)
+        if (const Value common = left.operands[sides / 2]; common == right.operands[sides % 2])
+            return emit(Op::And, combineMasks(op, left.operands[1 - sides / 2], right.operands[1 - sides % 2]), common);
+    return emit(op, a, b);
+}
+
 bool join(const Function& function, Cluster& cluster, uint32_t index) {
     const Instruction& first = function.code[cluster.members[0]];
     const Instruction& next = function.code[index];
@@ -40,8 +72,8 @@ bool join(const Function& function, Cluster& cluster, uint32_t index) {
     const auto [nextRoot, nextStart] = splitOffset(function, next.operands[1]);
     const uint32_t distance = nextStart - start;
     if (next.op != first.op || next.memory != first.memory || first.bytes != 4 || next.bytes != 4 || nextRoot != root ||
-        next.operands[0] != first.operands[0] || next.operands[2] != first.operands[2] || distance % 4 != 0 ||
-        distance / 4 < cluster.span || distance / 4 >= cluster.members.size())
+        next.operands[0] != first.operands[0] || !isKnownAt(function, next.operands[2], cluster.members[0]) ||
+        distance % 4 != 0 || distance / 4 < cluster.span || distance / 4 >= cluster.members.size())
         return false;
     cluster.members[distance / 4] = index;
     cluster.span = distance / 4 + 1;
@@ -71,7 +103,50 @@ public:
     ClusterEmitter(const Function& source, Copier& copier, const Cluster& cluster, LanePattern pattern)
         : source_(source), copier_(copier), cluster_(cluster), first_(copier.translated(cluster.members[0])),
           group_(pattern.group), step_(pattern.stride / first_.bytes), base_(first_.operands[0]),
-          offset_(first_.operands[1]), mask_(first_.operands[2]) {}
+          offset_(first_.operands[1]), mask_(first_.operands[2]), anyMask_(mask_) {
+        for (uint32_t element = 0; element < cluster.span; ++element) {
+            if (cluster.members[element] == 0)
+                continue;
+            masks_[element] = Mask(copyEarly(source.code[cluster.members[element]].operands[2]));
+            mask_ = Mask(combineMasks(Op::And, mask_.value, masks_[element].value));
+            anyMask_ = Mask(combineMasks(Op::Or, anyMask_.value, masks_[element].value));
+        }
+    }
+
+    /// The ways below serve the lanes that access every member. This serves the others, one at a time.
+    void finishPartialLanes() {
+        if (anyMask_.value == mask_.value)
+            return;
+        Builder& builder = Builder::current();
+        const Vector4 stored = storedWords();
+        std::array<uint32_t, 4> results{};
+        std::vector<uint32_t> changing{builder.addUninitializedVariable(Type::I32)};
+        builder.storeVariable(changing[0], maskToBits(anyMask_ & !mask_).value);
+        forEachLoad([&](uint32_t element, Value& result) {
+            changing.push_back(results[element] = builder.addUninitializedVariable(builder.typeOf(result)));
+            builder.storeVariable(results[element], result);
+        });
+        const Label done = builder.beginLoop(changing);
+        const UInt left(builder.loadVariable(changing[0]));
+        breakIf(done, left == 0U);
+        const UInt lane = trailingZeros(left);
+        const auto offsetOf = [&](uint32_t element) { return readLane(offset_, lane) + 4 * element; };
+        const auto accessOf = [&](uint32_t element) {
+            return Access{first_.memory, ((maskToBits(masks_[element]) >> lane) & 1U) != 0U};
+        };
+        for (uint32_t element = 0; !isLoad() && element < cluster_.span; ++element)
+            if (cluster_.members[element] != 0)
+                store(base_, offsetOf(element), readLane(stored[element], lane), accessOf(element));
+        forEachLoad([&](uint32_t element, Value& result) {
+            const Value own =
+                emitAccess(Op::Load, builder.typeOf(result), base_, offsetOf(element), {}, accessOf(element));
+            builder.storeVariable(results[element], emit(Op::Select, (laneIndex() == lane).value, own,
+                                                         builder.loadVariable(results[element])));
+        });
+        builder.storeVariable(changing[0], (left & (left - 1U)).value);
+        builder.end();
+        forEachLoad([&](uint32_t element, Value& result) { result = builder.loadVariable(results[element]); });
+    }
 
     /// Each group of lanes reads one place.
     void broadcast() {
@@ -151,6 +226,23 @@ public:
 
 private:
     bool isLoad() const { return first_.op == Op::Load; }
+
+    void forEachLoad(FunctionRef<void(uint32_t element, Value& result)> visit) {
+        for (uint32_t element = 0; isLoad() && element < cluster_.span; ++element)
+            if (const uint32_t member = cluster_.members[element])
+                visit(element, copier_[{member}]);
+    }
+
+    /// Copying it again in its own place then changes nothing.
+    Value copyEarly(Value value) {
+        if (value && !copier_[value]) {
+            for (const Value operand : source_[value].operands)
+                copyEarly(operand);
+            copier_.copy(value.id);
+        }
+        return copier_[value];
+    }
+
     bool isUnmasked() const { return Builder::current().constantBits(mask_.value) == 1; }
 
     /// Scalars come from memory more cheaply than from a lane. The first load keeps the compiler from undoing that.
@@ -200,7 +292,9 @@ private:
     uint32_t step_; ///< Elements from one lane to the next.
     Pointer base_;
     UInt offset_;
-    Mask mask_;
+    Mask mask_;    ///< The lanes that access every member,
+    Mask anyMask_; ///< and any.
+    std::array<Mask, 4> masks_;
 };
 
 enum class Way : uint8_t { Unchanged, Broadcast, InRuns, Interleaved, Pairs, LaneByLane };
@@ -255,6 +349,7 @@ Function coalesceAccesses(const Function& function) {
         case Way::Pairs: emitter.loadPairs(); break;
         default: first.op == Op::Load ? emitter.loadLaneByLane(spill) : emitter.storeLaneByLane(spill);
         }
+        emitter.finishPartialLanes();
         copyOthersUntil(cluster.last());
     }
     for (; next < function.code.size(); ++next)

@@ -18,7 +18,7 @@ Liveness::Liveness(const Function& function, const Structure& structure)
             setOf_[index] = static_cast<uint32_t>(size);
             size += words_;
             if (size > maxWords)
-                throw Error("the program has too many branches and variables");
+                throw Error("the program is over the limit of 2^32 for its branches times its variables");
         }
     }
     sets_.resize(size);

@@ -12,13 +12,6 @@ namespace {
 constexpr uint32_t half = defaultLanes;
 constexpr uint32_t minArithmetic = 8;
 
-bool isAmongWaitingLanes(const Structure& structure, const Shapes& shapes, uint32_t index) {
-    for (uint32_t outer = structure.parent(index); outer != 0; outer = structure.parent(outer))
-        if (shapes.hasWaitingLanes(outer, index))
-            return true;
-    return false;
-}
-
 bool canPair(const Function& function, const Structure& structure, const Shapes& shapes, uint32_t index) {
     const Instruction& instruction = function.code[index];
     switch (instruction.op) {

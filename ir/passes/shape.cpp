@@ -41,8 +41,10 @@ int32_t affineStride(const Function& function, const Instruction& instruction, c
 /// Starts from "everything is uniform" and sweeps until nothing more proves otherwise.
 class Analysis {
 public:
-    Analysis(const Function& function, const Structure* structure, const Liveness* liveness)
-        : function_(function), structure_(structure), liveness_(liveness), stored_(function.variables.size()) {
+    Analysis(const Function& function, const Structure* structure, const Liveness* liveness,
+             std::vector<bool> uniformCalls = {})
+        : function_(function), structure_(structure), liveness_(liveness), uniformCalls_(std::move(uniformCalls)),
+          stored_(function.variables.size()) {
         shapes_.strides.resize(function.code.size());
         shapes_.variableStrides.resize(function.variables.size());
         if (structure != nullptr) {
@@ -78,8 +80,9 @@ private:
         case Op::ReadLane:
         case Op::MaskToBits:
         case Op::CallHost: return 0;
+        case Op::Call: lastCallIsUniform_ = !uniformCalls_.empty() && uniformCalls_[instruction.immediate]; return 0;
+        case Op::CallResult: return lastCallIsUniform_ ? 0 : varying;
         case Op::Active:
-        case Op::CallResult:
         case Op::BitsToMask:
         case Op::Compress:
         case Op::LoadRun:
@@ -161,6 +164,8 @@ private:
     const Function& function_;
     const Structure* structure_;
     const Liveness* liveness_;
+    std::vector<bool> uniformCalls_;
+    bool lastCallIsUniform_ = false;
     Shapes shapes_;
     std::vector<bool> stored_; ///< By variable: its stride has been chosen.
     bool changed_ = false;
@@ -168,9 +173,16 @@ private:
 
 } // namespace
 
-Shapes findShapes(const Function& function, const Structure& structure) {
+Shapes findShapes(const Function& function, const Structure& structure, const std::vector<bool>& uniformCalls) {
     const Liveness liveness(function, structure);
-    return Analysis(function, &structure, &liveness).run();
+    return Analysis(function, &structure, &liveness, uniformCalls).run();
+}
+
+bool isAmongWaitingLanes(const Structure& structure, const Shapes& shapes, uint32_t index) {
+    for (uint32_t outer = structure.parent(index); outer != 0; outer = structure.parent(outer))
+        if (shapes.hasWaitingLanes(outer, index))
+            return true;
+    return false;
 }
 
 Shapes findShapesWithUniformFlow(const Function& function) {

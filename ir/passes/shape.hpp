@@ -26,7 +26,11 @@ struct Shapes {
     bool diverges(uint32_t construct) const { return waitingFrom[construct] != UINT32_MAX; }
 };
 
-Shapes findShapes(const Function& function, const Structure& structure);
+/// `uniformCalls` is by callee. Without it, the results of all calls vary.
+Shapes findShapes(const Function& function, const Structure& structure, const std::vector<bool>& uniformCalls = {});
+
+/// Whether some of the lanes that entered the function may be waiting elsewhere while an instruction runs.
+bool isAmongWaitingLanes(const Structure& structure, const Shapes& shapes, uint32_t index);
 
 /// For a function whose divergence is lowered. It fills in the strides alone.
 Shapes findShapesWithUniformFlow(const Function& function);

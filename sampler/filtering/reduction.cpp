@@ -1,6 +1,7 @@
 #include "sampler/filtering/reduction.hpp"
 
 #include <algorithm>
+#include <limits>
 
 namespace extrema::sampler {
 namespace {
@@ -99,10 +100,15 @@ UInt Reduction::combineFloats(UInt first, UInt second, Weight weight) const {
     } else {
         const Float share =
             ir::to<Float>(ir::as<Int>(weight.numerator())) * (1.0F / static_cast<float>(1U << weight.precision));
-        // A difference keeps a constant exact. Small floats have bits to spare, and overflow to infinity often, which a
-        // difference would turn into NaN.
-        const bool isSmallFloat = context_.format.isFloat() && context_.format.components[0].bits < 32;
-        combined = isSmallFloat ? fma(b, share, a * (1.0F - share)) : fma(b - a, share, a);
+        // A difference keeps a constant exact, but is no use where it is infinite. Small floats have bits to spare.
+        const auto weighted = [&] { return fma(b, share, a * (1.0F - share)); };
+        const auto stepped = [&] { return fma(b - a, share, a); };
+        if (context_.format.isFloat() && context_.format.components[0].bits < 32)
+            combined = weighted();
+        else if (context_.mayFilterInfinities())
+            combined = select(abs(b - a) <= std::numeric_limits<float>::max(), stepped(), weighted());
+        else
+            combined = stepped();
     }
     return ir::as<UInt>(select(weight.isZero(), a, combined));
 }

@@ -1,5 +1,7 @@
 #include "sampler/texels/texel_input.hpp"
 
+#include <limits>
+
 #include "base/settings.hpp"
 
 namespace extrema::sampler {
@@ -62,7 +64,7 @@ UInt compareDepth(const Context& context, UInt depth) {
 
 // The texel beyond a corner is the average of the three that meet there. It is reckoned from one of them, so that
 // three equal texels give their value exactly.
-void averageCubeCorners(const Square& square, std::array<Texel, 4>& texels) {
+void averageCubeCorners(const Context& context, const Square& square, std::array<Texel, 4>& texels) {
     std::array<TexelVariable, 4> results;
     Mask anyCorner = false;
     for (uint32_t corner = 0; corner < 4; ++corner) {
@@ -76,7 +78,11 @@ void averageCubeCorners(const Square& square, std::array<Texel, 4>& texels) {
                 if (!replaced[component].present())
                     continue;
                 const auto at = [&](uint32_t flip) { return ir::as<Float>(texels[corner ^ flip][component]); };
-                const Float average = fma((at(1) - at(3)) + (at(2) - at(3)), 1.0F / 3, at(3));
+                const Float differences = (at(1) - at(3)) + (at(2) - at(3));
+                Float average = fma(differences, 1.0F / 3, at(3));
+                if (context.mayFilterInfinities())
+                    average = select(abs(differences) <= std::numeric_limits<float>::max(), average,
+                                     fma(at(1), 1.0F / 3, fma(at(2), 1.0F / 3, at(3) * (1.0F / 3))));
                 replaced[component] = ir::as<UInt>(select(square[corner].isCubeCorner, average, at(0)));
             }
             results[corner].set(replaced);
@@ -111,7 +117,7 @@ std::array<Texel, 4> decodeSquare(const Context& context, const Square& square) 
     // A corner has weight only when its three texels do, so the one that stands in for it suits MIN and MAX.
     const bool reduces = context.operation.method == Method::Sample && !context.averages();
     if (context.isSeamlessCube() && !reduces && !context.format.isInteger())
-        averageCubeCorners(square, texels);
+        averageCubeCorners(context, square, texels);
     return texels;
 }
 

@@ -43,13 +43,14 @@ UInt lowBytes(UInt word, uint32_t bytes) {
 }
 
 // A gather costs by the element, so elements are as wide as can be. Images are padded for what that reads too much.
-Packed gatherTexel(const Context& context, UInt offset) {
+Packed gatherTexel(const Context& context, UInt texel) {
+    const auto [base, offset] = context.address(texel);
     const uint32_t bytes = context.format.blockBytes;
     if (bytes <= 4)
-        return {lowBytes(ir::load<UInt>(context.data(), offset, texelAccess), bytes)};
+        return {lowBytes(ir::load<UInt>(base, offset, texelAccess), bytes)};
     Packed packed;
     for (uint32_t byte = 0; byte < bytes; byte += 8) {
-        const auto words = ir::load<ir::ULong>(ir::advance(context.data(), byte), offset, texelAccess);
+        const auto words = ir::load<ir::ULong>(ir::advance(base, byte), offset, texelAccess);
         packed[byte / 4] = ir::to<UInt>(words);
         packed[byte / 4 + 1] = lowBytes(ir::to<UInt>(words >> 32U), bytes - byte - 4);
     }
@@ -57,13 +58,14 @@ Packed gatherTexel(const Context& context, UInt offset) {
 }
 
 /// A texel of up to four bytes and the one to its right, as one element.
-std::array<UInt, 2> gatherNeighbours(const Context& context, UInt offset) {
+std::array<UInt, 2> gatherNeighbours(const Context& context, UInt texel) {
+    const auto [base, offset] = context.address(texel);
     const uint32_t bytes = context.format.blockBytes;
     if (bytes <= 2) {
-        const auto both = ir::load<UInt>(context.data(), offset, texelAccess);
+        const auto both = ir::load<UInt>(base, offset, texelAccess);
         return {lowBytes(both, bytes), lowBytes(both >> (bytes * 8), bytes)};
     }
-    const auto both = ir::load<ir::ULong>(context.data(), offset, texelAccess);
+    const auto both = ir::load<ir::ULong>(base, offset, texelAccess);
     return {lowBytes(ir::to<UInt>(both), bytes), lowBytes(ir::to<UInt>(both >> (uint64_t{bytes} * 8)), bytes)};
 }
 

@@ -11,7 +11,7 @@ namespace {
 
 using Kind = Type::Kind;
 
-/// A scalar or a vector in memory. It is checked against the bounds as a whole.
+/// A scalar or a vector in memory.
 struct Piece {
     const Type& component;
     uint32_t count;
@@ -49,6 +49,22 @@ bool isStoredAsBits(const Type& component) {
     return !component.is(Kind::Float) || component.width == 16;
 }
 
+/// The lanes in which the `bytes` at `total` lie within a Bounded pointer's range.
+ir::Mask isInside(Context& context, const Pointer& pointer, ir::UInt total, uint32_t bytes) {
+    const std::optional<uint64_t> known = context.constantBits(total.value);
+    if (!known)
+        return context.ranges.isBelow(total, max(pointer.size, bytes - 1) - (bytes - 1), !pointer.isShared);
+    return *known + bytes <= 1U << 31 ? static_cast<uint32_t>(*known + bytes) <= pointer.size : ir::Mask(false);
+}
+
+/// As on GPUs, a vector that runs off the end of a buffer keeps the components that are inside it.
+ir::Mask componentMask(Context& context, const Pointer& pointer, const Piece& piece, const Location& at,
+                       uint32_t index) {
+    if (pointer.space != Space::Bounded || pointer.isShared || index + 1 == piece.count)
+        return at.mask;
+    return isInside(context, pointer, at.offset, index * piece.stride + piece.component.size);
+}
+
 void loadFromMemory(Context& context, const Pointer& pointer, Values result) {
     uint32_t next = 0;
     forEachPiece(*pointer.type, pointer.matrix, 0, false, [&](const Piece& piece) {
@@ -56,8 +72,9 @@ void loadFromMemory(Context& context, const Pointer& pointer, Values result) {
         const bool asBits = isStoredAsBits(piece.component);
         const ir::Type type = asBits ? bitsType(piece.component) : piece.component.irType();
         for (uint32_t index = 0; index < piece.count; ++index) {
-            const ir::Value value = ir::emitAccess(ir::Op::Load, type, at.base, at.offset + index * piece.stride, {},
-                                                   {memoryOf(pointer, piece), at.mask, piece.narrowBytes()});
+            const ir::Value value = ir::emitAccess(
+                ir::Op::Load, type, at.base, at.offset + index * piece.stride, {},
+                {memoryOf(pointer, piece), componentMask(context, pointer, piece, at, index), piece.narrowBytes()});
             result[next++] = asBits ? fromBits(piece.component, value) : value;
         }
     });
@@ -69,9 +86,9 @@ void storeToMemory(Context& context, const Pointer& pointer, Values values) {
     forEachPiece(*pointer.type, pointer.matrix, 0, false, [&](const Piece& piece) {
         const Location at = locate(context, pointer, piece.offset, piece.bytes(), "store");
         const bool coherent = memoryOf(pointer, piece) == ir::Memory::Coherent;
-        const ir::Access access{coherent ? ir::Memory::Coherent : ir::Memory::Mutable, at.mask & writers,
-                                piece.narrowBytes()};
         for (uint32_t index = 0; index < piece.count; ++index) {
+            const ir::Access access{coherent ? ir::Memory::Coherent : ir::Memory::Mutable,
+                                    componentMask(context, pointer, piece, at, index) & writers, piece.narrowBytes()};
             const ir::Value value = values[next++];
             require(context.builder.typeOf(value) == piece.component.irType(), "a value has the wrong type");
             const ir::Value stored = isStoredAsBits(piece.component) ? toBits(piece.component, value) : value;
@@ -255,14 +272,7 @@ Location locate(Context& context, const Pointer& pointer, uint32_t offset, uint3
     if (pointer.space == Space::Device)
         return locateDeviceAddress(context, pointer, offset, bytes, access);
     const ir::UInt total = pointer.totalOffset(offset);
-    const std::optional<uint64_t> known = context.constantBits(total.value);
-    ir::Mask inside;
-    if (!known)
-        inside = context.ranges.isBelow(total, max(pointer.size, bytes - 1) - (bytes - 1), !pointer.isShared);
-    else if (*known + bytes <= 1U << 31)
-        inside = static_cast<uint32_t>(*known + bytes) <= pointer.size;
-    else
-        inside = false;
+    const ir::Mask inside = isInside(context, pointer, total, bytes);
     if (!pointer.isTexel)
         reportIfOutside(context, inside, pointer.variable, access, "offset", total.value);
     return {pointer.base, total, inside};

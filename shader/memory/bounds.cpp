@@ -20,13 +20,6 @@ std::string describe(const Context& context, const Variable* variable) {
     }
 }
 
-std::string describe(const Context& context, Context::SourceLine where) {
-    if (where.line == 0)
-        return {};
-    const std::string file = printable(context.module.text(where.file));
-    return formatText(" (%s%s%u)", file.c_str(), file.empty() ? "line " : ":", where.line);
-}
-
 } // namespace
 
 bool reportsBounds() {
@@ -41,9 +34,11 @@ void reportIfOutside(Context& context, ir::Mask inside, const Variable* variable
     std::vector<std::string>& sites = context.translation.sites;
     const auto [known, isNew] =
         context.siteOfInstruction.try_emplace({context.current.words(), quantity}, static_cast<uint32_t>(sites.size()));
-    if (isNew)
+    if (isNew) {
+        const std::string line = context.describeSourceLine();
         sites.push_back(formatText("%s out of bounds %s%s, at %s", access, describe(context, variable).c_str(),
-                                   describe(context, context.sourceLine).c_str(), quantity));
+                                   line.empty() ? "" : (" (" + line + ")").c_str(), quantity));
+    }
     const uint32_t site = known->second;
     const ir::Mask helper = context.isHelper();
     ir::ifThen(!(inside | helper), [&] {

@@ -144,18 +144,23 @@ UInt loadBuiltIn(Context& context, uint32_t builtIn, uint32_t component) {
         return 0U;
     if (const auto value = systemValueOf(builtIn)) {
         context.interface.perSample |= value == SystemValue::SampleId || value == SystemValue::SamplePosition;
+        context.interface.seesCoverage |= value == SystemValue::SampleMask;
         return context.systemValue(*value, component);
     }
     switch (builtIn) {
     case spv::BuiltInDeviceIndex: return 0U;
-    case spv::BuiltInHelperInvocation: return select(context.isHelper(), UInt(1U), 0U);
+    case spv::BuiltInHelperInvocation:
+        context.interface.seesCoverage = true;
+        return select(context.isHelper(), UInt(1U), 0U);
     case spv::BuiltInSubgroupSize: return context.interface.lanes;
     case spv::BuiltInSubgroupLocalInvocationId: context.interface.usesSubgroups = true; return ir::laneIndex();
     case spv::BuiltInSubgroupEqMask:
     case spv::BuiltInSubgroupGeMask:
     case spv::BuiltInSubgroupGtMask:
     case spv::BuiltInSubgroupLeMask:
-    case spv::BuiltInSubgroupLtMask: return component == 0 ? laneMask(builtIn) : UInt(0U);
+    case spv::BuiltInSubgroupLtMask:
+        context.interface.usesSubgroups = true;
+        return component == 0 ? laneMask(builtIn) : UInt(0U);
     case spv::BuiltInWorkgroupSize:
     case spv::BuiltInLocalInvocationId:
     case spv::BuiltInLocalInvocationIndex:

@@ -86,15 +86,18 @@ bool isReadOnly(Context& context, const Variable& variable, const Type& block) {
            (decorations.nonWritable || std::all_of(block.members.begin(), block.members.end(), isNonWritable));
 }
 
+/// A descriptor that is not used may point to an object that is gone, so reads through it must stay where they are.
+bool mayBeUnbound(const Pointer& pointer, const BindingLayout& layout) {
+    return pointer.dynamicOffset.present() || layout.type == VK_DESCRIPTOR_TYPE_MUTABLE_EXT ||
+           (layout.flags & VK_DESCRIPTOR_BINDING_PARTIALLY_BOUND_BIT) != 0;
+}
+
 ir::Memory memoryOf(Context& context, const Pointer& pointer, const BindingLayout& layout) {
     if (context.module.decorations(pointer.variable->id).coherent)
         return ir::Memory::Coherent;
     if (!isReadOnly(context, *pointer.variable, *pointer.type))
         return ir::Memory::Mutable;
-    // A descriptor that is not used may be stale, so reads through it must stay where they are.
-    const bool mayBeStale = pointer.dynamicOffset.present() || layout.type == VK_DESCRIPTOR_TYPE_MUTABLE_EXT ||
-                            (layout.flags & VK_DESCRIPTOR_BINDING_PARTIALLY_BOUND_BIT) != 0;
-    return mayBeStale ? ir::Memory::Invariant : ir::Memory::Constant;
+    return mayBeUnbound(pointer, layout) ? ir::Memory::Invariant : ir::Memory::Constant;
 }
 
 void requireType(const BindingLayout& layout, bool isBuffer) {
@@ -142,6 +145,7 @@ void loadOpaque(Context& context, const Pointer& pointer, Values result) {
     require(type.kind >= Kind::Image, "only images and samplers can be loaded from descriptors");
     const Selected descriptor(context, pointer);
     requireType(descriptor.layout(), false);
+    context.hasOptionalImages |= mayBeUnbound(pointer, descriptor.layout());
     uint32_t next = 0;
     const auto append = [&](size_t field) {
         result[next++] = descriptor.field<ir::Pointer>(field).value;

@@ -83,7 +83,7 @@ private:
         const uint32_t locations = divideRoundingUp(std::min(decorations.component, 4U) + type.scalars * words, 4);
         require(decorations.component < 4, "a Component is out of range");
         if (location_ + locations > slot::locations)
-            refuse("an input or output needs more than the %u locations", slot::locations);
+            refuse("an input or output is over the limit of %u locations", slot::locations);
         const uint32_t first = decorations.patch || decorations.index != 0 ? slot::patch : slot::user;
         for (uint32_t index = 0; index < type.scalars; ++index)
             mapSlot(first + location_ * 4 + decorations.component + index * words, component, decorations);
@@ -210,7 +210,8 @@ bool isPerVertex(Context& context, const Variable& variable) {
 
 void mapInterfaceVariable(Context& context, Variable& variable) {
     const Type& type = isPerVertex(context, variable) ? *variable.type->element : *variable.type;
-    require(type.scalars <= slot::count, "an input or output is too large");
+    if (type.scalars > slot::count)
+        refuse("an input or output is over the limit of %u locations", slot::locations);
     const std::span<InterfaceScalar> scalars = context.allocateArray<InterfaceScalar>(type.scalars);
     Mapper(context, variable, scalars).map(type, context.module.decorations(variable.id));
     variable.interface = scalars;

@@ -1,4 +1,5 @@
 #include "ir/math.hpp"
+#include "shader/memory/variable.hpp"
 #include "shader/operations/componentwise.hpp"
 
 namespace extrema::shader {
@@ -40,6 +41,29 @@ ir::Value convertFloat(const Components& in, uint32_t roundingMode) {
     return value;
 }
 
+// SPIR-V leaves a result out of range undefined. GPUs give the nearest integer of the type, and zero for NaN.
+ir::Value toSigned(Real value, const Type& type) {
+    const Integer converted(ir::emitConversion(Op::FToS, type.irType(), value.value));
+    const uint64_t limit = uint64_t{1} << ((type.width - 1) & 63);
+    Integer result = converted.with(Op::MaxS, converted.constant(0 - limit));
+    result = choose(value.constant(static_cast<double>(limit)) <= value, converted.constant(limit - 1),
+                    type.width < 32 ? result : converted);
+    return choose(value.isNan(), converted.constant(0), result).value;
+}
+
+ir::Value toUnsigned(Real value, const Type& type) {
+    const Integer converted(ir::emitConversion(Op::FToU, type.irType(), value.value));
+    return (type.width < 32 ? converted.with(Op::MinU, converted.constant((1U << type.width) - 1)) : converted).value;
+}
+
+/// Not valid outside device addresses, but Zink casts a pointer into a buffer for its float atomics, and GPUs allow it.
+void castPointer(Context& context, Instruction instruction, const Type& resultType) {
+    Pointer pointer = pointerTo(context, instruction[3]);
+    require(pointer.countsBytes() && resultType.element != nullptr, "a pointer of this storage class cannot be cast");
+    pointer.type = resultType.element;
+    context.defineResult(instruction, pointer);
+}
+
 Float quantizeToHalf(Float value) {
     const Float rounded = ir::halfToFloat(ir::floatToHalf(value));
     const ir::Mask subnormal = abs(rounded) < 0x1p-14F;
@@ -52,8 +76,8 @@ ir::Value convertNumber(uint32_t opcode, const Components& in, uint32_t rounding
     const ir::Type type = in.result.irType();
     const ir::Value value = in.values[0];
     switch (opcode) {
-    case spv::OpConvertFToU: return ir::emitConversion(Op::FToU, type, value);
-    case spv::OpConvertFToS: return ir::emitConversion(Op::FToS, type, value);
+    case spv::OpConvertFToU: return toUnsigned(Real(value), in.result);
+    case spv::OpConvertFToS: return toSigned(Real(value), in.result);
     case spv::OpConvertSToF: return ir::emitConversion(Op::SToF, type, in.signedInteger(0).value);
     case spv::OpConvertUToF: return ir::emitConversion(Op::UToF, type, value);
     case spv::OpUConvert: return resize(value, type, false);
@@ -65,6 +89,8 @@ ir::Value convertNumber(uint32_t opcode, const Components& in, uint32_t rounding
 
 void translateBitcast(Context& context, Instruction instruction) {
     const Type& resultType = context.type(instruction[1]);
+    if (resultType.is(Type::Kind::Pointer) && !resultType.isDeviceAddress())
+        return castPointer(context, instruction, resultType);
     const Type& to = resultType.component();
     const Type& from = context.typeOf(instruction[3]).component();
     const Values operand = context.values(instruction[3]);

@@ -340,6 +340,7 @@ private:
                 "the interpolant is not a fragment shader's input");
         ir::UInt x;
         ir::UInt y;
+        context_.interface.seesCoverage |= where == InterpolateAt::Centroid;
         if (where == InterpolateAt::Sample) {
             x = context_.word(id(1));
         } else if (where == InterpolateAt::Offset) {

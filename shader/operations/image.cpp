@@ -4,6 +4,7 @@
 #include "shader/memory/variable.hpp"
 #include "shader/operations/operations.hpp"
 #include "shader/operations/scalar.hpp"
+#include "shader/translate/whole_quads.hpp"
 
 namespace extrema::shader {
 
@@ -43,6 +44,7 @@ public:
         operation_.storage = image_.image.storage;
         operation_.coherent = operation_.storage && context.module.hasCoherent;
         operation_.inQuads = context.isStage(VK_SHADER_STAGE_FRAGMENT_BIT);
+        operation_.mayBeUnbound = context.hasOptionalImages;
         const bool isBuffer = operation_.dimension == Dimension::Buffer;
         require(!(samples_ && (isBuffer || image_.image.multisampled)), "such an image cannot be sampled");
         require(!operation_.arrayed || !(isBuffer || operation_.dimension == Dimension::Dim3D),
@@ -59,6 +61,8 @@ public:
         if (projects)
             project(Float(context_.values(instruction_[4])[axes()]));
         readImageOperands(compares ? 6 : 5);
+        if (!operands_.lod.present() && !operands_.gradientX[0].present())
+            prepareDerivatives();
         defineTexel(emit());
     }
 
@@ -114,10 +118,12 @@ public:
     }
 
     void query() {
-        if (operation_.method == Method::QueryLod)
+        if (operation_.method == Method::QueryLod) {
             readCoordinates(instruction_[4]);
-        else if (instruction_.opcode() == spv::OpImageQuerySizeLod)
+            prepareDerivatives();
+        } else if (instruction_.opcode() == spv::OpImageQuerySizeLod) {
             operands_.lod = context_.word(instruction_[4]);
+        }
         defineWords(emit());
     }
 
@@ -161,6 +167,15 @@ private:
             operands_.coordinates[index] = ir::as<UInt>(ir::as<Float>(operands_.coordinates[index]) / divisor);
         if (operands_.reference.present())
             operands_.reference = operands_.reference / divisor;
+    }
+
+    void prepareDerivatives() {
+        std::array<ir::Value, 3> coordinates;
+        for (uint32_t axis = 0; axis < axes(); ++axis)
+            coordinates[axis] = ir::as<Float>(operands_.coordinates[axis]).value;
+        readInWholeQuads(context_, {coordinates.data(), axes()});
+        for (uint32_t axis = 0; axis < axes(); ++axis)
+            operands_.coordinates[axis] = ir::as<UInt>(Float(coordinates[axis]));
     }
 
     void addFragmentPosition() {

@@ -23,7 +23,8 @@ void translateExtendedInstruction(Context& context, Instruction instruction) {
 void translateStreamOperation(Context& context, Instruction instruction, Import import) {
     require(context.isStage(VK_SHADER_STAGE_GEOMETRY_BIT), "it is allowed only in a geometry shader");
     const uint32_t stream = instruction.size() > 1 ? context.constant(instruction[1]) : 0;
-    require(stream < maxStreams, "the stream is out of range");
+    if (stream >= maxStreams)
+        refuse("stream %u is over the limit of %u streams", stream, maxStreams);
     context.interface.streams = std::max(context.interface.streams, stream + 1);
     callImport(import, stream, {}, {});
 }
@@ -37,7 +38,10 @@ bool translateMiscellaneous(Context& context, Instruction instruction) {
     case spv::OpExtInst:
     case newer::OpExtInstWithForwardRefs: translateExtendedInstruction(context, instruction); break;
     case spv::OpDemoteToHelperInvocation: demote(context); break;
-    case spv::OpIsHelperInvocationEXT: context.defineResult(instruction, {context.isHelper().value}); break;
+    case spv::OpIsHelperInvocationEXT:
+        context.interface.seesCoverage = true;
+        context.defineResult(instruction, {context.isHelper().value});
+        break;
     case spv::OpEmitVertex:
     case spv::OpEmitStreamVertex: translateStreamOperation(context, instruction, Import::EmitVertex); break;
     case spv::OpEndPrimitive:

@@ -4,6 +4,7 @@
 #include "shader/memory/built_in.hpp"
 #include "shader/operations/componentwise.hpp"
 #include "shader/operations/operations.hpp"
+#include "shader/translate/whole_quads.hpp"
 
 namespace extrema::shader {
 
@@ -15,6 +16,11 @@ using ir::UInt;
 
 ir::Value shuffleLanes(ir::Value value, UInt source) {
     return ir::emit(Op::Shuffle, value, value, source.value);
+}
+
+/// What an inactive lane holds depends on the tier, so a lane that reads one gets zero.
+ir::Value zeroIfInactive(ir::Value value) {
+    return choose(ir::activeLanes(), value, ir::Builder::current().constant(irTypeOf(value), 0));
 }
 
 ir::Value fromLane(ir::Value value, FunctionRef<uint32_t(uint32_t lane)> source) {
@@ -133,7 +139,9 @@ UInt sourceLane(Context& context, Instruction instruction) {
 
 void broadcast(Context& context, Instruction instruction, uint32_t word, bool fromFirst) {
     const UInt lane = fromFirst ? ir::firstActiveLane() : ir::readFirstLane(context.word(instruction[word + 1]));
-    mapValue(context, instruction, word, [&](ir::Value value) { return ir::emit(Op::ReadLane, value, lane.value); });
+    mapValue(context, instruction, word, [&](ir::Value value) {
+        return ir::emit(Op::ReadLane, fromFirst ? value : zeroIfInactive(value), lane.value);
+    });
 }
 
 Mask allEqual(Context& context, uint32_t id) {
@@ -228,7 +236,7 @@ bool translateGroupOperation(Context& context, Instruction instruction) {
     case spv::OpGroupNonUniformQuadSwap:
     case spv::OpGroupNonUniformRotateKHR: {
         const UInt source = sourceLane(context, instruction);
-        mapValue(context, instruction, 4, [&](ir::Value value) { return shuffleLanes(value, source); });
+        mapValue(context, instruction, 4, [&](ir::Value value) { return shuffleLanes(zeroIfInactive(value), source); });
         break;
     }
     default:
@@ -262,7 +270,8 @@ bool translateDerivative(Context& context, Instruction instruction) {
     // The opcodes come in threes: x, y and the width.
     const uint32_t kind = (opcode - spv::OpDPdx) % 3;
     const bool coarse = opcode >= spv::OpDPdxCoarse;
-    mapComponents(context, instruction, 3, [&](const Components& in) {
+    mapComponents(context, instruction, 3, [&](Components in) {
+        readInWholeQuads(context, {in.values.data(), 1});
         if (kind < 2)
             return difference(in.values[0], kind + 1, coarse).value;
         const Real across = difference(in.values[0], 1, coarse).apply(Op::FAbs);

@@ -33,8 +33,10 @@ void controlBarrier(Context& context, Instruction instruction) {
     const bool severalSubgroups = context.isStage(VK_SHADER_STAGE_TESSELLATION_CONTROL_BIT) ||
                                   workgroupInvocations(context.interface) > context.interface.lanes;
     const bool hasWorkgroups = context.isStage(VK_SHADER_STAGE_TESSELLATION_CONTROL_BIT | VK_SHADER_STAGE_COMPUTE_BIT);
-    if (context.constant(instruction[1]) == spv::ScopeWorkgroup && hasWorkgroups && severalSubgroups)
+    if (context.constant(instruction[1]) == spv::ScopeWorkgroup && hasWorkgroups && severalSubgroups) {
+        context.interface.hasBarriers = true;
         ir::emit(ir::Op::Barrier);
+    }
 }
 
 std::optional<AtomicOp> atomicOpOf(uint32_t opcode) {

@@ -13,6 +13,9 @@ constexpr uint32_t inlinedInstructions = 1U << 20; ///< With every call replaced
 constexpr uint32_t scalarOperations = 1U << 23;    ///< With every composite taken apart too.
 constexpr uint32_t privateScalars = 1U << 19;      ///< Of one invocation's dynamically indexed variables.
 constexpr uint32_t sharedBytes = 1U << 20;
+constexpr uint32_t geometryInvocations = 128;
+constexpr uint32_t geometryVertices = 1024;
+constexpr uint32_t patchVertices = 32;
 constexpr uint32_t workgroupInvocations = 1024;
 
 } // namespace extrema::shader::limits

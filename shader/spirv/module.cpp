@@ -176,7 +176,8 @@ void Module::readAnnotation(Instruction instruction) {
 }
 
 void Module::annotate(uint32_t target, Annotation annotation) {
-    require(++annotationCount_ <= limits::idBound, "the module has too many decorations");
+    if (++annotationCount_ > limits::idBound)
+        refuse("the module is over the limit of %u decorations", limits::idBound);
     Id& id = touch(target);
     annotation.next = id.annotations;
     id.annotations = arena_.make<Annotation>(annotation);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "base/log.hpp"
 #include "shader/memory/pointer.hpp"
 #include "shader/operations/scalar.hpp"
 #include "shader/spirv/limits.hpp"
@@ -18,6 +19,13 @@ Context::Context(const Source& input, Translation& output, Instruction& reading)
       module(input.code, arena, reading), builder(input.lanes), flow(builder), objects_(module.idBound()) {
     interface.stage = input.stage;
     interface.lanes = input.lanes;
+}
+
+std::string Context::describeSourceLine() const {
+    if (sourceLine.line == 0)
+        return {};
+    const std::string file = printable(module.text(sourceLine.file));
+    return formatText("%s%s%u", file.c_str(), file.empty() ? "line " : ":", sourceLine.line);
 }
 
 void Context::charge(uint64_t scalars) {

@@ -89,7 +89,13 @@ public:
         uint32_t line = 0;
     } sourceLine;
 
-    // For reports of accesses out of bounds.
+    /// Such as "blur.comp:31" or "line 31". Empty if the module does not say.
+    std::string describeSourceLine() const;
+
+    /// Whether the shader has loaded an image or a sampler from a descriptor that need be valid only where it is used.
+    bool hasOptionalImages = false;
+
+    // For reports.
     std::map<std::pair<const uint32_t*, std::string_view>, uint32_t> siteOfInstruction;
     std::map<uint32_t, const Variable*> imageSources;
 

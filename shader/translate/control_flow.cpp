@@ -185,6 +185,8 @@ private:
         const Instruction terminator = block(index).terminator;
         const Instruction merge = block(index).merge;
         const bool isSelection = merge && merge.opcode() == spv::OpSelectionMerge;
+        if (merge && !isSelection)
+            pollForCancellation();
         switch (terminator.opcode()) {
         case spv::OpBranch: {
             const uint32_t target = indexOf(terminator[1]);
@@ -363,7 +365,6 @@ private:
         const uint32_t merge = indexOf(block(header).merge[1]);
         const uint32_t continueTarget = indexOf(block(header).merge[2]);
         const ir::Label loop = flow_.beginLoop();
-        pollForCancellation();
         const bool merges = withExit(merge, loop, [&] {
             const auto emitBody = [&] { emitSequence(emitBlock(header, continueTarget), continueTarget); };
             states_[header].role = Role::LoopHeader;
@@ -379,11 +380,21 @@ private:
         return merges ? follow(merge, last) : noBlock;
     }
 
+    /// At the end of a loop's header, where the source line is the loop's own.
     void pollForCancellation() {
         if (settings().timeoutSeconds <= 0)
             return;
         const auto flag = ir::loadConstant<ir::Pointer>(context_.resources, offsetof(Resources, cancelled));
-        ir::ifThen(ir::load<ir::UInt>(flag, 0U, {ir::Memory::Coherent}) != 0U, [] { ir::emit(ir::Op::Abandon); });
+        ir::ifThen(ir::load<ir::UInt>(flag, 0U, {ir::Memory::Coherent}) != 0U, [&] {
+            const std::string line = context_.describeSourceLine();
+            std::vector<std::string>& sites = context_.translation.sites;
+            const auto [site, isNew] = context_.siteOfInstruction.try_emplace({context_.current.words(), "loop"},
+                                                                              static_cast<uint32_t>(sites.size()));
+            if (isNew)
+                sites.push_back(line.empty() ? line : " in the loop at " + line);
+            callImport(Import::Stop, site->second, {}, {});
+            ir::emit(ir::Op::Abandon);
+        });
     }
 
     void emitCall(Instruction call) {

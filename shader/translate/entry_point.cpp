@@ -9,6 +9,7 @@
 #include "shader/spirv/limits.hpp"
 #include "shader/translate/control_flow.hpp"
 #include "shader/translate/declarations.hpp"
+#include "shader/translate/whole_quads.hpp"
 
 namespace extrema::shader {
 
@@ -122,9 +123,13 @@ void applyExecutionModes(Context& context, Instruction entry) {
             continue;
         applyExecutionMode(context, mode);
         const Interface& interface = context.interface;
-        require(interface.invocations >= 1 && interface.invocations <= 128, "the count of invocations is out of range");
-        require(interface.outputVertices <= (context.isStage(VK_SHADER_STAGE_GEOMETRY_BIT) ? 1024 : 32),
-                "there are too many output vertices");
+        if (interface.invocations == 0 || interface.invocations > limits::geometryInvocations)
+            refuse("%u invocations are none, or over the limit of %u", interface.invocations,
+                   limits::geometryInvocations);
+        const uint32_t limit =
+            context.isStage(VK_SHADER_STAGE_GEOMETRY_BIT) ? limits::geometryVertices : limits::patchVertices;
+        if (interface.outputVertices > limit)
+            refuse("%u output vertices are over the limit of %u", interface.outputVertices, limit);
     }
     if (context.isStage(VK_SHADER_STAGE_COMPUTE_BIT))
         applyWorkgroupSize(context);
@@ -173,6 +178,7 @@ void translateEntryPoint(Context& context) {
     translateEntryFunction(context, function);
     context.current = {};
     context.translation.body = context.builder.finish();
+    markIncompleteQuads(context.translation.body);
     const std::vector<ir::Instruction>& code = context.translation.body.code;
     context.interface.isLong = code.size() > 600 || std::ranges::count(code, ir::Op::Loop, &ir::Instruction::op) != 0;
     context.interface.usesFragCoordDepth =

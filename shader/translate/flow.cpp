@@ -5,17 +5,17 @@
 namespace extrema::shader {
 
 ir::Label Flow::beginBlock() {
-    enter(false);
+    enter(ir::Op::Block);
     return builder_.beginBlock();
 }
 
 ir::Label Flow::beginLoop() {
-    enter(true);
+    enter(ir::Op::Loop);
     return builder_.beginLoop();
 }
 
 void Flow::beginIf(ir::Mask condition) {
-    enter(false);
+    enter(ir::Op::If);
     builder_.beginIf(condition.value);
 }
 
@@ -33,6 +33,7 @@ void Flow::end() {
 
 void Flow::breakIf(ir::Label target, ir::Mask condition) {
     flush();
+    hasBreaks_ = true;
     builder_.breakIf(target, condition.value);
 }
 
@@ -72,9 +73,10 @@ void Flow::flush() {
     ++flushes_;
 }
 
-void Flow::enter(bool isLoop) {
+void Flow::enter(ir::Op construct) {
     flush();
-    open_.push_back({++serial_, isLoop || inLoop()});
+    open_.push_back(
+        {++serial_, construct == ir::Op::Loop || inLoop(), construct != ir::Op::Block || open_.back().isConditional});
 }
 
 uint32_t Flow::variableOf(Cell& cell) {

@@ -42,6 +42,9 @@ public:
     bool isOpen(Scope scope) const { return scope.depth < open_.size() && open_[scope.depth].serial == scope.serial; }
     bool inLoop() const { return open_.back().inLoop; }
 
+    /// False if the lanes that entered the shader are sure to be all active here.
+    bool mayDiverge() const { return open_.back().isConditional || hasBreaks_; }
+
     ir::Value read(Cell& cell);
     void write(Cell& cell, ir::Value value);
 
@@ -53,10 +56,11 @@ private:
     struct Open {
         uint32_t serial = 0;
         bool inLoop = false;
+        bool isConditional = false; ///< It is, or is inside, a Loop or an If.
     };
 
     void flush();
-    void enter(bool isLoop);
+    void enter(ir::Op construct);
     uint32_t variableOf(Cell& cell);
 
     ir::Builder& builder_;
@@ -65,6 +69,7 @@ private:
     uint32_t serial_ = 0;
     uint32_t flushes_ = 0;
     uint16_t callDepth_ = 0;
+    bool hasBreaks_ = false;
 };
 
 } // namespace extrema::shader

@@ -17,7 +17,7 @@ namespace {
 
 constexpr uint32_t memoryWords = 4096;
 
-/// Lane l accesses the words `elements` from first + l / group * pitch + l % group * step, if that is in range.
+/// Lane l accesses the words `elements` from first + l / group * pitch + l % group * step, those that are in range.
 struct Accesses {
     uint32_t lanes;
     uint32_t group;
@@ -38,16 +38,17 @@ void emitAccesses(const Accesses& accesses, bool stores) {
     const UInt index = word(offsetof(Arguments, first)) +
                        laneIndex() / accesses.group * word(offsetof(Arguments, pitch)) +
                        laneIndex() % accesses.group * accesses.step;
-    const Access access{.mask = bitsToMask(word(offsetof(Arguments, enabled))) &
-                                (index < memoryWords - accesses.elements.back())};
+    const auto access = [&](uint32_t element) {
+        return Access{.mask = bitsToMask(word(offsetof(Arguments, enabled))) & (index < memoryWords - element)};
+    };
     const auto memory = loadConstant<Pointer>(arguments(), offsetof(Arguments, memory));
     const auto slot = [](uint32_t element) { return uint32_t{offsetof(Arguments, values)} + element * maxLanes * 4; };
     std::array<UInt, 4> values;
     for (const uint32_t element : accesses.elements)
         values[element] = stores ? loadRun(UInt(0U), arguments(), slot(element))
-                                 : as<UInt>(load<Float>(memory, index * 4U + element * 4, access));
+                                 : as<UInt>(load<Float>(memory, index * 4U + element * 4, access(element)));
     for (const uint32_t element : accesses.elements)
-        stores ? store(memory, index * 4U + element * 4, values[element], access)
+        stores ? store(memory, index * 4U + element * 4, values[element], access(element))
                : storeRun(arguments(), slot(element), values[element]);
 }
 
@@ -83,8 +84,8 @@ void checkAccesses(const Accesses& accesses, bool stores, std::mt19937& random) 
             std::vector<uint32_t> expectedMemory(memory.words(), memory.words() + memoryWords);
             for (uint32_t lane = 0; lane < accesses.lanes; ++lane) {
                 const uint32_t index = first + lane / accesses.group * pitch + lane % accesses.group * accesses.step;
-                const bool isMade = (enabled >> lane & 1) != 0 && index < memoryWords - accesses.elements.back();
                 for (const uint32_t element : accesses.elements) {
+                    const bool isMade = (enabled >> lane & 1) != 0 && index < memoryWords - element;
                     if (!stores)
                         expected.values[element][lane] = isMade ? expectedMemory[index + element] : 0;
                     else if (isMade)
@@ -113,14 +114,16 @@ TEST_CASE("Wider accesses reach each selected lane's words, and no others", "[is
                     checkAccesses({lanes, group, step, elements}, stores, random);
 }
 
-TEST_CASE("Rows of eight vectors need no gather or scatter") {
+TEST_CASE("Vectors in rows or far apart need no gather or scatter") {
     for (const bool stores : {false, true}) {
-        Builder builder;
-        emitAccesses({16, 8, 4, {0, 1, 2, 3}}, stores);
-        const auto noCalls = [](const Callee&, std::span<const Value>, Value) { return std::vector<Value>(); };
-        const Lowered lowered = lower(builder.finish(), noCalls, Effort::Full);
-        for (const Instruction& each : lowered.function.code)
-            if (each.op == Op::Load || each.op == Op::Store)
-                CHECK(lowered.uniform[each.operands[1].id] != 0);
+        for (const Accesses& accesses : {Accesses{16, 8, 4, {0, 1, 2, 3}}, Accesses{16, 16, 9, {0, 1, 2}}}) {
+            Builder builder;
+            emitAccesses(accesses, stores);
+            const auto noCalls = [](const Callee&, std::span<const Value>, Value) { return std::vector<Value>(); };
+            const Lowered lowered = lower(builder.finish(), noCalls, Effort::Full);
+            for (const Instruction& each : lowered.function.code)
+                if (each.op == Op::Load || each.op == Op::Store)
+                    CHECK(lowered.uniform[each.operands[1].id] != 0);
+        }
     }
 }

@@ -21,22 +21,6 @@ constexpr VkFormat floats = VK_FORMAT_R32G32B32A32_SFLOAT;
 constexpr VkFormat halves = VK_FORMAT_R16G16B16A16_SFLOAT;
 constexpr VkFormat srgb = VK_FORMAT_R8G8B8A8_SRGB;
 
-/// Triangles of all sizes in perspective, some of them through the near plane.
-const char* const confettiShader = R"(
-layout(location = 0) out vec4 value;
-vec4 random(uint seed) {
-    uvec4 bits = (seed * 4u + uvec4(1, 2, 3, 4)) * 747796405u;
-    bits = (bits ^ bits >> 15) * 2246822519u;
-    return vec4((bits ^ bits >> 13) >> 8) / 16777216.0;
-}
-void main() {
-    vec4 centre = random(uint(gl_VertexIndex / 3) + 100000u);
-    value = random(uint(gl_VertexIndex));
-    vec3 position = (centre.xyz - vec3(0.5, 0.5, 0.0)) * 5.0 + (value.xyz - 0.5) * (0.2 + 4.0 * pow(centre.w, 6.0));
-    gl_Position = vec4(position.xy, 1.03 * position.z - 0.3, position.z);
-    gl_PointSize = 1.0 + 6.0 * value.w;
-})";
-
 const char* const valueShader = R"(
 layout(location = 0) in vec4 value;
 layout(location = 0) out vec4 color;
@@ -97,13 +81,6 @@ Spirv compile(VkShaderStageFlagBits stage, const char* source) {
     Spirv words = compileGlsl(stage, source);
     std::fesetenv(&mode);
     return words;
-}
-
-uint64_t hashOf(const std::vector<uint8_t>& bytes) {
-    uint64_t hash = 0xCBF29CE484222325U; // FNV-1a
-    for (const uint8_t byte : bytes)
-        hash = (hash ^ byte) * 0x100000001B3U;
-    return hash;
 }
 
 class Gallery {
@@ -216,6 +193,28 @@ private:
 };
 
 } // namespace
+
+const char* const confettiShader = R"(
+layout(location = 0) out vec4 value;
+vec4 random(uint seed) {
+    uvec4 bits = (seed * 4u + uvec4(1, 2, 3, 4)) * 747796405u;
+    bits = (bits ^ bits >> 15) * 2246822519u;
+    return vec4((bits ^ bits >> 13) >> 8) / 16777216.0;
+}
+void main() {
+    vec4 centre = random(uint(gl_VertexIndex / 3) + 100000u);
+    value = random(uint(gl_VertexIndex));
+    vec3 position = (centre.xyz - vec3(0.5, 0.5, 0.0)) * 5.0 + (value.xyz - 0.5) * (0.2 + 4.0 * pow(centre.w, 6.0));
+    gl_Position = vec4(position.xy, 1.03 * position.z - 0.3, position.z);
+    gl_PointSize = 1.0 + 6.0 * value.w;
+})";
+
+uint64_t hashOf(const std::vector<uint8_t>& bytes) {
+    uint64_t hash = 0xCBF29CE484222325U; // FNV-1a
+    for (const uint8_t byte : bytes)
+        hash = (hash ^ byte) * 0x100000001B3U;
+    return hash;
+}
 
 std::string hashScenes(int frames) {
     Gallery gallery(frames);
