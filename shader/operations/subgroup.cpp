@@ -269,7 +269,8 @@ bool translateDerivative(Context& context, Instruction instruction) {
         return false;
     // The opcodes come in threes: x, y and the width.
     const uint32_t kind = (opcode - spv::OpDPdx) % 3;
-    const bool coarse = opcode >= spv::OpDPdxCoarse;
+    // "Derivative Image Operations" has an implicit LOD use the plain derivative, and the texture unit's is coarse.
+    const bool coarse = opcode < spv::OpDPdxFine || opcode >= spv::OpDPdxCoarse;
     mapComponents(context, instruction, 3, [&](Components in) {
         readInWholeQuads(context, {in.values.data(), 1});
         if (kind < 2)
