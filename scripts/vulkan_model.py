@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-SYSTEM_HEADERS = ["vulkan_core.h", "vulkan_xcb.h", "vulkan_xlib.h"]
+PLATFORM_HEADERS = {"linux": ["vulkan_wayland.h", "vulkan_xcb.h", "vulkan_xlib.h"], "windows": ["vulkan_win32.h"]}
 OWN_HEADERS = ["promoted.hpp", "core_1_4.hpp", "maintenance.hpp", "extensions.hpp"]
 VERSIONS = [f"VK_VERSION_1_{minor}" for minor in range(5)]
 GLOBAL_COMMANDS = ("vkCreateInstance", "vkEnumerateInstance")
@@ -46,7 +46,7 @@ def stem(name: str) -> str:
 
 
 class Model:
-    def __init__(self, include_dir: Path) -> None:
+    def __init__(self, include_dir: Path, system: str = "linux") -> None:
         self.sections: dict[str, Section] = {}
         self.members: dict[str, list[Member]] = {}
         self.aliases: dict[str, str] = {}
@@ -54,11 +54,11 @@ class Model:
         self.enumerants: dict[str, str] = {}
         self.extensions: list[Extension] = []
         self.inert_commands: set[str] = set()
-        for name in SYSTEM_HEADERS:
+        for name in ["vulkan_core.h", *PLATFORM_HEADERS[system]]:
             self._read_header(include_dir / "vulkan" / name, name != "vulkan_core.h")
         for name in OWN_HEADERS:
             self._read_header(ROOT / "base" / "vulkan" / name, False)
-        self._read_extension_list(ROOT / "icd" / "extensions.txt")
+        self._read_extension_list(ROOT / "icd" / "extensions.txt", system)
 
     def _read_header(self, path: Path, platform: bool) -> None:
         pieces = re.split(r"^#define (VK_VERSION_\d_\d|VK_[A-Z]+_\w*[a-z]\w*) 1$", path.read_text(), flags=re.M)
@@ -92,18 +92,20 @@ class Model:
                 section.commands.append(name)
         section.commands += re.findall(r"using PFN_(vk\w+) =\s+PFN_", text)
 
-    def _read_extension_list(self, path: Path) -> None:
+    def _read_extension_list(self, path: Path, system: str) -> None:
         group = ""
+        offered = True
         for line in path.read_text().replace("\n    ", " ").splitlines():
             words = line.split("#")[0].split()
             if words and words[0].startswith("["):
-                group = words[0]
-            elif words and group == "[inert]":
+                group, *systems = [word.strip("[]") for word in words]
+                offered = not systems or system in systems
+            elif words and group == "inert":
                 self.inert_commands.update(words)
-            elif words:
+            elif words and offered:
                 if words[0] not in self.sections:
                     raise SystemExit(f"{path}: no header declares {words[0]}")
-                self.extensions.append(Extension(words[0], group == "[instance]", words[1:]))
+                self.extensions.append(Extension(words[0], group == "instance", words[1:]))
 
     def commands_of(self, extension: Extension) -> list[str]:
         commands = list(self.sections[extension.name].commands)

@@ -4,6 +4,7 @@
 
 #include "icd/core/chain.hpp"
 #include "icd/instance/capabilities.hpp"
+#include "icd/wsi/old_loader.hpp"
 
 namespace extrema::icd {
 
@@ -35,7 +36,10 @@ VkResult vkEnumerateInstanceVersion(uint32_t* version) {
 }
 
 VkResult vkEnumerateInstanceExtensionProperties(const char* layer, uint32_t* count, VkExtensionProperties* properties) {
-    return layer ? VK_ERROR_LAYER_NOT_PRESENT : enumerateExtensions(offeredExtensions(true), count, properties);
+    Extensions offered = offeredExtensions(true);
+    if (hasOldLoader())
+        offered.reset(static_cast<size_t>(Extension::GOOGLE_surfaceless_query));
+    return layer ? VK_ERROR_LAYER_NOT_PRESENT : enumerateExtensions(offered, count, properties);
 }
 
 VkResult vkEnumerateInstanceLayerProperties(uint32_t* count, VkLayerProperties*) {

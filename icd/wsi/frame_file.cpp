@@ -11,7 +11,7 @@
 #include <vector>
 
 #include "base/log.hpp"
-#include "raster/transfer/transfer.hpp"
+#include "icd/wsi/conversion.hpp"
 
 namespace extrema::icd {
 namespace {
@@ -79,17 +79,10 @@ bool writeFile(const std::string& name, const std::string& contents) {
 } // namespace
 
 void writeFrameFile(ThreadPool& pool, const formats::Image& image) {
-    // A display shows the stored codes, whether or not the format calls them sRGB.
-    const bool isSrgb = formats::describe(image.description().format).numeric == formats::Numeric::Srgb;
-    const VkExtent3D extent = image.description().extent;
-    formats::Image rgb({.format = isSrgb ? VK_FORMAT_R8G8B8_SRGB : VK_FORMAT_R8G8B8_UNORM, .extent = extent});
+    formats::Image rgb({.format = VK_FORMAT_R8G8B8_UNORM, .extent = image.description().extent});
     std::vector<std::byte> memory(rgb.memorySize());
     rgb.bind(memory.data());
-    const VkImageSubresourceLayers layer = {VK_IMAGE_ASPECT_COLOR_BIT, 0, 0, 1};
-    const VkOffset3D corner = {static_cast<int32_t>(extent.width), static_cast<int32_t>(extent.height), 1};
-    raster::blitImage(pool, image, rgb,
-                      {VK_STRUCTURE_TYPE_IMAGE_BLIT_2, nullptr, layer, {{}, corner}, layer, {{}, corner}},
-                      VK_FILTER_NEAREST);
+    convertCodes(pool, image, rgb);
 
     static std::atomic<uint32_t> frames = 0;
     static std::atomic<bool> warned = false;

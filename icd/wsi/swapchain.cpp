@@ -1,5 +1,6 @@
 #include "icd/wsi/swapchain.hpp"
 
+#include "base/assert.hpp"
 #include "base/log.hpp"
 #include "base/settings.hpp"
 #include "icd/core/chain.hpp"
@@ -7,6 +8,7 @@
 #include "icd/generated/entry_points.hpp"
 #include "icd/sync/fence.hpp"
 #include "icd/sync/semaphore.hpp"
+#include "icd/wsi/conversion.hpp"
 #include "icd/wsi/frame_file.hpp"
 #include "icd/wsi/surface.hpp"
 
@@ -32,23 +34,39 @@ VkResult worse(VkResult a, VkResult b) {
     return a < VK_SUCCESS || b == VK_SUCCESS ? a : b;
 }
 
+[[noreturn]] void refuse(const std::string& reason) {
+    logLine("vkCreateSwapchainKHR: %s", reason.c_str());
+    throw Failure{VK_ERROR_INITIALIZATION_FAILED};
+}
+
 } // namespace
 
-Swapchain::Swapchain(Device& device, const VkSwapchainCreateInfoKHR& info) : device_(device) {
-    const NativeWindow& window = *from<Surface>(info.surface)->window;
-    const std::vector<VkFormat> formats = window.formats();
-    if (std::find(formats.begin(), formats.end(), info.imageFormat) == formats.end()) {
-        logLine("vkCreateSwapchainKHR: the surface cannot show %s", formats::describe(info.imageFormat).name);
-        throw Failure{VK_ERROR_INITIALIZATION_FAILED};
-    }
-    presenter_ = window.makePresenter();
-    slots_.resize(std::max(info.minImageCount, 1U));
-    for (Slot& slot : slots_) {
-        slot.image = std::make_unique<Image>(imageInfo(info));
-        slot.memory = presenter_->allocate(slot.image->storage.memorySize());
-        slot.image->storage.bind(slot.memory->data());
-        slot.image->isBound = true;
-    }
+Swapchain::Swapchain(Device& device, const VkSwapchainCreateInfoKHR& info)
+    : presentMode(info.presentMode), device_(device), extent_(info.imageExtent) {
+    const std::vector<VkFormat> offered = formatsOf(info.surface);
+    if (offered.empty())
+        refuse("this device cannot present to the surface");
+    if (std::ranges::count(presentableFormats(), info.imageFormat) == 0)
+        refuse(formatText("the surface cannot show %s", formats::describe(info.imageFormat).name));
+    if (std::min(extent_.width, extent_.height) == 0 || std::max(extent_.width, extent_.height) > largestSurface)
+        refuse(formatText("an image cannot be %ux%u", extent_.width, extent_.height));
+
+    presenter_ = windowOf(info.surface)->makePresenter(info);
+    VkImageCreateInfo image = imageInfo(info);
+    while (slots_.size() < std::max(info.minImageCount, 1U))
+        slots_.push_back(makeSlot(image));
+    image.format = formats::withoutSrgb(offered.front());
+    if (presenter_ && image.format != formats::withoutSrgb(info.imageFormat))
+        converted_ = makeSlot(image);
+}
+
+Swapchain::Slot Swapchain::makeSlot(const VkImageCreateInfo& info) const {
+    Slot slot = {.image = std::make_unique<Image>(info)};
+    const size_t size = slot.image->storage.memorySize();
+    slot.memory = presenter_ ? presenter_->allocate(size) : allocatePrivatePixels(size);
+    slot.image->storage.bind(slot.memory->data());
+    slot.image->isBound = true;
+    return slot;
 }
 
 // An application need not wait for its presentations, and without present fences it cannot.
@@ -78,7 +96,10 @@ std::byte* Swapchain::imageMemory(uint32_t index) {
 }
 
 VkResult Swapchain::acquire(uint64_t timeout, uint32_t& index) {
-    const VkResult status = retired_ ? VK_ERROR_OUT_OF_DATE_KHR : status_.load();
+    if (retired_)
+        return VK_ERROR_OUT_OF_DATE_KHR;
+    fit_ = presenter_ ? presenter_->status(extent_) : VK_SUCCESS;
+    const VkResult status = worse(failure_, fit_);
     if (status < VK_SUCCESS)
         return status;
     const auto takeNext = [&] {
@@ -106,15 +127,31 @@ VkResult Swapchain::enqueue(uint32_t index) {
     Slot& slot = slots_[checked(index)];
     const std::lock_guard lock(device_.mutex);
     slot.state = State::Queued;
-    return status_;
+    return worse(failure_, fit_);
 }
 
 void Swapchain::show(uint32_t index) {
+    EXTREMA_ASSERT(index < slots_.size());
     const Slot& slot = slots_[index];
     if (settings().debug.frames)
         writeFrameFile(*device_.pool, slot.image->storage);
-    status_ = presenter_->present(*slot.memory, slot.image->storage.surface(VK_IMAGE_ASPECT_COLOR_BIT, 0));
+    if (presenter_) {
+        const std::lock_guard lock(showing_);
+        if (converted_.image)
+            convertCodes(*device_.pool, slot.image->storage, converted_.image->storage);
+        const Slot& shown = converted_.image ? converted_ : slot;
+        failure_ = worse(
+            failure_, presenter_->present(*shown.memory, shown.image->storage.surface(VK_IMAGE_ASPECT_COLOR_BIT, 0)));
+    }
     release(index);
+}
+
+VkResult Swapchain::commit(uint32_t index) {
+    if (!presenter_ || !presenter_->needsCommit())
+        return VK_SUCCESS;
+    const VkResult shown = device_.wait([&] { return slots_[index].state != State::Queued; });
+    const VkResult result = worse(shown, failure_);
+    return result == VK_SUCCESS ? presenter_->commit(presentMode) : result;
 }
 
 VkResult vkCreateSwapchainKHR(VkDevice device, const VkSwapchainCreateInfoKHR* info,
@@ -159,10 +196,13 @@ VkResult vkReleaseSwapchainImagesKHR(VkDevice, const VkReleaseSwapchainImagesInf
 
 VkResult vkQueuePresentKHR(VkQueue queue, const VkPresentInfoKHR* info) {
     const auto* fences = findInChain<VkSwapchainPresentFenceInfoKHR>(info->pNext);
+    const auto* modes = findInChain<VkSwapchainPresentModeInfoKHR>(info->pNext);
     VkResult overall = VK_SUCCESS;
     for (uint32_t which = 0; which < info->swapchainCount; ++which) {
         Swapchain* swapchain = from<Swapchain>(info->pSwapchains[which]);
         const uint32_t index = info->pImageIndices[which];
+        if (modes)
+            swapchain->presentMode = modes->pPresentModes[which];
         Submission submission = {.action = [swapchain, index] { swapchain->show(index); },
                                  .fence = fences ? from<Fence>(fences->pFences[which]) : nullptr};
         for (VkSemaphore semaphore : std::span(info->pWaitSemaphores, which == 0 ? info->waitSemaphoreCount : 0))
@@ -175,6 +215,8 @@ VkResult vkQueuePresentKHR(VkQueue queue, const VkPresentInfoKHR* info) {
             swapchain->release(index);
             throw;
         }
+        if (result >= VK_SUCCESS)
+            result = worse(result, swapchain->commit(index));
         if (info->pResults)
             info->pResults[which] = result;
         overall = worse(overall, result);

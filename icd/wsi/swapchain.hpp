@@ -25,11 +25,16 @@ public:
     /// No image can be acquired afterwards.
     void retire() { retired_ = true; }
 
-    /// Takes an image back for a queue to show. Returns what the last presentation found out about the window.
+    /// Takes an image back for a queue to show. Returns what was last found out about the window.
     VkResult enqueue(uint32_t index);
 
     /// On the queue's thread.
     void show(uint32_t index);
+
+    /// The rest of vkQueuePresentKHR, for an image that has been submitted to a queue.
+    VkResult commit(uint32_t index);
+
+    VkPresentModeKHR presentMode;
 
 private:
     enum class State : uint8_t { Available, Acquired, Queued };
@@ -40,14 +45,19 @@ private:
         State state = State::Available; ///< Under the device's mutex.
     };
 
+    Slot makeSlot(const VkImageCreateInfo& info) const;
     uint32_t checked(uint32_t index) const;
 
     Device& device_;
-    std::unique_ptr<Presenter> presenter_;
+    const VkExtent2D extent_;
+    std::unique_ptr<Presenter> presenter_; ///< Null for a headless surface.
     std::vector<Slot> slots_;
+    std::mutex showing_; ///< Two queues may present from one swapchain.
+    Slot converted_;     ///< In the window's own format, if that is not the swapchain's.
     uint32_t nextSlot_ = 0;
     bool retired_ = false;
-    std::atomic<VkResult> status_ = VK_SUCCESS;
+    VkResult fit_ = VK_SUCCESS; ///< To the window, as the last acquire found it.
+    std::atomic<VkResult> failure_ = VK_SUCCESS;
 };
 
 } // namespace extrema::icd

@@ -1,11 +1,12 @@
 // With MIT-SHM the server reads a swapchain's images where they are rendered. Otherwise they go down the connection.
-#include <sys/mman.h>
 #include <sys/socket.h>
-#include <unistd.h>
 
 #include <algorithm>
+#include <cstring>
+#include <system_error>
 
-#include "icd/wsi/x11_window.hpp"
+#include "icd/wsi/unix/shared_pixels.hpp"
+#include "icd/wsi/x11/window.hpp"
 
 namespace extrema::icd {
 namespace {
@@ -26,31 +27,27 @@ bool canShareMemory(xcb_connection_t* connection) {
     return version && (version->major_version > 1 || version->minor_version >= 2);
 }
 
-class X11Memory : public PixelMemory {
+class Segment : public SharedPixels {
 public:
-    using PixelMemory::PixelMemory;
-
-    ~X11Memory() override {
-        if (!segment)
-            return;
-        xcbShm()->detach(connection_, segment);
-        xcb().flush(connection_);
-    }
-
-    /// Closes `file`.
-    void share(xcb_connection_t* connection, int file) {
-        const xcb_shm_seg_t id = xcb().generate_id(connection);
+    Segment(xcb_connection_t* connection, size_t size) : SharedPixels(size), connection_(connection) {
+        const xcb_shm_seg_t newId = xcb().generate_id(connection);
         xcb_generic_error_t* error =
-            xcb().request_check(connection, xcbShm()->attach_fd_checked(connection, id, file, 1));
-        connection_ = connection;
-        segment = error ? 0 : id;
+            xcb().request_check(connection, xcbShm()->attach_fd_checked(connection, newId, takeFile(), 1));
+        id = error ? 0 : newId;
         std::free(error);
     }
 
-    xcb_shm_seg_t segment = 0; ///< Zero if the server has no access.
+    ~Segment() override {
+        if (!id)
+            return;
+        xcbShm()->detach(connection_, id);
+        xcb().flush(connection_);
+    }
+
+    xcb_shm_seg_t id = 0; ///< Zero if the server has no access.
 
 private:
-    xcb_connection_t* connection_ = nullptr;
+    xcb_connection_t* const connection_;
 };
 
 class X11Presenter : public Presenter {
@@ -69,52 +66,56 @@ public:
     }
 
     std::unique_ptr<PixelMemory> allocate(size_t size) override {
-        const int file = canShare_ ? memfd_create("extrema-swapchain", MFD_CLOEXEC) : -1;
-        if (file < 0)
-            return std::make_unique<X11Memory>(size);
-        std::unique_ptr<X11Memory> memory;
         try {
-            if (ftruncate(file, static_cast<off_t>(size)) != 0)
-                throw std::bad_alloc();
-            memory = std::make_unique<X11Memory>(size, file);
-        } catch (...) {
-            close(file);
-            throw;
+            if (canShare_)
+                return std::make_unique<Segment>(window_.connection, size);
+        } catch (const std::system_error&) {
+            // A sandbox may refuse the file, and the connection serves without one.
         }
-        memory->share(window_.connection, file);
-        return memory;
+        return allocatePrivatePixels(size);
+    }
+
+    VkResult status(VkExtent2D imageExtent) const override {
+        const std::optional<xcb_get_geometry_reply_t> geometry = window_.queryGeometry();
+        return geometry ? compareExtents({geometry->width, geometry->height}, imageExtent) : VK_ERROR_SURFACE_LOST_KHR;
     }
 
     VkResult present(const PixelMemory& memory, const formats::Surface& image) override {
-        const uint32_t paddedWidth = image.rowPitch / formats::describe(image.format).blockBytes;
-        if (const xcb_shm_seg_t segment = static_cast<const X11Memory&>(memory).segment)
+        const auto* segment = dynamic_cast<const Segment*>(&memory);
+        if (segment && segment->id) {
+            const uint32_t paddedWidth = image.rowPitch / formats::describe(image.format).blockBytes;
             ignoreError(xcbShm()->put_image_checked(window_.connection, window_.id, context_, paddedWidth, image.height,
                                                     0, 0, image.width, image.height, 0, 0, depth_,
-                                                    XCB_IMAGE_FORMAT_Z_PIXMAP, 0, segment, 0));
-        else
-            send(image, paddedWidth);
-        const std::optional<xcb_get_geometry_reply_t> geometry = window_.queryGeometry();
-        if (!geometry)
-            return VK_ERROR_SURFACE_LOST_KHR;
-        return geometry->width == image.width && geometry->height == image.height ? VK_SUCCESS : VK_SUBOPTIMAL_KHR;
+                                                    XCB_IMAGE_FORMAT_Z_PIXMAP, 0, segment->id, 0));
+        } else {
+            send(image);
+        }
+        // After a round trip the server has read the image.
+        return window_.queryGeometry() ? VK_SUCCESS : VK_ERROR_SURFACE_LOST_KHR;
     }
 
 private:
     /// Xlib would end the process for an error, such as that of drawing to a window which has just been closed.
     void ignoreError(xcb_void_cookie_t cookie) const { xcb().discard_reply(window_.connection, cookie.sequence); }
 
-    /// The rows go with their padding, which the window's edge cuts off.
-    void send(const formats::Surface& image, uint32_t paddedWidth) const {
+    /// A request has no pitch of its own, so rows are packed to X's multiple of 32 bits.
+    void send(const formats::Surface& image) const {
         constexpr uint64_t headerBytes = sizeof(xcb_put_image_request_t) + sizeof(uint32_t);
-        const uint64_t requestBytes = uint64_t{4} * xcb().get_maximum_request_length(window_.connection);
-        if (requestBytes < headerBytes + image.rowPitch)
+        constexpr uint64_t cachedBytes = 256 << 10;
+        const uint32_t rowBytes = (image.width * formats::describe(image.format).blockBytes + 3) / 4 * 4;
+        const uint64_t requestBytes =
+            std::min(uint64_t{4} * xcb().get_maximum_request_length(window_.connection), cachedBytes);
+        if (requestBytes < headerBytes + rowBytes)
             return;
-        const uint32_t rowsPerRequest = (requestBytes - headerBytes) / image.rowPitch;
+        const uint32_t rowsPerRequest = (requestBytes - headerBytes) / rowBytes;
+        std::vector<uint8_t> packed(size_t{std::min(rowsPerRequest, image.height)} * rowBytes);
         for (uint32_t y = 0; y < image.height; y += rowsPerRequest) {
             const uint32_t rows = std::min(rowsPerRequest, image.height - y);
+            for (uint32_t row = 0; row < rows; ++row)
+                std::memcpy(&packed[size_t{row} * rowBytes], image.row(y + row), rowBytes);
             ignoreError(xcb().put_image_checked(window_.connection, XCB_IMAGE_FORMAT_Z_PIXMAP, window_.id, context_,
-                                                paddedWidth, rows, 0, static_cast<int16_t>(y), 0, depth_,
-                                                rows * image.rowPitch, reinterpret_cast<const uint8_t*>(image.row(y))));
+                                                image.width, rows, 0, static_cast<int16_t>(y), 0, depth_,
+                                                rows * rowBytes, packed.data()));
         }
     }
 
@@ -126,7 +127,7 @@ private:
 
 } // namespace
 
-std::unique_ptr<Presenter> X11Window::makePresenter() const {
+std::unique_ptr<Presenter> X11Window::makePresenter(const VkSwapchainCreateInfoKHR&) const {
     return std::make_unique<X11Presenter>(*this);
 }
 

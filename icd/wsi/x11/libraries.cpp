@@ -1,36 +1,12 @@
-#include "icd/wsi/x11_libraries.hpp"
-
-#include <dlfcn.h>
+#include "icd/wsi/x11/libraries.hpp"
 
 #include <optional>
 
 #include "base/log.hpp"
+#include "icd/wsi/unix/library.hpp"
 
 namespace extrema::icd {
 namespace {
-
-/// It stays loaded, since the application's connection keeps pointers into it.
-class Library {
-public:
-    explicit Library(const char* name) : name_(name), handle_(dlopen(name, RTLD_NOW | RTLD_LOCAL | RTLD_NODELETE)) {
-        if (!handle_)
-            throw Error(formatText("presenting to an X window needs %s", name));
-    }
-    ~Library() { dlclose(handle_); }
-    Library(const Library&) = delete;
-    Library& operator=(const Library&) = delete;
-
-    template <class Pointer>
-    void load(Pointer& pointer, const char* symbol) const {
-        pointer = reinterpret_cast<Pointer>(dlsym(handle_, symbol));
-        if (!pointer)
-            throw Error(formatText("%s lacks %s", name_, symbol));
-    }
-
-private:
-    const char* name_;
-    void* handle_;
-};
 
 Xcb loadXcb() {
     const Library library("libxcb.so.1");

@@ -1,4 +1,4 @@
-#include "icd/wsi/x11_window.hpp"
+#include "icd/wsi/x11/window.hpp"
 
 #include "icd/wsi/surface.hpp"
 

@@ -3,7 +3,7 @@
 #include <cstdlib>
 
 #include "icd/wsi/presenter.hpp"
-#include "icd/wsi/x11_libraries.hpp"
+#include "icd/wsi/x11/libraries.hpp"
 
 namespace extrema::icd {
 
@@ -29,7 +29,7 @@ public:
     std::optional<VkExtent2D> extent() const override;
     std::vector<VkFormat> formats() const override;
     VkCompositeAlphaFlagsKHR compositeAlpha() const override;
-    std::unique_ptr<Presenter> makePresenter() const override;
+    std::unique_ptr<Presenter> makePresenter(const VkSwapchainCreateInfoKHR& info) const override;
 
     xcb_connection_t* const connection;
     const xcb_window_t id;
