@@ -53,11 +53,15 @@ public:
     }
 
 protected:
-    /// Sets bits in the word that ends at `end`.
-    void patch(uint32_t end, uint32_t bits) {
+    uint32_t wordBefore(uint32_t end) const {
         uint32_t value = 0;
         std::memcpy(&value, &buffer_[end - sizeof value], sizeof value);
-        value |= bits;
+        return value;
+    }
+
+    /// Sets bits in that word.
+    void patch(uint32_t end, uint32_t bits) {
+        const uint32_t value = wordBefore(end) | bits;
         std::memcpy(&buffer_[end - sizeof value], &value, sizeof value);
     }
 

@@ -11,12 +11,25 @@
 #include "ir/runtime/diagnostics.hpp"
 
 namespace extrema::ir {
+namespace {
+
+quick::MachineCode generate(const Lowered& lowered) {
+#if defined(__aarch64__)
+    return quick::neon::generate(lowered);
+#else
+    return quick::x86::generate(lowered, settings().isa == Isa::Avx512);
+#endif
+}
+
+} // namespace
 
 std::unique_ptr<QuickCode> QuickCode::make(const std::string& name, const Lowered& lowered) {
     static std::atomic<bool> denied;
-    if (settings().isa == Isa::Baseline || lowered.function.lanes != defaultLanes || denied)
+    if (!abilitiesOf(settings().isa).hasQuickCode || lowered.function.lanes != defaultLanes || denied)
         return nullptr;
-    const quick::MachineCode made = quick::x86::generate(lowered, settings().isa == Isa::Avx512);
+    const quick::MachineCode made = generate(lowered);
+    if (made.code.empty())
+        return nullptr;
     const size_t poolBytes = alignUp(made.pool.size(), 64);
     auto code = std::make_unique<QuickCode>();
     code->pages_ = quick::CodePages(poolBytes + made.code.size());
@@ -28,6 +41,8 @@ std::unique_ptr<QuickCode> QuickCode::make(const std::string& name, const Lowere
     code->frame_ = made.frame;
     std::ranges::copy(made.pool, code->pages_.data());
     std::ranges::copy(std::as_bytes(std::span(made.code)), entry);
+    // AArch64 does not fetch instructions through its data cache. On x86 this is nothing.
+    __builtin___clear_cache(reinterpret_cast<char*>(entry), reinterpret_cast<char*>(entry + made.code.size()));
     if (!code->pages_.seal()) {
         if (errno != ENOMEM && !denied.exchange(true))
             warnOfSlowerTier("executable memory is denied");
