@@ -77,7 +77,7 @@ UInt compress(UInt value, Mask keep) {
 }
 
 bool hasFastShuffle() {
-    return settings().isa != Isa::Baseline;
+    return abilitiesOf(settings().isa).hasPermutes;
 }
 
 Pointer arguments() {

@@ -56,7 +56,7 @@ Ref highProduct(Code& code, LLVMOpcode extend, Ref a, Ref b) {
 
 /// Applies an x86 intrinsic to each register of the operands, seen as `bits`-wide integers. Null where there is none.
 Ref perRegister(Code& code, const char* avx512, const char* avx2, uint32_t bits, Ref a, Ref b) {
-    const uint32_t words = code.nativeWords();
+    const uint32_t words = code.x86Words();
     if (words == 0 || !Code::isVector(a))
         return nullptr;
     return code.concatenate(code.lanes / words, [&](uint32_t part) {
@@ -118,7 +118,7 @@ Ref emitPickBytes(Code& code, Ref words, uint64_t pattern) {
 
 /// x86 converts as the IR defines, so it needs no check of the range.
 Ref emitToSigned(Code& code, Ref value, Type result, bool round) {
-    const uint32_t words = code.nativeWords();
+    const uint32_t words = code.x86Words();
     if (words != 0 && Code::isVector(value) && result == Type::I32 &&
         Code::elementOf(value) == code.scalar(Type::F32)) {
         return code.concatenate(code.lanes / words, [&](uint32_t part) {

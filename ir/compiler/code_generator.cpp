@@ -24,15 +24,15 @@ uint32_t bitWidth(TypeRef type) {
 } // namespace
 
 CodeGenerator::CodeGenerator(LLVMModuleRef module, const CompileRequest& request)
-    : lanes(request.lanes), isa(request.isa), context(LLVMGetModuleContext(module)), module_(module),
-      builder_(LLVMCreateBuilderInContext(context)) {}
+    : lanes(request.lanes), isa(request.isa), abilities(abilitiesOf(isa)), context(LLVMGetModuleContext(module)),
+      request_(request), module_(module), builder_(LLVMCreateBuilderInContext(context)) {}
 
 CodeGenerator::~CodeGenerator() {
     LLVMDisposeBuilder(builder_);
 }
 
-uint32_t CodeGenerator::nativeWords() const {
-    return isa == Isa::Avx512 ? 16 : isa == Isa::Avx2 ? 8 : 0;
+uint32_t CodeGenerator::x86Words() const {
+    return isa == Isa::Avx512 || isa == Isa::Avx2 ? abilities.registerWords : 0;
 }
 
 TypeRef CodeGenerator::scalar(Type type) const {

@@ -8,6 +8,7 @@
 
 #include "base/function_ref.hpp"
 #include "ir/compiler/interface.hpp"
+#include "ir/shuffle_index.hpp"
 
 namespace extrema::ir::compiler {
 
@@ -27,11 +28,14 @@ public:
 
     const uint32_t lanes;
     const Isa isa;
+    const Abilities& abilities;
     LLVMContextRef context;
     Ref function = nullptr;
 
     /// The words in one register, if the host's x86 intrinsics may be used; else zero.
-    uint32_t nativeWords() const;
+    uint32_t x86Words() const;
+
+    ShuffleIndex shuffleIndex(Value index) const { return {request_.code, request_.laneWords, index}; }
 
     TypeRef integer(uint32_t bits) const { return LLVMIntTypeInContext(context, bits); }
     TypeRef pointer() const { return LLVMPointerTypeInContext(context, 0); }
@@ -90,6 +94,7 @@ public:
     bool mayExpand() { return ++expansions_ <= 96; }
 
 private:
+    const CompileRequest& request_;
     LLVMModuleRef module_;
     LLVMBuilderRef builder_;
     Ref zeros_ = nullptr;

@@ -13,17 +13,36 @@ Ref hasBit(Code& code, Ref words, uint32_t bit) {
 }
 
 /// The words of table[first, first + count) that one register of indices names, modulo the count.
-Ref permuteNatively(Code& code, Ref table, uint32_t first, uint32_t count, Ref index) {
-    const uint32_t words = code.nativeWords();
+Ref permuteOnX86(Code& code, Ref table, uint32_t first, uint32_t count, Ref index) {
+    const uint32_t words = code.x86Words();
     if (count == words)
         return code.intrinsic(words == 16 ? "llvm.x86.avx512.permvar.si.512" : "llvm.x86.avx2.permd", {},
                               {code.slice(table, first, words), index});
     if (count == 32 && words == 16)
         return code.intrinsic("llvm.x86.avx512.vpermi2var.d.512", {},
                               {code.slice(table, first, 16), index, code.slice(table, first + 16, 16)});
-    Ref low = permuteNatively(code, table, first, count / 2, index);
-    Ref high = permuteNatively(code, table, first + count / 2, count / 2, index);
+    Ref low = permuteOnX86(code, table, first, count / 2, index);
+    Ref high = permuteOnX86(code, table, first + count / 2, count / 2, index);
     return code.select(hasBit(code, index, count / 2), high, low);
+}
+
+/// The same on NEON. TBL looks bytes up in one, two or four registers, and TBX adds those of each four more.
+Ref permuteByTable(Code& code, Ref table, ShuffleIndex::Reach reach, Ref index) {
+    TypeRef words = LLVMTypeOf(index);
+    index = code.binary(LLVMAnd, index, Code::constant(words, reach.count - 1));
+    index = code.binary(LLVMMul, index, Code::constant(words, 0x04040404));
+    Ref bytes = code.split(code.binary(LLVMOr, index, Code::constant(words, 0x03020100)), 8);
+    TypeRef type = LLVMTypeOf(bytes);
+    const auto part = [&](uint32_t word) { return code.split(code.slice(table, reach.first + word, 4), 8); };
+    Ref result = reach.count == 4 ? code.intrinsic("llvm.aarch64.neon.tbl1", {type}, {part(0), bytes})
+                 : reach.count == 8
+                     ? code.intrinsic("llvm.aarch64.neon.tbl2", {type}, {part(0), part(4), bytes})
+                     : code.intrinsic("llvm.aarch64.neon.tbl4", {type}, {part(0), part(4), part(8), part(12), bytes});
+    for (uint32_t word = 16; word < reach.count; word += 16)
+        result = code.intrinsic("llvm.aarch64.neon.tbx4", {type},
+                                {result, part(word), part(word + 4), part(word + 8), part(word + 12),
+                                 code.binary(LLVMXor, bytes, Code::constant(type, uint64_t{4} * word))});
+    return code.bitcast(result, words);
 }
 
 Ref permuteThroughMemory(Code& code, Ref table, Ref index) {
@@ -40,7 +59,8 @@ Ref permuteThroughMemory(Code& code, Ref table, Ref index) {
     return result;
 }
 
-Ref emitShuffle(Code& code, Type type, Ref first, Ref second, Ref index) {
+Ref emitShuffle(Code& code, const Instruction& instruction, Ref first, Ref second, Ref index) {
+    const Type type = instruction.type;
     Ref a = code.widen(first);
     Ref b = code.widen(second);
     index = code.widen(index);
@@ -54,19 +74,23 @@ Ref emitShuffle(Code& code, Type type, Ref first, Ref second, Ref index) {
     if (byteSize(type) == 8)
         return permuteThroughMemory(code, table, index);
     table = code.cast(type == Type::Bool ? LLVMSExt : LLVMBitCast, table, code.integer(32));
-    const uint32_t words = code.nativeWords();
-    Ref result = words == 0 ? permuteThroughMemory(code, table, index)
-                            : code.concatenate(code.lanes / words, [&](uint32_t part) {
-                                  return permuteNatively(code, table, 0, Code::lengthOf(table),
-                                                         code.slice(index, part * words, words));
-                              });
+    const uint32_t words = code.abilities.registerWords;
+    const ShuffleIndex known = code.shuffleIndex(instruction.operands[2]);
+    const auto permutePart = [&](uint32_t part) {
+        Ref own = code.slice(index, part * words, words);
+        return code.isa == Isa::Neon
+                   ? permuteByTable(code, table, known.reach(part * words, words, Code::lengthOf(table)), own)
+                   : permuteOnX86(code, table, 0, Code::lengthOf(table), own);
+    };
+    Ref result = code.abilities.hasPermutes ? code.concatenate(code.lanes / words, permutePart)
+                                            : permuteThroughMemory(code, table, index);
     return type == Type::Bool ? code.compare(LLVMIntSLT, result, LLVMConstNull(LLVMTypeOf(result)))
                               : code.cast(LLVMBitCast, result, code.scalar(type));
 }
 
 Ref emitCompress(Code& code, Ref value, Ref mask) {
     TypeRef type = LLVMTypeOf(value);
-    if (code.nativeWords() == code.lanes)
+    if (code.x86Words() == code.lanes)
         return code.intrinsic("llvm.x86.avx512.mask.compress", {type}, {value, LLVMConstNull(type), mask});
     // Each lane is written at the count of the kept lanes before it; one that is not kept writes a zero there.
     Ref memory = code.stackSlot(type);
@@ -91,7 +115,7 @@ Ref maskToBits(CodeGenerator& code, Ref mask) {
 
 Ref emitCrossLane(CodeGenerator& code, const Instruction& instruction, const Ref* operands) {
     switch (instruction.op) {
-    case Op::Shuffle: return emitShuffle(code, instruction.type, operands[0], operands[1], operands[2]);
+    case Op::Shuffle: return emitShuffle(code, instruction, operands[0], operands[1], operands[2]);
     case Op::Compress: {
         Ref value = code.widen(operands[0]);
         return emitCompress(code, value, code.widen(operands[1]));

@@ -141,7 +141,7 @@ private:
     }
 
     Ref scatter() {
-        if (code_.isa == Isa::Avx512 && instruction_.bytes >= 4) {
+        if (code_.abilities.hasScatter && instruction_.bytes >= 4) {
             Ref targets = advance(pointerTo(base_), code_.widen(offset_));
             Ref values = code_.widen(value_);
             return maskedWrite("llvm.masked.scatter", values, targets, code_.widen(mask_));
@@ -152,6 +152,32 @@ private:
     }
 
     Ref runOf(Ref value) { return code_.slice(code_.widen(value), instruction_.firstLane(), instruction_.laneCount()); }
+
+    /// Where the host cannot mask an access, LLVM tests each lane in turn. Most masks are full, so that is tried first.
+    Ref wholeOrMasked(Ref mask, FunctionRef<Ref()> whole, FunctionRef<Ref()> masked) {
+        if (unmasked_)
+            return whole();
+        if (code_.abilities.hasMaskedAccess || Code::lengthOf(mask) < 4 || LLVMIsConstant(mask) != 0)
+            return masked();
+        // As bits, so that the runs of one mask share the work of collecting them.
+        Ref run = code_.word(((uint64_t{1} << instruction_.laneCount()) - 1) << instruction_.firstLane());
+        Ref isFull = code_.compare(LLVMIntEQ, code_.binary(LLVMAnd, maskToBits(code_, mask_), run), run);
+        LLVMBasicBlockRef arms[] = {code_.newBlock(), code_.newBlock()};
+        LLVMBasicBlockRef done = code_.newBlock();
+        LLVMBuildCondBr(code_, isFull, arms[0], arms[1]);
+        Ref results[2] = {};
+        for (size_t arm = 0; arm < 2; ++arm) {
+            code_.continueIn(arms[arm]);
+            results[arm] = arm == 0 ? whole() : masked();
+            LLVMBuildBr(code_, done);
+        }
+        code_.continueIn(done);
+        if (instruction_.op == Op::StoreRun)
+            return nullptr;
+        Ref result = LLVMBuildPhi(code_, LLVMTypeOf(results[0]), "");
+        LLVMAddIncoming(result, results, arms, 2);
+        return result;
+    }
 
     Ref loadRun() {
         const uint32_t first = instruction_.firstLane();
@@ -167,12 +193,14 @@ private:
                 LLVMTypeOf(into));
         }
         Ref source = address();
-        Ref run =
-            unmasked_ ? load(type, source) : maskedRead("llvm.masked.load", source, runOf(mask_), LLVMConstNull(type));
+        Ref mask = runOf(mask_);
+        Ref run = wholeOrMasked(
+            mask, [&] { return load(type, source); },
+            [&] { return maskedRead("llvm.masked.load", source, mask, LLVMConstNull(type)); });
         run = code_.cast(LLVMZExt, run, type_);
         if (!unmasked_ && LLVMIsNull(into) == 0) {
             Ref old = runOf(into);
-            run = code_.select(runOf(mask_), run, old);
+            run = code_.select(mask, run, old);
         }
         if (count == code_.lanes)
             return run;
@@ -192,13 +220,14 @@ private:
     }
 
     Ref storeRun() {
-        if (!unmasked_ && instruction_.bytes == 4 && instruction_.laneCount() == 2)
+        if (!unmasked_ && code_.abilities.hasMaskedAccess && instruction_.bytes == 4 && instruction_.laneCount() == 2)
             return storeHalfRegister();
         Ref run = narrowed(runOf(value_));
         Ref target = address();
-        if (unmasked_)
-            return code_.store(run, target);
-        return maskedWrite("llvm.masked.store", run, target, runOf(mask_));
+        Ref mask = runOf(mask_);
+        return wholeOrMasked(
+            mask, [&] { return code_.store(run, target); },
+            [&] { return maskedWrite("llvm.masked.store", run, target, mask); });
     }
 
     /// What memory holds after the operation. All are integers.

@@ -56,7 +56,7 @@ private:
     /// Without mask registers, a mask is best kept as whole words.
     bool keepsWords(uint64_t variable) const {
         return request_.variables[variable] == Type::Bool && request_.uniformVariables[variable] == 0 &&
-               request_.isa != Isa::Avx512;
+               !code_.abilities.hasMaskRegisters;
     }
 
     TypeRef variableType(uint64_t variable) const {

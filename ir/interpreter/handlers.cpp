@@ -6,6 +6,8 @@
 
 #if defined(__AVX512F__)
 #include <immintrin.h>
+#elif defined(__aarch64__)
+#include <arm_neon.h>
 #endif
 
 // A loop that is unrolled first is vectorised less well.
@@ -102,6 +104,13 @@ const Step* pickBytes(const Step* step, std::byte* frame) {
     _mm512_storeu_si512(frame + step->result,
                         _mm512_shuffle_epi8(_mm512_loadu_si512(frame + step->operands[0]), picks));
     return step + 1;
+#elif defined(__aarch64__)
+    const uint32x4_t firstBytes{0, 0x04040404, 0x08080808, 0x0c0c0c0c};
+    const uint8x16_t picks = vreinterpretq_u8_u32(firstBytes | static_cast<uint32_t>(step->immediate & 0x83838383));
+    Lanes<uint8x16_t, stepLanes / 4> result(frame, step->operands[0]);
+    for (uint8x16_t& part : result.lane)
+        part = vqtbl1q_u8(part, picks);
+    return result.finish(step, frame);
 #else
     const Lanes<uint32_t, stepLanes> words(frame, step->operands[0]);
     Lanes<uint32_t, stepLanes> result{};
@@ -128,6 +137,28 @@ template <uint32_t lanes>
     return bits;
 }
 
+#if defined(__aarch64__)
+/// TBL and TBX look bytes up in 16 words at a time, and pass over an index that is beyond them.
+template <uint32_t lanes>
+const Step* shuffleByTable(const Step* step, std::byte* frame) {
+    constexpr uint32_t tablesPerOperand = lanes / 16;
+    uint8x16_t indices[lanes / 4];
+    for (uint32_t part = 0; part < lanes / 4; ++part)
+        indices[part] = vreinterpretq_u8_u32(
+            (operand<uint32x4_t>(step, frame, 2, part) & (2 * lanes - 1)) * 0x04040404 + 0x03020100);
+    Lanes<uint8x16_t, lanes / 4> result;
+    for (size_t each = 0; each < 2 * tablesPerOperand; ++each) {
+        const std::byte* words = frame + step->operands[each / tablesPerOperand] + each % tablesPerOperand * 64;
+        const uint8x16x4_t table = vld1q_u8_x4(reinterpret_cast<const uint8_t*>(words));
+        for (uint32_t part = 0; part < lanes / 4; ++part)
+            result.lane[part] =
+                each == 0 ? vqtbl4q_u8(table, indices[part])
+                          : vqtbx4q_u8(result.lane[part], table, indices[part] ^ static_cast<uint8_t>(64 * each));
+    }
+    return result.finish(step, frame);
+}
+#endif
+
 /// The handlers that depend on the size of a value's lanes: `Word` is uint32_t or uint64_t.
 template <class Word, uint32_t lanes>
 struct Values {
@@ -153,6 +184,9 @@ struct Values {
             _mm512_storeu_si512(frame + step->result, _mm512_permutex2var_epi32(slot(0), slot(2), slot(1)));
             return step + 1;
         }
+#elif defined(__aarch64__)
+        if constexpr (sizeof(Word) == 4)
+            return shuffleByTable<lanes>(step, frame);
 #endif
         Slot result;
         for (uint32_t i = 0; i < lanes; ++i) {
