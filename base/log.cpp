@@ -1,20 +1,72 @@
 #include "base/log.hpp"
 
+#include <atomic>
 #include <cstdarg>
 #include <cstdio>
+#include <memory>
+#include <new>
+#include <optional>
+#include <utility>
 
 namespace extrema {
+namespace {
+
+std::atomic<void (*)(Audience, Severity, const char*)> messageSink;
+thread_local Audience currentAudience = nullptr;
+
+void write(std::optional<Severity> severity, const char* format, va_list arguments) {
+    // A message may be about the lack of memory, so a short one needs none, and a long one is then cut.
+    char shortText[1024];
+    va_list again;
+    va_copy(again, arguments);
+    const int length = std::vsnprintf(shortText, sizeof shortText, format, arguments);
+    const size_t size = length > 0 ? static_cast<size_t>(length) + 1 : 0;
+    const std::unique_ptr<char[]> longText(size > sizeof shortText ? new (std::nothrow) char[size] : nullptr);
+    if (longText)
+        std::vsnprintf(longText.get(), size, format, again);
+    va_end(again);
+    const char* text = longText ? longText.get() : shortText;
+    // One call, so that lines from several threads stay whole.
+    std::fprintf(stderr, "extrema: %s\n", text);
+    if (const auto sink = messageSink.load(); sink != nullptr && severity)
+        sink(currentAudience, *severity, text);
+}
+
+} // namespace
 
 void logLine(const char* format, ...) {
-    // Locked, so that lines from several threads stay whole.
-    flockfile(stderr);
     va_list arguments;
     va_start(arguments, format);
-    std::fputs("extrema: ", stderr);
-    std::vfprintf(stderr, format, arguments);
-    std::fputc('\n', stderr);
+    write(std::nullopt, format, arguments);
     va_end(arguments);
-    funlockfile(stderr);
+}
+
+void logError(const char* format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    write(Severity::Error, format, arguments);
+    va_end(arguments);
+}
+
+void logWarning(const char* format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    write(Severity::Warning, format, arguments);
+    va_end(arguments);
+}
+
+void setMessageSink(void (*sink)(Audience, Severity, const char*)) {
+    messageSink = sink;
+}
+
+AudienceScope::AudienceScope(Audience audience) : outer_(std::exchange(currentAudience, audience)) {}
+
+AudienceScope::~AudienceScope() {
+    currentAudience = outer_;
+}
+
+Audience AudienceScope::current() {
+    return currentAudience;
 }
 
 std::string formatText(const char* format, ...) {

@@ -4,8 +4,9 @@
 #include <charconv>
 #include <cstdlib>
 
-#include "base/cpu.hpp"
 #include "base/log.hpp"
+#include "base/os/process.hpp"
+#include "base/os/thread.hpp"
 #include "base/settings_text.hpp"
 
 namespace extrema {
@@ -48,8 +49,7 @@ constexpr DebugOptionInfo debugOptions[] = {
 };
 
 std::string rawValue(const SettingInfo& setting) {
-    const char* value = std::getenv(setting.variable);
-    return value != nullptr ? value : "";
+    return os::environmentVariable(setting.variable);
 }
 
 std::string valueOf(const SettingInfo& setting) {
@@ -97,7 +97,7 @@ void readThreads(Settings& result, Complaint complain) {
     result.threadsReason = "set by EXTREMA_THREADS";
     if (result.threads != 0)
         return;
-    result.threads = std::min(availableCores(), maxThreads);
+    result.threads = std::min(os::availableCores(), maxThreads);
     result.threadsReason = "what the affinity mask and the cgroup's CPU quota allow";
 }
 
@@ -137,7 +137,7 @@ DebugOptions readDebugOptions(Complaint complain) {
 }
 
 void logComplaint(const std::string& line) {
-    logLine("%s", line.c_str());
+    logWarning("%s", line.c_str());
 }
 
 Settings readAndLogSettings() {

@@ -2,9 +2,9 @@
 
 #include <atomic>
 #include <cinttypes>
-#include <ctime>
 
 #include "base/log.hpp"
+#include "base/os/clock.hpp"
 #include "base/settings.hpp"
 
 namespace extrema {
@@ -20,14 +20,8 @@ std::atomic<bool> used;
 thread_local Activity current = Activity::Count;
 thread_local uint64_t currentSince = 0;
 
-uint64_t readClock(clockid_t clock) {
-    timespec time{};
-    clock_gettime(clock, &time);
-    return static_cast<uint64_t>(time.tv_sec) * 1000000000 + static_cast<uint64_t>(time.tv_nsec);
-}
-
 void switchTo(Activity activity) {
-    const uint64_t now = readClock(CLOCK_THREAD_CPUTIME_ID);
+    const uint64_t now = os::threadNanoseconds();
     if (current != Activity::Count)
         nanoseconds[static_cast<size_t>(current)] += now - currentSince;
     current = activity;
@@ -42,7 +36,9 @@ void switchTo(Activity activity) {
         "translating SPIR-V", "preparing programs", "compiling", "geometry", "tiles", "compute",
         "transfers",          "commands (serial)"};
     const char* names[tallyCount] = {
-        "programs interpreted", "programs in quick code", "programs compiled", "draws", "dispatches", "bin flushes"};
+        "programs interpreted", "programs in quick code", "programs compiled",  "programs paired", "programs evicted",
+        "routines made",        "routines inlined",       "accesses coalesced", "draws",           "dispatches",
+        "bin flushes"};
     logLine("summary (processor time, summed over threads):");
     for (size_t i = 0; i < activityCount; ++i)
         logLine("  %-22s %10.2f ms", activities[i], static_cast<double>(nanoseconds[i]) * 1e-6);
@@ -51,10 +47,6 @@ void switchTo(Activity activity) {
 }
 
 } // namespace
-
-uint64_t monotonicNanoseconds() {
-    return readClock(CLOCK_MONOTONIC);
-}
 
 void tally(Tally what, uint64_t amount) {
     if (settings().debug.summary) {

@@ -6,9 +6,20 @@
 namespace extrema {
 
 enum class Activity : uint8_t { Translate, Prepare, Compile, Geometry, Tiles, Compute, Transfer, Serial, Count };
-enum class Tally : uint8_t { ProgramsInterpreted, ProgramsQuick, ProgramsCompiled, Draws, Dispatches, Flushes, Count };
-
-uint64_t monotonicNanoseconds();
+enum class Tally : uint8_t {
+    ProgramsInterpreted,
+    ProgramsQuick,
+    ProgramsCompiled,
+    ProgramsPaired,
+    ProgramsEvicted,
+    RoutinesMade,
+    RoutinesInlined,
+    AccessesCoalesced,
+    Draws,
+    Dispatches,
+    Flushes,
+    Count
+};
 
 void tally(Tally what, uint64_t amount = 1);
 

@@ -4,16 +4,26 @@
 #include <atomic>
 #include <condition_variable>
 #include <mutex>
-#include <thread>
 #include <vector>
 
-#include "base/cpu.hpp"
+#include "base/assert.hpp"
+#include "base/lasting.hpp"
+#include "base/log.hpp"
+#include "base/settings.hpp"
 #include "base/thread.hpp"
 
 namespace extrema {
 namespace {
 
 std::atomic<uint32_t> courtesies;
+const ForkReset courtesiesReset([](void* /*unused*/) { courtesies = 0; });
+
+struct ProcessPool {
+    std::mutex mutex;
+    std::weak_ptr<ThreadPool> pool;
+};
+
+Lasting<ProcessPool> processPool;
 
 } // namespace
 
@@ -28,12 +38,13 @@ ThreadPool::Courtesy::~Courtesy() {
 struct ThreadPool::Shared {
     uint32_t cores = 0; ///< Found when first needed.
     std::atomic<bool> busy = false;
-    std::vector<std::thread> threads;
+    std::vector<Thread> threads;
 
     std::mutex mutex;
     std::condition_variable wake;
     std::condition_variable done;
     const Job* job = nullptr;
+    Audience audience = nullptr;
     uint32_t vacancies = 0; ///< How many more workers may join the job.
     uint32_t working = 0;
     bool stopping = false;
@@ -49,6 +60,7 @@ struct ThreadPool::Shared {
     uint32_t partCount = 0;
 
     void divide(uint64_t count, uint32_t workers) {
+        EXTREMA_ASSERT(working == 0 && workers <= parts.size());
         partCount = workers;
         for (uint32_t part = 0; part < workers; ++part) {
             parts[part].next = count * part / workers;
@@ -80,6 +92,7 @@ struct ThreadPool::Shared {
                 return;
             --vacancies;
             ++working;
+            const AudienceScope scope(audience);
             lock.unlock();
             takeIndices(worker);
             lock.lock();
@@ -94,7 +107,7 @@ struct ThreadPool::Shared {
             threads.reserve(wanted);
             while (threads.size() < wanted) {
                 const auto worker = static_cast<uint32_t>(threads.size() + 1);
-                threads.push_back(startThread("extrema-worker", [this, worker] { serve(worker); }));
+                threads.emplace_back("extrema-worker", [this, worker] { serve(worker); });
             }
         } catch (const std::exception&) {
             // The threads that there are, if only the caller, do the work.
@@ -103,12 +116,10 @@ struct ThreadPool::Shared {
 };
 
 std::shared_ptr<ThreadPool> ThreadPool::acquire() {
-    static std::mutex mutex;
-    static std::weak_ptr<ThreadPool> current;
-    const std::lock_guard lock(mutex);
-    std::shared_ptr<ThreadPool> pool = current.lock();
+    const std::lock_guard lock(processPool->mutex);
+    std::shared_ptr<ThreadPool> pool = processPool->pool.lock();
     if (!pool)
-        current = pool = std::make_shared<ThreadPool>(settings().threads);
+        processPool->pool = pool = std::make_shared<ThreadPool>(settings().threads);
     return pool;
 }
 
@@ -122,8 +133,7 @@ ThreadPool::~ThreadPool() {
         shared_->stopping = true;
     }
     shared_->wake.notify_all();
-    for (std::thread& thread : shared_->threads)
-        thread.join();
+    shared_->threads.clear();
 }
 
 void ThreadPool::run(uint32_t count, Job job) {
@@ -135,11 +145,12 @@ void ThreadPool::run(uint32_t count, Job job) {
     }
     const bool holdsBack = courtesies.load(std::memory_order_relaxed) != 0;
     if (holdsBack && shared.cores == 0)
-        shared.cores = availableCores();
+        shared.cores = os::availableCores();
     const uint32_t helpers = std::min({count, workerCount_, holdsBack ? shared.cores : UINT32_MAX}) - 1;
     shared.startThreads(helpers);
     std::unique_lock lock(shared.mutex);
     shared.job = &job;
+    shared.audience = AudienceScope::current();
     shared.divide(count, helpers + 1);
     shared.vacancies = helpers;
     lock.unlock();

@@ -33,7 +33,7 @@ Description describe() {
 
     applyProfile(device, settings());
     applyOverrides(device.properties, readOverrideSetting(),
-                   [](const std::string& line) { logLine("%s", line.c_str()); });
+                   [](const std::string& line) { logWarning("%s", line.c_str()); });
     return device;
 }
 

@@ -1,8 +1,8 @@
 // The default device's identity and limits.
 #include <cstdio>
 #include <cstring>
-#include <unistd.h>
 
+#include "base/os/memory.hpp"
 #include "device/defaults.hpp"
 #include "device/limits.hpp"
 
@@ -41,7 +41,7 @@ void setResourceLimits(Properties& p, VkPhysicalDeviceLimits& l) {
     p.maxMemoryAllocationSize = p.maxBufferSize = maxBufferBytes;
     p.storageTexelBufferOffsetAlignmentBytes = p.uniformTexelBufferOffsetAlignmentBytes = 16;
     p.storageTexelBufferOffsetSingleTexelAlignment = p.uniformTexelBufferOffsetSingleTexelAlignment = VK_TRUE;
-    p.minImportedHostPointerAlignment = sysconf(_SC_PAGESIZE);
+    p.minImportedHostPointerAlignment = os::pageSize();
     p.identicalMemoryTypeRequirements = p.blockTexelViewCompatibleMultipleLayers = VK_TRUE;
 
     p.robustStorageBufferAccessSizeAlignment = p.robustUniformBufferAccessSizeAlignment = 4;

@@ -1,10 +1,12 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <string>
 
 #include "base/function_ref.hpp"
+#include "base/lasting.hpp"
 #include "base/settings.hpp"
 #include "ir/function.hpp"
 
@@ -25,6 +27,15 @@ class Program {
 public:
     /// Calls `emitter` with a fresh current Builder.
     Program(std::string name, FunctionRef<void()> emitter, const ProgramOptions& options = {});
+
+    /// A routine. There may be thousands, so it keeps its emitter in place of its IR, and calls it again if it is
+    /// compiled.
+    struct Routine {
+        std::function<void()> emitter;
+        uint32_t lanes;
+    };
+    Program(std::string name, Routine routine);
+
     ~Program();
     Program(const Program&) = delete;
     Program& operator=(const Program&) = delete;
@@ -40,6 +51,15 @@ public:
     /// Compiles now, on this thread. False if there is no compiler.
     bool compile() const;
 
+    /// The tier that the next run will use. Never Auto.
+    Tier tier() const;
+
+    /// Whether it is compiled to run its instances in pairs.
+    bool isPaired() const;
+
+    /// About how much memory it holds.
+    size_t bytes() const;
+
     struct State;
 
 private:
@@ -47,13 +67,16 @@ private:
 };
 
 /// Each device holds one. Programs are compiled in the background only while there is one, and the last to go stops
-/// the compiler's thread.
+/// the compiler's thread, without waiting for a compilation.
 class RuntimeScope {
 public:
     RuntimeScope();
     ~RuntimeScope();
     RuntimeScope(const RuntimeScope&) = delete;
     RuntimeScope& operator=(const RuntimeScope&) = delete;
+
+private:
+    LastingHold hold_;
 };
 
 } // namespace extrema::ir

@@ -10,7 +10,7 @@
 
 namespace extrema::ir {
 
-/// A family has static storage. A routine is a pure function of (family, detail, key), and is kept for reuse.
+/// A family has static storage. A routine is a pure function of (family, detail, key), and is cached.
 struct RoutineFamily {
     const char* name;
 
@@ -18,7 +18,10 @@ struct RoutineFamily {
     std::vector<UInt> (*emit)(uint64_t detail, uint64_t key, std::span<const Pointer> uniforms,
                               std::span<const UInt> words);
 
-    bool isSharedPart = false;
+    /// Zero but for a shared part, whose `detail` is the address of a key of this size.
+    uint32_t partKeyBytes = 0;
+
+    bool isSharedPart() const { return partKeyBytes != 0; }
 };
 
 /// Calls, on the active lanes, the routine that the uniform `key` selects. The call site remembers the keys it meets,
@@ -26,8 +29,8 @@ struct RoutineFamily {
 std::vector<UInt> callRoutine(const RoutineFamily& family, uint64_t detail, ULong key,
                               std::span<const Pointer> uniforms, std::span<const UInt> words, uint32_t resultCount);
 
-/// The address of a lasting copy of the bytes, which is the same for equal bytes.
-uint64_t internKey(std::string_view bytes);
+/// The address of a copy of the bytes, which lives as long as the Program that this thread is emitting.
+uint64_t keepWithProgram(std::string_view bytes);
 
 /// Calls a part that many programs have in common, so that each need not prepare it again. All lanes must be active.
 /// The part sees the caller's arguments(), and is inlined when its caller is compiled, unless that is in pairs.
@@ -41,8 +44,8 @@ void callSharedPart(const char* name, const Key& key, std::span<const ULong> uni
             emitter(*reinterpret_cast<const Key*>(detail), ownUniforms, ownWords);
             return std::vector<UInt>();
         },
-        true};
-    callRoutine(family, internKey({reinterpret_cast<const char*>(&key), sizeof key}), 0U, uniforms, words, 0);
+        sizeof key};
+    callRoutine(family, keepWithProgram({reinterpret_cast<const char*>(&key), sizeof key}), 0U, uniforms, words, 0);
 }
 
 } // namespace extrema::ir

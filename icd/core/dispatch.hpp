@@ -1,14 +1,15 @@
 // The table of commands by name.
 #pragma once
 
-#include <bitset>
 #include <span>
 
-#include "icd/generated/extensions.hpp"
+#include "base/vulkan.hpp"
+#include "device/extensions.hpp"
 
 namespace extrema::icd {
 
-using Extensions = std::bitset<static_cast<size_t>(Extension::None) + 1>;
+using device::Extension;
+using device::Extensions;
 
 enum class Level : uint8_t { Global, Instance, PhysicalDevice, Device };
 

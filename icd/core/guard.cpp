@@ -1,11 +1,21 @@
 #include "icd/core/guard.hpp"
 
+#include <atomic>
 #include <system_error>
 
 #include "base/log.hpp"
-#include "icd/core/object.hpp"
 
 namespace extrema::icd {
+
+bool isLostToFork(const Dispatchable* object) noexcept {
+    return object != nullptr && object->generation != forkGeneration();
+}
+
+void reportLossToFork() noexcept {
+    static std::atomic<bool> reported;
+    if (!reported.exchange(true))
+        logError("device lost: it was made before a fork, which left the driver's threads behind; make a new one");
+}
 
 VkResult resultOfException() noexcept {
     try {
@@ -17,10 +27,10 @@ VkResult resultOfException() noexcept {
     } catch (const std::length_error&) {
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     } catch (const std::system_error& error) {
-        logLine("the system refused a resource: %s", error.what());
+        logError("the system refused a resource: %s", error.what());
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     } catch (const std::exception& error) {
-        logLine("%s", error.what());
+        logError("%s", error.what());
         return VK_ERROR_UNKNOWN;
     } catch (...) {
         return VK_ERROR_UNKNOWN;

@@ -9,6 +9,8 @@
 #include <utility>
 #include <vector>
 
+#include "base/fork.hpp"
+#include "base/log.hpp"
 #include "base/vulkan.hpp"
 
 namespace extrema::icd {
@@ -31,8 +33,19 @@ struct Object {
     std::vector<std::pair<uint64_t, uint64_t>> privateData;
 };
 
+/// An object whose handle is the first parameter of commands.
+struct Dispatchable : Object {
+    Audience audience = AudienceScope::current(); ///< Its instance.
+    const uint32_t generation = forkGeneration();
+};
+
+template <class Handle>
+constexpr bool isDispatchable =
+    std::is_same_v<Handle, VkInstance> || std::is_same_v<Handle, VkPhysicalDevice> ||
+    std::is_same_v<Handle, VkDevice> || std::is_same_v<Handle, VkQueue> || std::is_same_v<Handle, VkCommandBuffer>;
+
 template <class HandleType>
-struct ObjectOf : Object {
+struct ObjectOf : std::conditional_t<isDispatchable<HandleType>, Dispatchable, Object> {
     using Handle = HandleType;
 
     Handle handle() { return reinterpret_cast<Handle>(static_cast<Object*>(this)); }

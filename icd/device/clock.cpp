@@ -1,27 +1,38 @@
 #include "icd/device/clock.hpp"
 
-#include <ctime>
+#include <vector>
 
+#include "base/os/clock.hpp"
 #include "icd/core/chain.hpp"
 
 namespace extrema::icd {
 namespace {
 
-uint64_t read(clockid_t clock) {
-    timespec time{};
-    clock_gettime(clock, &time);
-    return static_cast<uint64_t>(time.tv_sec) * 1'000'000'000 + static_cast<uint64_t>(time.tv_nsec);
+VkTimeDomainKHR domainOf(os::HostClock clock) {
+    switch (clock) {
+    case os::HostClock::Monotonic: return VK_TIME_DOMAIN_CLOCK_MONOTONIC_KHR;
+    case os::HostClock::MonotonicRaw: return VK_TIME_DOMAIN_CLOCK_MONOTONIC_RAW_KHR;
+    default: return VK_TIME_DOMAIN_QUERY_PERFORMANCE_COUNTER_KHR;
+    }
+}
+
+uint64_t read(VkTimeDomainKHR domain, uint64_t deviceNow) {
+    for (const os::HostClock clock : os::hostClocks())
+        if (clock != os::HostClock::Monotonic && domainOf(clock) == domain)
+            return os::readClock(clock);
+    return deviceNow;
 }
 
 } // namespace
 
 uint64_t deviceTime() {
-    return read(CLOCK_MONOTONIC);
+    return os::monotonicNanoseconds();
 }
 
 VkResult vkGetPhysicalDeviceCalibrateableTimeDomainsKHR(VkPhysicalDevice, uint32_t* count, VkTimeDomainKHR* domains) {
-    static constexpr VkTimeDomainKHR all[] = {VK_TIME_DOMAIN_DEVICE_KHR, VK_TIME_DOMAIN_CLOCK_MONOTONIC_KHR,
-                                              VK_TIME_DOMAIN_CLOCK_MONOTONIC_RAW_KHR};
+    std::vector all{VK_TIME_DOMAIN_DEVICE_KHR};
+    for (const os::HostClock clock : os::hostClocks())
+        all.push_back(domainOf(clock));
     return enumerate(all, count, domains);
 }
 
@@ -29,8 +40,7 @@ VkResult vkGetCalibratedTimestampsKHR(VkDevice, uint32_t count, const VkCalibrat
                                       uint64_t* timestamps, uint64_t* maxDeviation) {
     const uint64_t start = deviceTime();
     for (uint32_t i = 0; i < count; i++)
-        timestamps[i] =
-            infos[i].timeDomain == VK_TIME_DOMAIN_CLOCK_MONOTONIC_RAW_KHR ? read(CLOCK_MONOTONIC_RAW) : start;
+        timestamps[i] = read(infos[i].timeDomain, start);
     *maxDeviation = deviceTime() - start + 1;
     return VK_SUCCESS;
 }

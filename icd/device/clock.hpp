@@ -4,7 +4,7 @@
 
 namespace extrema::icd {
 
-/// The device's timestamps are nanoseconds of CLOCK_MONOTONIC.
+/// The device's timestamps are nanoseconds of the host's monotonic clock.
 uint64_t deviceTime();
 
 } // namespace extrema::icd

@@ -1,5 +1,6 @@
 #include "icd/device/device.hpp"
 
+#include "base/tally.hpp"
 #include "icd/core/chain.hpp"
 #include "icd/device/queue.hpp"
 #include "icd/instance/capabilities.hpp"
@@ -19,7 +20,8 @@ Device::Device(PhysicalDevice& physicalDevice, const VkDeviceCreateInfo& info, c
         const auto* priority = findInChain<VkDeviceQueueGlobalPriorityCreateInfo>(family.pNext);
         if (priority && priority->globalPriority > VK_QUEUE_GLOBAL_PRIORITY_MEDIUM)
             throw Failure{VK_ERROR_NOT_PERMITTED};
-        if (family.queueFamilyIndex != 0 || family.flags != 0 || family.queueCount > queueCount)
+        if (family.queueFamilyIndex != 0 || family.flags != 0 ||
+            family.queueCount > device::description().queueFamily.queueCount)
             throw Failure{VK_ERROR_INITIALIZATION_FAILED};
         for (uint32_t i = 0; i < family.queueCount; i++)
             queues.push_back(std::make_unique<Queue>(*this));
@@ -44,13 +46,21 @@ VkResult Device::wait(FunctionRef<bool()> done, uint64_t nanoseconds) {
     // Longer than this would overflow the clock, and is for ever.
     constexpr uint64_t longest = uint64_t{1} << 62;
     std::unique_lock lock(mutex);
-    const auto finished = [&] { return lost_ ? workingQueues == 0 : done(); };
+    const auto finished = [&] { return lost_ || done(); };
     if (nanoseconds >= longest)
         changed_.wait(lock, finished);
     else if (!(nanoseconds == 0 ? finished()
                                 : changed_.wait_for(lock, std::chrono::nanoseconds(nanoseconds), finished)))
         return VK_TIMEOUT;
-    return lost_ ? VK_ERROR_DEVICE_LOST : VK_SUCCESS;
+    return status(lock);
+}
+
+VkResult Device::status(std::unique_lock<std::mutex>& lock) {
+    if (!lost_)
+        return VK_SUCCESS;
+    // They have been cancelled, so this is short.
+    changed_.wait(lock, [&] { return workingQueues == 0; });
+    return VK_ERROR_DEVICE_LOST;
 }
 
 VkResult Device::poll(FunctionRef<bool()> done) {
@@ -59,7 +69,11 @@ VkResult Device::poll(FunctionRef<bool()> done) {
 }
 
 void Device::lose() {
-    signal([&] { lost_ = true; });
+    signal([&] {
+        if (!lost_.exchange(true))
+            for (const std::unique_ptr<Queue>& queue : queues)
+                queue->cancel();
+    });
 }
 
 Allocator allocatorOf(VkDevice device, const VkAllocationCallbacks* callbacks) {
@@ -71,6 +85,7 @@ VkResult vkCreateDevice(VkPhysicalDevice handle, const VkDeviceCreateInfo* info,
     PhysicalDevice& physicalDevice = *from<PhysicalDevice>(handle);
     const Allocator allocator = physicalDevice.instance.allocator.overriddenBy(callbacks);
     *device = allocator.make<Device, VK_SYSTEM_ALLOCATION_SCOPE_DEVICE>(physicalDevice, *info, allocator)->handle();
+    countInTally(Count::Devices);
     return VK_SUCCESS;
 }
 
@@ -102,7 +117,7 @@ VkResult vkDeviceWaitIdle(VkDevice handle) {
     Device& device = *from<Device>(handle);
     for (const auto& queue : device.queues)
         queue->waitIdle();
-    return device.isLost() ? VK_ERROR_DEVICE_LOST : VK_SUCCESS;
+    return device.poll([] { return true; });
 }
 
 void vkGetDeviceGroupPeerMemoryFeatures(VkDevice, uint32_t, uint32_t, uint32_t, VkPeerMemoryFeatureFlags* features) {

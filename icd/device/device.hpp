@@ -31,7 +31,10 @@ public:
     /// As wait() with no time, but VK_NOT_READY takes the place of VK_TIMEOUT.
     VkResult poll(FunctionRef<bool()> done);
 
-    /// Wakes every waiter, and drops all work from now on.
+    /// VK_SUCCESS, or VK_ERROR_DEVICE_LOST once every queue has stopped. The caller holds the mutex.
+    VkResult status(std::unique_lock<std::mutex>& lock);
+
+    /// Wakes every waiter, cancels the work of every queue, and drops all work from now on.
     void lose();
     bool isLost() const { return lost_; }
 
@@ -45,8 +48,8 @@ public:
     std::mutex mutex;
     std::vector<std::unique_ptr<Queue>> queues;
 
-    /// The queues that are using the application's objects, under the mutex. A waiter learns of the loss of the device
-    /// only when there are none, since it may then destroy everything.
+    /// The queues that are using the application's objects, under the mutex. A command that finds the device lost
+    /// returns only when there are none, since the application may then destroy everything.
     uint32_t workingQueues = 0;
 
 private:

@@ -1,9 +1,9 @@
 #include "icd/device/queue.hpp"
 
+#include "base/assert.hpp"
 #include "base/log.hpp"
 #include "base/settings.hpp"
 #include "base/summary.hpp"
-#include "base/thread.hpp"
 #include "icd/command/command_buffer.hpp"
 #include "icd/core/chain.hpp"
 #include "icd/device/watchdog.hpp"
@@ -86,24 +86,28 @@ VkResult submitAll(VkQueue queue, uint32_t count, const Info* infos, VkFence fen
 Queue::Queue(Device& device) : device(device) {}
 
 Queue::~Queue() {
-    if (!thread_.joinable())
+    if (!thread_)
         return;
     device.signal([&] { stopping_ = true; });
     submitted_.notify_one();
-    thread_.join();
+    thread_ = {};
+}
+
+void Queue::cancel() {
+    cancelled_ |= cancelledByLoss;
 }
 
 VkResult Queue::submit(Submission submission) {
-    if (!thread_.joinable()) {
+    if (!thread_ && !device.isLost()) {
         executor_ = std::make_unique<Executor>(device, cancelled_);
         if (settings().timeoutSeconds > 0)
             watchdog_ = std::make_unique<Watchdog>(device, cancelled_);
-        thread_ = startThread("extrema-queue", [this] { serve(); });
+        thread_ = Thread("extrema-queue", [this] { serve(); });
     }
     {
-        const std::lock_guard lock(device.mutex);
+        std::unique_lock lock(device.mutex);
         if (device.isLost())
-            return VK_ERROR_DEVICE_LOST;
+            return device.status(lock);
         Submission& queued = pending_.emplace_back(std::move(submission));
         for (auto& [semaphore, value] : queued.waits)
             value = semaphore->isTimeline ? value : semaphore->lastPromised;
@@ -118,10 +122,11 @@ VkResult Queue::submit(Submission submission) {
 VkResult Queue::waitIdle() {
     std::unique_lock lock(device.mutex);
     drained_.wait(lock, [&] { return !busy_; });
-    return device.isLost() ? VK_ERROR_DEVICE_LOST : VK_SUCCESS;
+    return device.status(lock);
 }
 
 void Queue::serve() {
+    const AudienceScope scope(audience);
     std::unique_lock lock(device.mutex);
     for (;;) {
         submitted_.wait(lock, [&] { return stopping_ || !pending_.empty(); });
@@ -136,6 +141,7 @@ void Queue::serve() {
             execute(submission);
         submission.action = nullptr;
         device.signal([&] {
+            EXTREMA_ASSERT(started ? device.workingQueues > 0 : device.isLost());
             device.workingQueues -= started;
             if (!device.isLost())
                 complete(submission);
@@ -175,18 +181,20 @@ void Queue::execute(const Submission& submission) {
 }
 
 void Queue::reportFault() {
+    if (device.isLost())
+        return; // Another queue has said why, or the device is being destroyed.
     try {
         throw;
     } catch (const std::bad_alloc&) {
-        logLine("device lost: out of host memory");
+        logError("device lost: out of host memory");
     } catch (const std::exception& error) {
-        if (cancelled_)
-            logLine("device lost: a submission ran past EXTREMA_TIMEOUT=%g: %s", settings().timeoutSeconds,
-                    error.what());
+        if ((cancelled_ & cancelledByTimeout) != 0)
+            logError("device lost: a submission ran past EXTREMA_TIMEOUT=%g: %s", settings().timeoutSeconds,
+                     error.what());
         else
-            logLine("device lost: %s", error.what());
+            logError("device lost: %s", error.what());
     } catch (...) {
-        // Another queue lost the device, and has said why.
+        logError("device lost: a command failed");
     }
 }
 

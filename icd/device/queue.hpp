@@ -2,8 +2,8 @@
 
 #include <deque>
 #include <functional>
-#include <thread>
 
+#include "base/thread.hpp"
 #include "icd/device/device.hpp"
 
 namespace extrema::icd {
@@ -40,6 +40,9 @@ public:
     /// On return the queue no longer touches what was submitted, even if the device is lost.
     VkResult waitIdle();
 
+    /// Stops the work under way at its next check, for good.
+    void cancel();
+
     Device& device;
 
 private:
@@ -55,10 +58,10 @@ private:
     std::condition_variable submitted_;
     std::condition_variable drained_;
 
-    std::atomic<uint32_t> cancelled_ = 0;
+    std::atomic<uint32_t> cancelled_ = 0; ///< A bit for each reason: see watchdog.hpp.
     std::unique_ptr<Executor> executor_;
     std::unique_ptr<Watchdog> watchdog_;
-    std::thread thread_;
+    Thread thread_;
 };
 
 } // namespace extrema::icd

@@ -1,7 +1,6 @@
 #include "icd/device/watchdog.hpp"
 
 #include "base/settings.hpp"
-#include "base/thread.hpp"
 #include "icd/device/device.hpp"
 
 namespace extrema::icd {
@@ -9,7 +8,7 @@ namespace extrema::icd {
 using Clock = std::chrono::steady_clock;
 
 Watchdog::Watchdog(Device& device, std::atomic<uint32_t>& cancelled)
-    : device_(device), cancelled_(cancelled), thread_(startThread("extrema-timeout", [this] { watch(); })) {}
+    : device_(device), cancelled_(cancelled), thread_("extrema-timeout", [this] { watch(); }) {}
 
 Watchdog::~Watchdog() {
     {
@@ -17,14 +16,13 @@ Watchdog::~Watchdog() {
         stopping_ = true;
     }
     changed_.notify_one();
-    thread_.join();
 }
 
 void Watchdog::arm() {
     const std::lock_guard lock(mutex_);
     const std::chrono::duration<double> limit(settings().timeoutSeconds);
     deadline_ = Clock::now() + std::chrono::duration_cast<Clock::duration>(limit);
-    cancelled_ = 0;
+    cancelled_ &= ~cancelledByTimeout;
     changed_.notify_one();
 }
 
@@ -42,7 +40,7 @@ void Watchdog::watch() {
             changed_.wait_until(lock, deadline);
         } else {
             // Through the device, to wake a queue that waits for an event.
-            device_.signal([&] { cancelled_ = 1; });
+            device_.signal([&] { cancelled_ |= cancelledByTimeout; });
             deadline_.reset();
         }
     }

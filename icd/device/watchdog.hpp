@@ -5,11 +5,16 @@
 #include <condition_variable>
 #include <mutex>
 #include <optional>
-#include <thread>
+
+#include "base/thread.hpp"
 
 namespace extrema::icd {
 
 class Device;
+
+// The bits of the flag that stops a queue's work.
+constexpr uint32_t cancelledByTimeout = 1;
+constexpr uint32_t cancelledByLoss = 2;
 
 /// Enforces EXTREMA_TIMEOUT for one queue, by raising a flag that shaders' loops read.
 class Watchdog {
@@ -29,7 +34,7 @@ private:
     std::condition_variable changed_;
     std::optional<std::chrono::steady_clock::time_point> deadline_;
     bool stopping_ = false;
-    std::thread thread_;
+    Thread thread_; ///< Last, so that it starts after the rest is made, and ends before that goes.
 };
 
 } // namespace extrema::icd

@@ -3,8 +3,8 @@
 #include <cstdio>
 #include <cstring>
 
+#include "base/hash.hpp"
 #include "icd/core/chain.hpp"
-#include "icd/core/hash.hpp"
 #include "icd/core/object.hpp"
 
 namespace extrema::icd {

@@ -1,19 +1,26 @@
-// VK_EXT_debug_utils. The driver keeps the names that its messages use; the loader calls the messengers.
+// VK_EXT_debug_utils: messengers, and the names that the driver's messages use.
+#include "icd/core/messenger.hpp"
+#include "icd/instance/instance.hpp"
 #include "icd/pipeline/pipeline.hpp"
 #include "icd/pipeline/shader_object.hpp"
 
 namespace extrema::icd {
 
-using Messenger = ObjectOf<VkDebugUtilsMessengerEXT>;
-
-VkResult vkCreateDebugUtilsMessengerEXT(VkInstance instance, const VkDebugUtilsMessengerCreateInfoEXT*,
+VkResult vkCreateDebugUtilsMessengerEXT(VkInstance instance, const VkDebugUtilsMessengerCreateInfoEXT* info,
                                         const VkAllocationCallbacks* callbacks, VkDebugUtilsMessengerEXT* messenger) {
-    return create<Messenger>(instance, callbacks, messenger);
+    return create<Messenger>(instance, callbacks, messenger, from<Instance>(instance)->audience, *info);
 }
 
 void vkDestroyDebugUtilsMessengerEXT(VkInstance instance, VkDebugUtilsMessengerEXT messenger,
                                      const VkAllocationCallbacks* callbacks) {
     destroy<Messenger>(instance, messenger, callbacks);
+}
+
+/// Khronos's loader answers this itself, so only an application that loads the driver directly comes here.
+void vkSubmitDebugUtilsMessageEXT(VkInstance instance, VkDebugUtilsMessageSeverityFlagBitsEXT severity,
+                                  VkDebugUtilsMessageTypeFlagsEXT types,
+                                  const VkDebugUtilsMessengerCallbackDataEXT* data) {
+    Messenger::submit(from<Instance>(instance)->audience, severity, types, *data);
 }
 
 VkResult vkSetDebugUtilsObjectNameEXT(VkDevice, const VkDebugUtilsObjectNameInfoEXT* info) {

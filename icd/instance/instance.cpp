@@ -1,8 +1,11 @@
 #include "icd/instance/instance.hpp"
 
 #include <array>
+#include <list>
 
 #include "icd/core/chain.hpp"
+#include "icd/core/guard.hpp"
+#include "icd/core/messenger.hpp"
 #include "icd/instance/capabilities.hpp"
 #include "icd/wsi/old_loader.hpp"
 
@@ -12,7 +15,9 @@ Instance::Instance(const VkInstanceCreateInfo& info, const Allocator& allocator)
     : allocator(allocator),
       apiVersion(std::max(info.pApplicationInfo ? info.pApplicationInfo->apiVersion : 0, VK_API_VERSION_1_0)),
       extensions(enableExtensions(offeredExtensions(true), {info.ppEnabledExtensionNames, info.enabledExtensionCount})),
-      physicalDevice(*this) {}
+      physicalDevice(*this) {
+    audience = physicalDevice.audience = this;
+}
 
 Allocator allocatorOf(VkInstance instance, const VkAllocationCallbacks* callbacks) {
     return from<Instance>(instance)->allocator.overriddenBy(callbacks);
@@ -20,9 +25,22 @@ Allocator allocatorOf(VkInstance instance, const VkAllocationCallbacks* callback
 
 VkResult vkCreateInstance(const VkInstanceCreateInfo* info, const VkAllocationCallbacks* callbacks,
                           VkInstance* instance) {
-    const Allocator allocator = Allocator().overriddenBy(callbacks);
-    *instance = allocator.make<Instance, VK_SYSTEM_ALLOCATION_SCOPE_INSTANCE>(*info, allocator)->handle();
-    return VK_SUCCESS;
+    // The messengers in the chain hear of this command alone. They would hear of vkDestroyInstance too, but that has
+    // nothing to say.
+    using MessengerInfo = VkDebugUtilsMessengerCreateInfoEXT;
+    std::list<Messenger> messengers;
+    const AudienceScope scope(&messengers);
+    for (const auto* link = findInChain<MessengerInfo>(info->pNext); link;
+         link = findInChain<MessengerInfo>(link->pNext))
+        messengers.emplace_back(&messengers, *link);
+    try {
+        device::description(); // Any complaint about the settings comes now.
+        const Allocator allocator = Allocator().overriddenBy(callbacks);
+        *instance = allocator.make<Instance, VK_SYSTEM_ALLOCATION_SCOPE_INSTANCE>(*info, allocator)->handle();
+        return VK_SUCCESS;
+    } catch (...) {
+        return resultOfException();
+    }
 }
 
 void vkDestroyInstance(VkInstance instance, const VkAllocationCallbacks* callbacks) {

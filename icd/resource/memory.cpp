@@ -2,17 +2,14 @@
 
 #include <algorithm>
 #include <cinttypes>
-#include <fcntl.h>
-#include <sys/mman.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 #include "base/log.hpp"
-#include "base/settings.hpp"
+#include "base/os/file.hpp"
+#include "device/description.hpp"
+#include "device/limits.hpp"
 #include "icd/core/chain.hpp"
 #include "icd/core/guard.hpp"
 #include "icd/device/device.hpp"
-#include "icd/instance/capabilities.hpp"
 #include "icd/instance/physical_device.hpp"
 
 namespace extrema::icd {
@@ -27,18 +24,17 @@ constexpr uint64_t smallestMapping = 128 << 10;
 constexpr uint64_t hugePage = 2 << 20;
 constexpr std::byte poison{0xcd};
 
-std::span<std::byte> mapPages(uint64_t size, int flags, int file) {
-    void* pages = mmap(nullptr, size, PROT_READ | PROT_WRITE, flags, file, 0);
-    if (pages == MAP_FAILED)
+os::Pages required(os::Pages pages) {
+    if (!pages)
         throw Failure{VK_ERROR_OUT_OF_DEVICE_MEMORY};
-    return {static_cast<std::byte*>(pages), size};
+    return pages;
 }
 
 } // namespace
 
 Memory::Memory(PhysicalDevice& physicalDevice, const VkMemoryAllocateInfo& info)
     : physicalDevice_(physicalDevice), size_(info.allocationSize) {
-    if (size_ > maxBufferBytes)
+    if (size_ > device::maxBufferBytes)
         throw Failure{VK_ERROR_OUT_OF_DEVICE_MEMORY};
     try {
         if ((physicalDevice.heapUsage += size_) > physicalDevice.heapSize)
@@ -60,8 +56,7 @@ void Memory::obtain(const VkMemoryAllocateInfo& info) {
         return;
     }
     if (const auto* import = findInChain<VkImportMemoryFdInfoKHR>(info.pNext); import && import->handleType) {
-        struct stat status {};
-        if (fstat(import->fd, &status) != 0 || static_cast<uint64_t>(status.st_size) < size_ + slack)
+        if (os::sizeOfFile(import->fd) < size_ + slack)
             throw Failure{VK_ERROR_INVALID_EXTERNAL_HANDLE};
         mapFile(import->fd);
         // Only a successful import takes the descriptor over.
@@ -69,15 +64,16 @@ void Memory::obtain(const VkMemoryAllocateInfo& info) {
         return;
     }
     if (const auto* exported = findInChain<VkExportMemoryAllocateInfo>(info.pNext); exported && exported->handleTypes) {
-        file_ = memfd_create("extrema-memory", MFD_CLOEXEC);
-        if (file_ < 0 || ftruncate(file_, static_cast<off_t>(size_ + slack)) != 0)
+        file_ = os::createSharedMemory("extrema-memory", size_ + slack);
+        if (file_ < 0)
             throw Failure{VK_ERROR_OUT_OF_DEVICE_MEMORY};
         mapFile(file_);
     } else {
         allocatePrivate();
     }
     const auto* flags = findInChain<VkMemoryAllocateFlagsInfo>(info.pNext);
-    if (settings().profile.poisonUndefined && !(flags && (flags->flags & VK_MEMORY_ALLOCATE_ZERO_INITIALIZE_BIT_EXT)))
+    if (device::description().behavior.poisonsUndefined &&
+        !(flags && (flags->flags & VK_MEMORY_ALLOCATE_ZERO_INITIALIZE_BIT_EXT)))
         std::fill_n(data_, size_, poison);
 }
 
@@ -90,23 +86,21 @@ void Memory::allocatePrivate() {
         return;
     }
     const uint64_t boundary = size_ >= hugePage ? hugePage : 1;
-    mapping_ = mapPages(size_ + slack + boundary, MAP_PRIVATE | MAP_ANONYMOUS, -1);
+    mapping_ = required(os::Pages::allocate(size_ + slack + boundary));
     const auto start = reinterpret_cast<uintptr_t>(mapping_.data());
     data_ = mapping_.data() + (alignUp(start, boundary) - start);
     if (size_ >= hugePage)
-        madvise(data_, size_, MADV_HUGEPAGE);
+        os::preferHugePages(data_, size_);
 }
 
 void Memory::mapFile(int file) {
-    mapping_ = mapPages(size_ + slack, MAP_SHARED, file);
+    mapping_ = required(os::Pages::share(file, size_ + slack));
     data_ = mapping_.data();
 }
 
 void Memory::release() {
-    if (!mapping_.empty())
-        munmap(mapping_.data(), mapping_.size());
     if (file_ >= 0)
-        close(file_);
+        os::closeFile(file_);
     physicalDevice_.heapUsage -= size_;
 }
 
@@ -121,7 +115,7 @@ std::byte* Memory::place(uint64_t offset, uint64_t size) const {
 int Memory::exportFile() const {
     if (file_ < 0)
         throw Error("vkGetMemoryFdKHR: the memory was not allocated for export");
-    const int file = fcntl(file_, F_DUPFD_CLOEXEC, 0);
+    const int file = os::duplicateFile(file_);
     if (file < 0)
         throw Failure{VK_ERROR_TOO_MANY_OBJECTS};
     return file;

@@ -3,6 +3,7 @@
 #include <span>
 
 #include "base/arena.hpp"
+#include "base/os/memory.hpp"
 #include "icd/core/object.hpp"
 
 namespace extrema::icd {
@@ -34,7 +35,7 @@ private:
     const uint64_t size_;
     std::byte* data_ = nullptr;
     AlignedBytes heapBlock_;
-    std::span<std::byte> mapping_;
+    os::Pages mapping_;
     int file_ = -1;
 };
 

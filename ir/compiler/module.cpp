@@ -1,4 +1,8 @@
 // The compiler module's entry: optimises a function, generates its code, and links that into the process.
+//
+// LLVM is built without exceptions, so one that is thrown through it cleans nothing up, and leaves its objects half
+// changed. After a fatal error, the objects of that compilation are leaked. After running out of memory, which can
+// happen with any of LLVM's locks held, LLVM is never touched again; the code that it has made goes on working.
 
 #include <llvm-c/Analysis.h>
 #include <llvm-c/ErrorHandling.h>
@@ -9,9 +13,11 @@
 #include <llvm-c/Transforms/PassBuilder.h>
 
 #include <atomic>
+#include <cerrno>
 #include <cmath>
 #include <cstdio>
 #include <cstring>
+#include <exception>
 #include <memory>
 #include <mutex>
 #include <stdexcept>
@@ -30,26 +36,52 @@ extern "C" void __extendhfsf2();
 extern "C" void __truncsfhf2();
 #endif
 
+// The C API has no equivalent, and the header that declares it would need far more of LLVM's.
+namespace llvm {
+void install_bad_alloc_error_handler(void (*handler)(void*, const char*, bool), void* data); // NOLINT(readability-*)
+} // namespace llvm
+
 namespace extrema::ir::compiler {
 namespace {
 
+std::atomic<bool> hasRunOutOfMemory;
+
+/// Disposes of an object of LLVM, unless an exception is passing.
 template <class Handle>
-using Owned = std::unique_ptr<std::remove_pointer_t<Handle>, void (*)(Handle)>;
+struct Disposer {
+    Disposer(void (*dispose)(Handle)) : dispose(dispose) {}
+
+    void operator()(Handle handle) const {
+        if (std::uncaught_exceptions() == exceptions)
+            dispose(handle);
+    }
+
+    void (*dispose)(Handle);
+    int exceptions = std::uncaught_exceptions();
+};
+
+template <class Handle>
+using Owned = std::unique_ptr<std::remove_pointer_t<Handle>, Disposer<Handle>>;
 
 /// The driver has already inlined, folded and hoisted, so a short pipeline finds nearly all that is left.
 constexpr const char* passes = "function(sroa,early-cse,simplifycfg,instcombine<no-verify-fixpoint>,"
                                "loop(loop-rotate,loop-unroll-full),sroa,early-cse<memssa>,"
                                "instcombine<no-verify-fixpoint>,simplifycfg)";
 
+std::string messageOf(LLVMErrorRef error) {
+    return Owned<char*>(LLVMGetErrorMessage(error), LLVMDisposeErrorMessage).get();
+}
+
 void check(LLVMErrorRef error) {
     if (error != nullptr)
-        throw std::runtime_error(Owned<char*>(LLVMGetErrorMessage(error), LLVMDisposeErrorMessage).get());
+        throw std::runtime_error(messageOf(error));
 }
 
 void check(bool failed, char* const& message) {
-    const Owned<char*> owned(message, LLVMDisposeMessage);
+    const std::string text = failed ? message : "";
+    LLVMDisposeMessage(message);
     if (failed)
-        throw std::runtime_error(message);
+        throw std::runtime_error(text);
 }
 
 template <class Function>
@@ -90,6 +122,7 @@ std::string linkError; ///< Guarded by `linking`.
 LLVMOrcLLJITRef startLlvm() {
     // LLVM would otherwise end the process.
     LLVMInstallFatalErrorHandler([](const char* reason) { throw std::runtime_error(reason); });
+    llvm::install_bad_alloc_error_handler([](void*, const char*, bool) { throw std::bad_alloc(); }, nullptr);
     // These are this module's own options: an application's LLVM does not see them.
     const char* options[] = {"extrema", "-unroll-threshold=400"};
     LLVMParseCommandLineOptions(std::size(options), options, nullptr);
@@ -99,10 +132,7 @@ LLVMOrcLLJITRef startLlvm() {
     check(LLVMOrcCreateLLJIT(&jit, nullptr));
     LLVMOrcExecutionSessionSetErrorReporter(
         LLVMOrcLLJITGetExecutionSession(jit),
-        [](void* /*context*/, LLVMErrorRef error) {
-            linkError = Owned<char*>(LLVMGetErrorMessage(error), LLVMDisposeErrorMessage).get();
-        },
-        nullptr);
+        [](void* /*context*/, LLVMErrorRef error) { linkError = messageOf(error); }, nullptr);
     defineLibraryFunctions(jit);
     return jit;
 }
@@ -146,31 +176,30 @@ public:
         const char* triple = LLVMOrcLLJITGetTripleString(linker());
         const std::lock_guard lock(mutex);
         if (!idle.empty()) {
-            machine_ = idle.back();
+            machine_.reset(idle.back());
             idle.pop_back();
             return;
         }
         LLVMTargetRef target = nullptr;
         char* message = nullptr;
         check(LLVMGetTargetFromTriple(triple, &target, &message) != 0, message);
-        machine_ = LLVMCreateTargetMachine(target, triple, processor.name, "", LLVMCodeGenLevelLess, LLVMRelocPIC,
-                                           LLVMCodeModelSmall);
         idle.reserve(++made);
+        machine_.reset(LLVMCreateTargetMachine(target, triple, processor.name, "", LLVMCodeGenLevelLess, LLVMRelocPIC,
+                                               LLVMCodeModelSmall));
     }
-    ~Machine() {
-        const std::lock_guard lock(mutex);
-        idle.push_back(machine_);
-    }
-    Machine(const Machine&) = delete;
-    Machine& operator=(const Machine&) = delete;
 
-    operator LLVMTargetMachineRef() const { return machine_; }
+    operator LLVMTargetMachineRef() const { return machine_.get(); }
 
 private:
+    static void keep(LLVMTargetMachineRef machine) {
+        const std::lock_guard lock(mutex);
+        idle.push_back(machine);
+    }
+
     static inline std::mutex mutex;
     static inline std::vector<LLVMTargetMachineRef> idle;
     static inline size_t made = 0;
-    LLVMTargetMachineRef machine_ = nullptr;
+    Owned<LLVMTargetMachineRef> machine_{nullptr, keep};
 };
 
 Owned<LLVMMemoryBufferRef> generateObject(const CompileRequest& request, const char* symbol) {
@@ -211,36 +240,57 @@ void removeCode(LLVMOrcResourceTrackerRef tracker) {
         LLVMOrcExecutionSessionGetSymbolStringPool(LLVMOrcLLJITGetExecutionSession(linker())));
 }
 
-void compileOrThrow(const CompileRequest& request, CompileResult& result) {
-    static std::atomic<uint64_t> serial;
-    const std::string symbol = "program" + std::to_string(serial++);
-    Owned<LLVMMemoryBufferRef> object = generateObject(request, symbol.c_str());
-    result.codeBytes = codeSize(object.get(), symbol);
-
+/// Runs `action` with the linker to itself, unless LLVM must not be touched.
+template <class Action>
+void withLinker(const Action& action) {
     const std::lock_guard lock(linking);
-    Owned<LLVMOrcResourceTrackerRef> tracker(
-        LLVMOrcJITDylibCreateResourceTracker(LLVMOrcLLJITGetMainJITDylib(linker())), removeCode);
-    check(LLVMOrcLLJITAddObjectFileWithRT(linker(), tracker.get(), object.release()));
+    try {
+        if (hasRunOutOfMemory)
+            throw std::bad_alloc();
+        action();
+    } catch (const std::bad_alloc&) {
+        hasRunOutOfMemory = true; // Before the next thread gets the lock.
+        throw;
+    }
+}
+
+void link(Owned<LLVMMemoryBufferRef> object, const std::string& symbol, CompileResult& result) {
+    LLVMOrcResourceTrackerRef tracker = LLVMOrcJITDylibCreateResourceTracker(LLVMOrcLLJITGetMainJITDylib(linker()));
+    check(LLVMOrcLLJITAddObjectFileWithRT(linker(), tracker, object.release()));
     LLVMOrcExecutorAddress address = 0;
     if (LLVMErrorRef error = LLVMOrcLLJITLookup(linker(), &address, symbol.c_str())) {
         LLVMConsumeError(error);
+        removeCode(tracker);
+        if (linkError.find(std::strerror(ENOMEM)) != std::string::npos)
+            throw std::bad_alloc();
         throw std::runtime_error("linking failed: " + linkError);
     }
     result.entry = reinterpret_cast<CompiledEntry>(address);
-    result.handle = tracker.release();
+    result.handle = tracker;
 }
 
+/// A failure without a message means that memory has run out.
 void compile(const CompileRequest* request, CompileResult* result) {
+    static std::atomic<uint64_t> serial;
     try {
-        compileOrThrow(*request, *result);
+        const std::string symbol = "program" + std::to_string(serial++);
+        withLinker(linker);
+        Owned<LLVMMemoryBufferRef> object = generateObject(*request, symbol.c_str());
+        result->codeBytes = codeSize(object.get(), symbol);
+        withLinker([&] { link(std::move(object), symbol, *result); });
+    } catch (const std::bad_alloc&) {
+        hasRunOutOfMemory = true;
     } catch (const std::exception& error) {
-        std::snprintf(result->error, sizeof result->error, "%s", error.what());
+        std::snprintf(result->error, sizeof result->error, "LLVM: %s", error.what());
     }
 }
 
 void release(void* handle) {
-    const std::lock_guard lock(linking);
-    removeCode(static_cast<LLVMOrcResourceTrackerRef>(handle));
+    try {
+        withLinker([&] { removeCode(static_cast<LLVMOrcResourceTrackerRef>(handle)); });
+    } catch (const std::exception&) {
+        // The code stays where it is.
+    }
 }
 
 } // namespace

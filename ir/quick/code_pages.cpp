@@ -1,13 +1,10 @@
 #include "ir/quick/code_pages.hpp"
 
-#include <sys/mman.h>
-#include <unistd.h>
-
 #include <algorithm>
 #include <mutex>
 
 #include "base/arena.hpp"
-#include "ir/runtime/lasting.hpp"
+#include "base/lasting.hpp"
 
 namespace extrema::ir::quick {
 namespace {
@@ -17,32 +14,29 @@ constexpr size_t mappingBytes = size_t{64} << 10;
 
 struct OpenMapping {
     std::mutex mutex;
-    std::shared_ptr<std::byte> start;
+    std::shared_ptr<const os::Pages> pages;
     size_t used = 0;
-    size_t size = 0;
 };
 
 Lasting<OpenMapping> mapping;
 
 } // namespace
 
-CodePages::CodePages(size_t bytes) : bytes_(alignUp(bytes, static_cast<size_t>(sysconf(_SC_PAGESIZE)))) {
+CodePages::CodePages(size_t bytes) : bytes_(alignUp(bytes, os::pageSize())) {
     const std::lock_guard lock(mapping->mutex);
-    if (bytes_ > mapping->size - mapping->used) {
-        const size_t size = std::max(bytes_, mappingBytes);
-        void* start = mmap(nullptr, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_POPULATE, -1, 0);
-        if (start == MAP_FAILED)
+    if (!mapping->pages || bytes_ > mapping->pages->size() - mapping->used) {
+        os::Pages pages = os::Pages::allocate(std::max(bytes_, mappingBytes), true);
+        if (!pages)
             return;
-        mapping->start.reset(static_cast<std::byte*>(start), [size](std::byte* pages) { munmap(pages, size); });
+        mapping->pages = std::make_shared<const os::Pages>(std::move(pages));
         mapping->used = 0;
-        mapping->size = size;
     }
-    data_ = {mapping->start, mapping->start.get() + mapping->used};
-    mapping->used += bytes_;
-}
-
-bool CodePages::seal() const {
-    return mprotect(data(), bytes_, PROT_READ | PROT_EXEC) == 0;
+    // A program that lives long must not keep the memory of its neighbours.
+    const auto release = [pages = mapping->pages, size = bytes_](std::byte* start) {
+        if (pages.use_count() > 1)
+            os::discardPages(start, size);
+    };
+    data_.reset(mapping->pages->data() + std::exchange(mapping->used, mapping->used + bytes_), release);
 }
 
 } // namespace extrema::ir::quick

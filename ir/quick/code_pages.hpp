@@ -3,6 +3,8 @@
 #include <cstddef>
 #include <memory>
 
+#include "base/os/memory.hpp"
+
 namespace extrema::ir::quick {
 
 /// Memory that is written once and then executed. It is never writable and executable at once.
@@ -14,11 +16,10 @@ public:
 
     std::byte* data() const { return data_.get(); }
 
-    /// Makes the pages executable. If it cannot, errno says why.
-    bool seal() const;
+    os::Sealing seal() const { return os::makeExecutable(data(), bytes_); }
 
 private:
-    std::shared_ptr<std::byte> data_; ///< It shares the ownership of a larger mapping.
+    std::shared_ptr<std::byte> data_; ///< Its deleter shares the ownership of a larger mapping.
     size_t bytes_ = 0;
 };
 

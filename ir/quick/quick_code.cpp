@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <atomic>
-#include <cerrno>
 #include <span>
 
 #include "base/arena.hpp"
@@ -43,8 +42,8 @@ std::unique_ptr<QuickCode> QuickCode::make(const std::string& name, const Lowere
     std::ranges::copy(std::as_bytes(std::span(made.code)), entry);
     // AArch64 does not fetch instructions through its data cache. On x86 this is nothing.
     __builtin___clear_cache(reinterpret_cast<char*>(entry), reinterpret_cast<char*>(entry + made.code.size()));
-    if (!code->pages_.seal()) {
-        if (errno != ENOMEM && !denied.exchange(true))
+    if (const os::Sealing sealing = code->pages_.seal(); sealing != os::Sealing::Done) {
+        if (sealing == os::Sealing::Denied && !denied.exchange(true))
             warnOfSlowerTier("executable memory is denied");
         return nullptr;
     }

@@ -4,13 +4,10 @@
 #include <cinttypes>
 #include <cstdio>
 #include <cstring>
-#include <map>
-#include <set>
 
 #include "base/arena.hpp"
 #include "base/log.hpp"
-#include "ir/routine.hpp"
-#include "ir/runtime/lasting.hpp"
+#include "base/summary.hpp"
 
 namespace extrema::ir {
 namespace {
@@ -23,7 +20,6 @@ constexpr uint64_t callCost = 300;
 constexpr uint32_t sampleInterval = 31;
 
 constexpr size_t maxInlinedKeys = 3;
-constexpr size_t maxIdleRoutines = 512;
 
 // The area holds the bits of the active lanes, or for a shared part its caller's arguments; then the uniforms; then a
 // slot for each word. Results replace the words.
@@ -31,12 +27,43 @@ uint32_t uniformOffset(uint32_t index) {
     return 8 + 8 * index;
 }
 
-struct Keys {
-    std::mutex mutex;
-    std::set<std::vector<uint64_t>> words;
-};
+uint32_t wordOffset(const RoutineSignature& signature, uint32_t index) {
+    return alignUp(uniformOffset(signature.uniforms), 64) + index * signature.lanes * 4;
+}
 
-Lasting<Keys> internedKeys;
+void emitRoutine(const RoutineSignature& signature, uint64_t key) {
+    const Pointer area = arguments();
+    std::vector<Pointer> uniforms;
+    for (uint32_t i = 0; i < signature.uniforms; ++i)
+        uniforms.push_back(loadConstant<Pointer>(area, uniformOffset(i)));
+    std::vector<UInt> words;
+    for (uint32_t i = 0; i < signature.words; ++i)
+        words.push_back(loadRun(UInt(0U), area, wordOffset(signature, i)));
+    const bool isPart = signature.family->isSharedPart();
+    if (isPart)
+        Builder::current().redirectArguments(loadConstant<Pointer>(area, 0).value);
+    ifThen(isPart ? Mask(true) : bitsToMask(loadConstant<UInt>(area, 0)), [&] {
+        const std::vector<UInt> results = signature.family->emit(signature.detail, key, uniforms, words);
+        for (uint32_t i = 0; i < signature.results; ++i)
+            storeRun(area, wordOffset(signature, i), results.at(i));
+    });
+}
+
+std::shared_ptr<const Program> makeRoutine(const RoutineSignature& signature, uint64_t key) {
+    return std::make_shared<const Program>(
+        formatText("%s %" PRIx64 " %" PRIx64, signature.family->name, signature.detail, key),
+        Program::Routine{[signature, key] { emitRoutine(signature, key); }, signature.lanes});
+}
+
+/// The part may outlive the program that first called it, so it has its own copy of the key.
+std::shared_ptr<const Program> makeSharedPart(const RoutineSignature& signature, std::string_view key) {
+    const auto emitter = [signature, copy = alignedCopyOf(key)] {
+        RoutineSignature own = signature;
+        own.detail = reinterpret_cast<uintptr_t>(copy.data());
+        emitRoutine(own, 0);
+    };
+    return std::make_shared<const Program>(signature.family->name, Program::Routine{emitter, signature.lanes});
+}
 
 } // namespace
 
@@ -59,85 +86,29 @@ std::vector<UInt> callRoutine(const RoutineFamily& family, uint64_t detail, ULon
     return results;
 }
 
-uint64_t internKey(std::string_view bytes) {
+std::vector<uint64_t> alignedCopyOf(std::string_view bytes) {
     std::vector<uint64_t> words(divideRoundingUp(bytes.size(), 8));
     std::memcpy(words.data(), bytes.data(), bytes.size());
-    const std::lock_guard lock(internedKeys->mutex);
-    return reinterpret_cast<uintptr_t>(internedKeys->words.insert(std::move(words)).first->data());
-}
-
-struct CallSite::Routines {
-    using Identity = std::array<uint64_t, 7>;
-
-    std::mutex mutex;
-    std::map<Identity, std::shared_ptr<const Program>> programs;
-    size_t nextTrim = maxIdleRoutines;
-
-    void trim() {
-        std::erase_if(programs, [](const auto& entry) { return entry.second.use_count() <= 1; });
-        nextTrim = 2 * programs.size() + maxIdleRoutines;
-    }
-
-    std::shared_ptr<const Program> get(const Signature& signature, uint64_t key) {
-        const RoutineFamily& family = *signature.family;
-        const Identity identity{reinterpret_cast<uintptr_t>(&family),
-                                signature.detail,
-                                signature.lanes,
-                                signature.uniforms,
-                                signature.words,
-                                signature.results,
-                                key};
-        std::unique_lock lock(mutex);
-        if (const auto found = programs.find(identity); found != programs.end())
-            return found->second;
-        if (programs.size() >= nextTrim)
-            trim();
-        lock.unlock();
-        const auto program = std::make_shared<Program>(
-            family.isSharedPart ? family.name
-                                : formatText("%s %" PRIx64 " %" PRIx64, family.name, signature.detail, key),
-            [&] { emitRoutine(signature, key); }, ProgramOptions{signature.lanes});
-        lock.lock();
-        return programs.try_emplace(identity, program).first->second;
-    }
-};
-
-Lasting<CallSite::Routines> CallSite::routines;
-
-uint32_t CallSite::Signature::wordOffset(uint32_t index) const {
-    return alignUp(uniformOffset(uniforms), 64) + index * lanes * 4;
+    return words;
 }
 
 CallSite::CallSite(const Function& function, uint32_t call) {
     const Callee& callee = function.callees[function.code[call].immediate];
     if (callee.family == nullptr)
         throw Error("IR: a program has an import that nothing supplied");
-    signature_ = {callee.family, callee.detail, function.lanes, 0, 0, callee.resultCount};
+    signature_ = {callee.family,
+                  callee.detail,
+                  static_cast<uint16_t>(function.lanes),
+                  0,
+                  0,
+                  static_cast<uint16_t>(callee.resultCount)};
     // The first argument is the key.
     for (uint32_t at = call - 1; function.code[at - 1].op == Op::CallArgument; --at)
         ++(function[function.code[at].operands[0]].type == Type::I64 ? signature_.uniforms : signature_.words);
 }
 
 uint32_t CallSite::areaBytes() const {
-    return signature_.wordOffset(std::max(signature_.words, signature_.results));
-}
-
-void CallSite::emitRoutine(const Signature& signature, uint64_t key) {
-    const Pointer area = arguments();
-    std::vector<Pointer> uniforms;
-    for (uint32_t i = 0; i < signature.uniforms; ++i)
-        uniforms.push_back(loadConstant<Pointer>(area, uniformOffset(i)));
-    std::vector<UInt> words;
-    for (uint32_t i = 0; i < signature.words; ++i)
-        words.push_back(loadRun(UInt(0U), area, signature.wordOffset(i)));
-    const bool isPart = signature.family->isSharedPart;
-    if (isPart)
-        Builder::current().redirectArguments(loadConstant<Pointer>(area, 0).value);
-    ifThen(isPart ? Mask(true) : bitsToMask(loadConstant<UInt>(area, 0)), [&] {
-        const std::vector<UInt> results = signature.family->emit(signature.detail, key, uniforms, words);
-        for (uint32_t i = 0; i < signature.results; ++i)
-            storeRun(area, signature.wordOffset(i), results.at(i));
-    });
+    return wordOffset(signature_, std::max(signature_.words, signature_.results));
 }
 
 std::vector<Value> CallSite::emitInlined(const Callee& callee, std::span<const Value> arguments,
@@ -145,15 +116,16 @@ std::vector<Value> CallSite::emitInlined(const Callee& callee, std::span<const V
     const ULong key = readFirstLane(ULong(arguments[0]));
     std::vector<Pointer> uniforms;
     for (const Value uniform : arguments.subspan(1, signature_.uniforms))
-        uniforms.push_back(signature_.family->isSharedPart ? Pointer(uniform) : readFirstLane(Pointer(uniform)));
+        uniforms.push_back(isSharedPart() ? Pointer(uniform) : readFirstLane(Pointer(uniform)));
     std::vector<UInt> words;
     for (const Value word : arguments.subspan(1 + signature_.uniforms))
         words.emplace_back(word);
-    if (signature_.family->isSharedPart) {
+    if (isSharedPart()) {
         signature_.family->emit(signature_.detail, 0, uniforms, words);
         return {};
     }
 
+    tally(Tally::RoutinesInlined, keys.size());
     const std::vector<Variable<UInt>> results(signature_.results);
     block([&](Label done) {
         for (const uint64_t known : keys) {
@@ -179,75 +151,64 @@ std::vector<Value> CallSite::emitLookUp(std::span<const Value> arguments, Value 
                                         uint32_t firstLane) {
     const Pointer base(area);
     const Run own{firstLane, signature_.lanes};
-    if (signature_.family->isSharedPart)
+    if (isSharedPart())
         store(base, 0U, ir::arguments());
     else
         store(base, 0U, maskToBits(Mask(active)) >> firstLane);
     for (uint32_t i = 0; i < signature_.uniforms; ++i)
         store(base, uniformOffset(i), Pointer(arguments[1 + i]));
     for (uint32_t i = 0; i < signature_.words; ++i)
-        storeRun(base, signature_.wordOffset(i), UInt(arguments[1 + signature_.uniforms + i]), own);
+        storeRun(base, wordOffset(signature_, i), UInt(arguments[1 + signature_.uniforms + i]), own);
     callHost(invoke, hostAddress(this), ULong(arguments[0]), base);
     std::vector<Value> results;
     for (uint32_t i = 0; i < signature_.results; ++i)
-        results.push_back(loadRun(UInt(0U), base, signature_.wordOffset(i), own).value);
+        results.push_back(loadRun(UInt(0U), base, wordOffset(signature_, i), own).value);
     return results;
 }
 
-std::vector<uint64_t> CallSite::hotKeys() const {
-    if (signature_.family->isSharedPart)
-        return {};
-    std::vector<std::pair<uint64_t, uint64_t>> counts;
-    uint64_t total = 0;
-    {
-        const std::lock_guard lock(mutex_);
-        for (const std::unique_ptr<Target>& target : targets_) {
-            counts.emplace_back(target->sampledCalls.load(std::memory_order_relaxed), target->key);
-            total += counts.back().first;
-        }
-    }
-    std::ranges::sort(counts, std::greater());
-    std::vector<uint64_t> keys;
-    for (const auto& [calls, key] : counts)
-        if (keys.size() < maxInlinedKeys && calls * 8 >= total)
-            keys.push_back(key);
-    return keys;
+std::vector<uint64_t> CallSite::takeHotKeys() {
+    return keys_.takeCommonest(maxInlinedKeys);
 }
 
 void CallSite::prepare() {
     if (isSharedPart())
-        findTarget(0);
+        sharedPart();
 }
 
-CallSite::Target& CallSite::findTarget(uint64_t key) {
-    for (const std::atomic<Target*>& entry : recent_) {
-        Target* target = entry.load(std::memory_order_acquire);
-        if (target != nullptr && target->key == key)
-            return *target;
+const Program& CallSite::sharedPart() {
+    if (const Program* part = part_.load(std::memory_order_acquire))
+        return *part;
+    const std::lock_guard lock(making_);
+    if (!partOwner_) {
+        const std::string_view key(reinterpret_cast<const char*>(signature_.detail), signature_.family->partKeyBytes);
+        partOwner_ = findSharedPart(signature_, key, [&] { return makeSharedPart(signature_, key); });
+        part_.store(partOwner_.get(), std::memory_order_release);
     }
-    const std::lock_guard lock(mutex_);
-    auto found = std::ranges::find_if(targets_, [&](const auto& target) { return target->key == key; });
-    if (found == targets_.end()) {
-        auto target = std::make_unique<Target>();
-        target->key = key;
-        target->routine = routines->get(signature_, key);
-        found = targets_.insert(found, std::move(target));
-    }
-    recent_[static_cast<size_t>(found - targets_.begin()) % recent_.size()].store(found->get(),
-                                                                                  std::memory_order_release);
-    return **found;
+    return *partOwner_;
+}
+
+const Program& CallSite::routineFor(uint64_t key, ThreadState& thread) {
+    if (thread.table == nullptr)
+        thread.table = &RoutineTable::borrow(thread.tableHint);
+    const RoutineIdentity identity{signature_, key};
+    if (const Program* routine = thread.table->find(identity))
+        return *routine;
+    const std::lock_guard lock(making_);
+    return thread.table->add(identity, findRoutine(identity, [&] { return makeRoutine(signature_, key); }));
 }
 
 uint64_t CallSite::invoke(uint64_t site, uint64_t key, uint64_t area) {
     ThreadState& thread = threadState();
     // Nothing can unwind through compiled code, so a failure is reported when the outermost run ends.
     try {
-        Target& target = reinterpret_cast<CallSite*>(site)->findTarget(key);
+        CallSite& self = *reinterpret_cast<CallSite*>(site);
+        const bool isPart = self.isSharedPart();
+        const Program& routine = isPart ? self.sharedPart() : self.routineFor(key, thread);
         const bool isSampled = ++thread.calls % sampleInterval == 0;
-        if (isSampled)
-            target.sampledCalls.fetch_add(1, std::memory_order_relaxed);
-        thread.work += callCost + target.routine->runAsRoutine(reinterpret_cast<const void*>(area),
-                                                               isSampled ? sampleInterval : 0);
+        if (!isPart && (isSampled || self.keys_.isSparse()))
+            self.keys_.count(key);
+        thread.work +=
+            callCost + routine.runAsRoutine(reinterpret_cast<const void*>(area), isSampled ? sampleInterval : 0);
     } catch (const std::bad_alloc&) {
         thread.outOfMemory = true;
     } catch (const std::exception& error) {

@@ -1,16 +1,13 @@
 #pragma once
 
-#include <array>
 #include <atomic>
-#include <exception>
 #include <memory>
 #include <mutex>
 #include <span>
 #include <vector>
 
-#include "ir/program.hpp"
-#include "ir/routine.hpp"
-#include "ir/runtime/lasting.hpp"
+#include "ir/runtime/key_counts.hpp"
+#include "ir/runtime/routine_cache.hpp"
 
 namespace extrema::ir {
 
@@ -18,20 +15,25 @@ namespace extrema::ir {
 struct ThreadState {
     uint64_t work = 0; ///< In IR instructions of quick code, or their equivalent.
     uint32_t calls = 0;
+    uint32_t tableHint = 0;
+    RoutineTable* table = nullptr; ///< Borrowed by the first call of a run, and given back at its end.
     bool outOfMemory = false;
     char failure[200] = {}; ///< Why a routine could not be made.
 };
 
 ThreadState& threadState();
 
-/// One Call of a routine in a program, with the routines that it has met.
+/// For the key of a shared part.
+std::vector<uint64_t> alignedCopyOf(std::string_view bytes);
+
+/// One Call of a routine in a program, with a count of the keys that it meets.
 class CallSite {
 public:
     /// `call` is the index of a Call in the function.
     CallSite(const Function& function, uint32_t call);
 
     /// The keys that are worth inlining, the commonest first.
-    std::vector<uint64_t> hotKeys() const;
+    std::vector<uint64_t> takeHotKeys();
 
     /// Emits the routines of `keys` behind a comparison of the key, and a Call for the others.
     std::vector<Value> emitInlined(const Callee& callee, std::span<const Value> arguments,
@@ -45,35 +47,18 @@ public:
     void prepare();
 
     uint32_t areaBytes() const;
-    bool isSharedPart() const { return signature_.family->isSharedPart; }
+    bool isSharedPart() const { return signature_.family->isSharedPart(); }
 
 private:
-    struct Signature {
-        const RoutineFamily* family;
-        uint64_t detail;
-        uint32_t lanes;
-        uint32_t uniforms;
-        uint32_t words;
-        uint32_t results;
-
-        uint32_t wordOffset(uint32_t index) const;
-    };
-    struct Target {
-        uint64_t key = 0;
-        std::shared_ptr<const Program> routine;
-        std::atomic<uint32_t> sampledCalls = 0;
-    };
-    struct Routines;
-    static Lasting<Routines> routines;
-
     static uint64_t invoke(uint64_t site, uint64_t key, uint64_t area);
-    static void emitRoutine(const Signature& signature, uint64_t key);
-    Target& findTarget(uint64_t key);
+    const Program& sharedPart();
+    const Program& routineFor(uint64_t key, ThreadState& thread);
 
-    Signature signature_{};
-    std::array<std::atomic<Target*>, 8> recent_{};
-    mutable std::mutex mutex_;
-    std::vector<std::unique_ptr<Target>> targets_;
+    RoutineSignature signature_{};
+    std::atomic<const Program*> part_ = nullptr;
+    std::shared_ptr<const Program> partOwner_;
+    std::mutex making_; ///< So that threads which meet a new key together make its routine once.
+    KeyCounts keys_;
 };
 
 } // namespace extrema::ir

@@ -1,46 +1,57 @@
 #include "ir/runtime/compiled_code.hpp"
 
-#include <dlfcn.h>
-
 #include <algorithm>
 #include <atomic>
-#include <climits>
-#include <cstdlib>
+#include <new>
 
+#include "base/assert.hpp"
+#include "base/build.hpp"
+#include "base/fork.hpp"
+#include "base/log.hpp"
+#include "base/os/memory.hpp"
+#include "base/os/module.hpp"
 #include "ir/runtime/diagnostics.hpp"
 
 namespace extrema::ir {
 namespace {
 
+// LLVM cannot recover from running out of memory, so it is started only with this much to spare.
+constexpr uint64_t bytesToLoad = uint64_t{80} << 20;
+constexpr uint64_t bytesToCompile = uint64_t{16} << 20;
+constexpr uint64_t bytesPerInstruction = uint64_t{8} << 10;
+
 std::atomic<bool> loaded;
-std::atomic<bool> missing;
+std::atomic<bool> unavailable;
 
-/// The folder of the driver. It is found at load time, before the application can change its working directory.
-char driverFolder[PATH_MAX];
+/// The threads that are in the module, and may hold its locks.
+std::atomic<uint32_t> visitors;
 
-[[gnu::constructor]] void findDriverFolder() {
-    Dl_info library{};
-    if (dladdr(driverFolder, &library) == 0 || library.dli_fname == nullptr ||
-        realpath(library.dli_fname, driverFolder) == nullptr)
-        return;
-    char* end = driverFolder + std::string_view(driverFolder).rfind('/');
-    end[1] = '\0';
+struct Visit {
+    Visit() { ++visitors; }
+    ~Visit() { --visitors; }
+    Visit(const Visit&) = delete;
+    Visit& operator=(const Visit&) = delete;
+};
+
+const ForkReset afterFork([](void* /*unused*/) { unavailable = unavailable || visitors != 0; });
+
+void giveUp(std::string_view reason) {
+    unavailable = true;
+    warnOfSlowerTier(reason);
 }
 
 const CompilerInterface* openCompiler() {
-    // A program that links the IR itself may have loaded the module already, under its plain name.
-    void* module = dlopen((std::string(driverFolder) + compilerModuleName).c_str(), RTLD_NOW | RTLD_LOCAL);
-    const std::string reason = module == nullptr ? dlerror() : "the module is from another version";
-    if (module == nullptr)
-        module = dlopen(compilerModuleName, RTLD_NOW | RTLD_LOCAL | RTLD_NOLOAD);
+    std::string failure;
+    void* module = os::openOwnModule(compilerModuleName, failure);
     const auto* compiler =
-        module != nullptr ? static_cast<const CompilerInterface*>(dlsym(module, compilerInterfaceName)) : nullptr;
+        static_cast<const CompilerInterface*>(module ? os::findSymbol(module, compilerInterfaceName) : nullptr);
     if (compiler != nullptr && compiler->version == CompilerInterface::currentVersion) {
         loaded = true;
         return compiler;
     }
-    missing = true;
-    warnOfSlowerTier(reason);
+    giveUp(module != nullptr ? "the module is from another version" : failure);
+    if (assertionsAreOn && os::memoryFigures().available >= bytesToLoad)
+        failAssertion("the compiler module does not load");
     return nullptr;
 }
 
@@ -49,17 +60,34 @@ const CompilerInterface* compiler() {
     return instance;
 }
 
+bool isExecutableMemoryDenied() {
+    const os::Pages page = os::Pages::allocate(os::pageSize());
+    return page && os::makeExecutable(page.data(), page.size()) == os::Sealing::Denied;
+}
+
+bool hasHeadroom(uint64_t instructions) {
+    return os::memoryFigures().available >=
+           (loaded ? 0 : bytesToLoad) + bytesToCompile + instructions * bytesPerInstruction;
+}
+
 } // namespace
 
 bool CompiledCode::isCompilerLoaded() {
     return loaded.load(std::memory_order_relaxed);
 }
 
-bool CompiledCode::isCompilerMissing() {
-    return missing.load(std::memory_order_relaxed);
+bool CompiledCode::isCompilerUnavailable() {
+    return unavailable.load(std::memory_order_relaxed);
 }
 
 std::unique_ptr<CompiledCode> CompiledCode::compile(const std::string& name, const Lowered& lowered) {
+    if (!buildHasCompiler())
+        giveUp("this build has no compiler module");
+    if (unavailable)
+        return nullptr;
+    if (!hasHeadroom(lowered.function.code.size()))
+        throw std::bad_alloc();
+    const Visit visit;
     if (compiler() == nullptr)
         return nullptr;
     auto code = std::make_unique<CompiledCode>();
@@ -81,18 +109,24 @@ std::unique_ptr<CompiledCode> CompiledCode::compile(const std::string& name, con
     CompileResult result{};
     compiler()->compile(&request, &result);
     if (result.entry == nullptr) {
-        warnOfSlowerTier(name + ": " + result.error);
+        // Without a message, LLVM has run out of memory, and can never be used again.
+        if (result.error[0] != '\0' && !isExecutableMemoryDenied())
+            throw Error(result.error);
+        giveUp(result.error[0] == '\0' ? "LLVM ran out of memory" : "executable memory is denied");
         return nullptr;
     }
-    nameForPerf(name, reinterpret_cast<const void*>(result.entry), result.codeBytes);
     code->entry_ = result.entry;
     code->handle_ = result.handle;
+    code->bytes_ = result.codeBytes + 3 * os::pageSize();
+    nameForPerf(name, reinterpret_cast<const void*>(result.entry), result.codeBytes);
     return code;
 }
 
 CompiledCode::~CompiledCode() {
-    if (handle_ != nullptr)
-        compiler()->release(handle_);
+    if (handle_ == nullptr || unavailable)
+        return;
+    const Visit visit;
+    compiler()->release(handle_);
 }
 
 } // namespace extrema::ir

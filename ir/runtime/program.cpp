@@ -1,19 +1,35 @@
 // When a program moves from its first tier, the interpreter or quick code, to the compiler.
+//
+// Runs never wait for that: each takes whatever `code` holds when it starts. A program is in one of these states:
+//
+//   State      Meaning                                 Left by
+//   Idle       Runs add their work to `heat`.          the run that takes `heat` past the threshold, for Queued
+//   Queued     A job waits for the compiler's thread.  that thread, for Compiling; whoever drops the job, for Idle
+//   Compiling  One thread holds `compiling`.           that thread, for Idle or Settled
+//   Settled    Runs count nothing more.                nobody
+//
+// A compiled program goes back to Idle if it calls routines, since others may become hot and be worth inlining. So does
+// one that there was no memory to compile. A program starts Settled under a fixed first tier, or if it is huge.
+// EXTREMA_TIER=compile and Program::compile() take `compiling` directly, on the calling thread.
 
 #include "ir/program.hpp"
 
 #include <algorithm>
 #include <optional>
+#include <system_error>
 
 #include "base/arena.hpp"
+#include "base/assert.hpp"
 #include "base/log.hpp"
 #include "base/summary.hpp"
+#include "base/thread.hpp"
 #include "ir/interpreter/interpreter.hpp"
 #include "ir/passes/pairing.hpp"
 #include "ir/quick/quick_code.hpp"
 #include "ir/runtime/background.hpp"
 #include "ir/runtime/call_site.hpp"
 #include "ir/runtime/compiled_code.hpp"
+#include "ir/runtime/diagnostics.hpp"
 
 namespace extrema::ir {
 namespace {
@@ -28,8 +44,11 @@ constexpr uint64_t costPerInstruction = 36'000;
 /// A routine is more likely to be inlined into its caller than to need code of its own.
 constexpr uint64_t routinePatience = 4;
 
-/// An interpreted program that has cost this many times as much is worth waiting for.
-constexpr uint64_t urgency = 2;
+/// LLVM's time grows faster than a program's size: in one of this size, an instruction costs twice as much.
+constexpr uint64_t doublingSize = 16'000;
+
+/// A larger program would take LLVM minutes and gigabytes, and hold up all the others.
+constexpr uint64_t maxHotSize = 100'000;
 
 /// How many times the work in its calls a program must do in all, for its instances to be paired.
 constexpr uint64_t pairingRatio = 4;
@@ -39,11 +58,22 @@ constexpr size_t maxInlinedSize = 12'000;
 constexpr size_t smallFrame = 8192;
 constexpr size_t maxStackFrame = size_t{512} << 10;
 
+// Estimates of the memory that a program holds.
+constexpr size_t fixedBytes = 4096;
+constexpr size_t quickBytesPerInstruction = 16;
+
 enum class Status : uint8_t { Idle, Queued, Compiling, Settled };
 
 /// Compilations of programs that call routines: those finished, and those under way.
 std::atomic<uint32_t> inlinings;
 std::atomic<uint32_t> inliningNow;
+
+/// Of the program whose emitter this thread is running.
+thread_local std::vector<std::vector<uint64_t>>* currentPartKeys = nullptr;
+
+uint64_t costOfCompiling(uint64_t instructions) {
+    return fixedCost + costPerInstruction * (instructions + instructions * instructions / doublingSize);
+}
 
 template <class Run>
 [[gnu::noinline]] bool withFrames(size_t bytes, const Run& run) {
@@ -64,7 +94,9 @@ void rethrowRoutineFailure(ThreadState& thread) {
 
 struct Program::State : std::enable_shared_from_this<State> {
     std::string name;
-    Function source;
+    Function source;                      ///< A routine has it only while it is prepared or compiled.
+    std::function<void()> routineEmitter; ///< Empty but for a routine.
+    std::vector<std::vector<uint64_t>> partKeys;
     std::vector<std::unique_ptr<CallSite>> sites;
     std::unique_ptr<QuickCode> quick;
     std::optional<Interpreter> interpreter; ///< If there is no quick code.
@@ -76,14 +108,53 @@ struct Program::State : std::enable_shared_from_this<State> {
 
     std::atomic<const CompiledCode*> code = nullptr;
     std::atomic<Status> status = Status::Idle;
+    std::atomic<size_t> bytes = 0;
 
-    std::atomic<bool> hasWaiter = false;
     std::mutex compiling;
     std::vector<std::unique_ptr<CompiledCode>> versions; ///< Other threads may still be running an old one.
     std::vector<std::vector<uint64_t>> inlinedKeys;      ///< By site, in the newest version.
 
     alignas(64) std::atomic<uint64_t> heat = 0;
     std::atomic<uint64_t> workInCalls = 0; ///< Of the first tier's heat.
+
+    void emit(FunctionRef<void()> emitter, uint32_t lanes) {
+        struct KeysScope {
+            std::vector<std::vector<uint64_t>>* outer;
+            ~KeysScope() { currentPartKeys = outer; }
+        } const scope{std::exchange(currentPartKeys, &partKeys)};
+        Builder builder(lanes);
+        emitter();
+        source = builder.finish();
+    }
+
+    void prepare(FunctionRef<void()> emitter, const ProgramOptions& options) {
+        const ActivityScope activity(Activity::Prepare);
+        allowsPairs = options.allowsPairs;
+        emit(emitter, options.lanes);
+        findCallSites();
+        EXTREMA_ASSERT(!routineEmitter || sites.empty());
+        const Lowered lowered = lowerWithLookUps(source, Effort::Quick);
+        if (options.tier == Tier::Auto || options.tier == Tier::Quick)
+            quick = QuickCode::make(name, lowered);
+        if (!quick)
+            interpreter.emplace(lowered);
+        const size_t size = lowered.function.code.size();
+        cost = costOfCompiling(size + 300 * sites.size());
+        if (routineEmitter)
+            source.code = std::vector<Instruction>();
+        source.code.shrink_to_fit();
+        bytes = fixedBytes + source.code.size() * sizeof(Instruction) + sites.size() * sizeof(CallSite) +
+                size * (quick ? quickBytesPerInstruction : 2 * sizeof(Step));
+        if (options.tier == Tier::Compile)
+            compile();
+        else if (options.tier != Tier::Auto || size > maxHotSize)
+            status = Status::Settled;
+        if (code != nullptr)
+            return;
+        for (const std::unique_ptr<CallSite>& site : sites)
+            site->prepare();
+        tally(quick ? Tally::ProgramsQuick : Tally::ProgramsInterpreted);
+    }
 
     void findCallSites() {
         for (uint32_t index = 1; index < source.code.size(); ++index) {
@@ -115,7 +186,7 @@ struct Program::State : std::enable_shared_from_this<State> {
 
     /// Paired instances do not inline their calls, so they pay only where those are a small part of the work.
     bool isBestPaired() const {
-        if (!allowsPairs || settings().isa != Isa::Avx512)
+        if (!allowsPairs || abilitiesOf(settings().isa).registerWords < defaultLanes)
             return false;
         const uint64_t work = heat;
         const Pairing needed = work == 0 || sites.empty() ? Pairing::Likely : Pairing::Possible;
@@ -123,6 +194,8 @@ struct Program::State : std::enable_shared_from_this<State> {
     }
 
     Lowered lowerForCompiler() {
+        if (routineEmitter)
+            emit(routineEmitter, source.lanes);
         if (isPaired)
             return lowerWithLookUps(pairInstances(source, static_cast<uint32_t>(sites.size())), Effort::Full);
         const auto inlineRoutines = [&](const Callee& callee, std::span<const Value> arguments) {
@@ -139,7 +212,7 @@ struct Program::State : std::enable_shared_from_this<State> {
         inlinedKeys.resize(sites.size());
         for (size_t site = 0; site < sites.size(); ++site) {
             std::vector<uint64_t>& keys = inlinedKeys[site];
-            for (const uint64_t key : sites[site]->hotKeys()) {
+            for (const uint64_t key : sites[site]->takeHotKeys()) {
                 if (std::ranges::find(keys, key) == keys.end() && keys.size() < 4) {
                     keys.push_back(key);
                     changed = true;
@@ -149,45 +222,71 @@ struct Program::State : std::enable_shared_from_this<State> {
         return changed;
     }
 
+    /// False if the compiler is unavailable.
+    bool addVersion() {
+        const ActivityScope activity(Activity::Compile);
+        if (versions.empty())
+            isPaired = isBestPaired();
+        const bool hasNewKeys = !isPaired && updateInlinedKeys();
+        if (!hasNewKeys && !versions.empty())
+            return true;
+        std::unique_ptr<CompiledCode> compiled = CompiledCode::compile(name, lowerForCompiler());
+        if (!compiled)
+            return false;
+        versions.push_back(std::move(compiled));
+        bytes += versions.back()->bytes();
+        code.store(versions.back().get(), std::memory_order_release);
+        tally(Tally::ProgramsCompiled);
+        tally(Tally::ProgramsPaired, isPaired ? 1 : 0);
+        return true;
+    }
+
+    /// Whatever goes wrong, the tier that the program has still runs it.
     void compile() noexcept {
         const std::lock_guard lock(compiling);
-        const ActivityScope activity(Activity::Compile);
+        status = Status::Compiling;
         const uint32_t inlines = sites.empty() ? 0 : 1;
         inliningNow += inlines;
-        bool failed = false;
+        bool isFinal = true;
         try {
-            if (versions.empty())
-                isPaired = isBestPaired();
-            if ((!isPaired && updateInlinedKeys()) || versions.empty()) {
-                std::unique_ptr<CompiledCode> compiled = CompiledCode::compile(name, lowerForCompiler());
-                failed = !compiled;
-                if (compiled) {
-                    versions.push_back(std::move(compiled));
-                    code.store(versions.back().get(), std::memory_order_release);
-                    tally(Tally::ProgramsCompiled);
-                }
-            }
-        } catch (const std::exception&) {
-            failed = true; // The tier that it has still runs it.
+            runOnLargeStack(
+                [&] { isFinal = !addVersion() || isPaired || !looksUpRoutines || versions.size() == maxCompilations; });
+        } catch (const std::bad_alloc&) {
+            isFinal = false;
+            warnOfSlowerTier("too little memory is left");
+        } catch (const std::system_error& error) {
+            warnOfSlowerTier(error.what());
+        } catch (const std::exception& error) {
+            reportCompilerFault(name.c_str(), error.what());
         }
+        if (routineEmitter)
+            source.code = std::vector<Instruction>();
         inlinings += inlines;
         inliningNow -= inlines;
         heat = 0;
-        const bool isFinal = failed || isPaired || !looksUpRoutines || versions.size() == maxCompilations;
         status = isFinal ? Status::Settled : Status::Idle;
     }
 
-    void compileIfStill(Status expected) {
-        if (status.compare_exchange_strong(expected, Status::Compiling))
-            compile();
+    /// The program has to prove hot again.
+    void leaveQueue() {
+        heat = 0;
+        Status queued = Status::Queued;
+        status.compare_exchange_strong(queued, Status::Idle);
     }
 
-    /// One of the threads that interpret a program gives its core to the compiler, or does the compiling itself.
-    void hurry() {
-        if (code.load(std::memory_order_relaxed) != nullptr || hasWaiter.exchange(true))
-            return;
-        compileIfStill(Status::Queued);
-        const std::lock_guard wait(compiling);
+    void enqueue() {
+        const auto job = [weak = weak_from_this(), seen = inlinings.load()](bool isWanted) {
+            const std::shared_ptr<State> state = weak.lock();
+            if (!state || state->status != Status::Queued)
+                return;
+            // A routine's caller may have inlined it while it waited.
+            if (!isWanted || (state->routineEmitter && (inlinings != seen || inliningNow != 0)))
+                state->leaveQueue();
+            else
+                state->compile();
+        };
+        if (!runInBackground(job))
+            leaveQueue();
     }
 
     /// Adds the work of a first tier to `work`.
@@ -207,61 +306,33 @@ struct Program::State : std::enable_shared_from_this<State> {
         return completed;
     }
 
-    void warm(uint64_t work, bool isRoutine) {
+    void warm(uint64_t work) {
         Status current = status.load(std::memory_order_relaxed);
-        if (current == Status::Settled || CompiledCode::isCompilerMissing())
+        if (current == Status::Settled || CompiledCode::isCompilerUnavailable())
             return;
         const uint64_t total = heat.fetch_add(work, std::memory_order_relaxed) + work;
         const uint64_t threshold =
-            cost * (isRoutine ? routinePatience : 1) + (CompiledCode::isCompilerLoaded() ? 0 : loadCost);
-        if (total < threshold)
-            return;
-        if (current != Status::Idle) {
-            if (interpreter && total > urgency * threshold && !isRoutine)
-                hurry();
-        } else if (status.compare_exchange_strong(current, Status::Queued)) {
-            runInBackground([weak = weak_from_this(), isRoutine, seen = inlinings.load()] {
-                const std::shared_ptr<State> state = weak.lock();
-                if (state && isRoutine && (inlinings != seen || inliningNow != 0)) {
-                    // Its caller may have inlined it while it waited, so it has to prove hot again.
-                    state->heat = 0;
-                    state->status = Status::Idle;
-                } else if (state) {
-                    state->compileIfStill(Status::Queued);
-                }
-            });
-        }
+            cost * (routineEmitter ? routinePatience : 1) + (CompiledCode::isCompilerLoaded() ? 0 : loadCost);
+        if (total >= threshold && current == Status::Idle && status.compare_exchange_strong(current, Status::Queued))
+            enqueue();
     }
 };
 
+uint64_t keepWithProgram(std::string_view bytes) {
+    EXTREMA_ASSERT(currentPartKeys != nullptr);
+    return reinterpret_cast<uintptr_t>(currentPartKeys->emplace_back(alignedCopyOf(bytes)).data());
+}
+
 Program::Program(std::string name, FunctionRef<void()> emitter, const ProgramOptions& options)
     : state_(std::make_shared<State>()) {
-    const ActivityScope activity(Activity::Prepare);
-    State& state = *state_;
-    state.name = std::move(name);
-    state.allowsPairs = options.allowsPairs;
-    const Tier tier = options.tier;
-    {
-        Builder builder(options.lanes);
-        emitter();
-        state.source = builder.finish();
-    }
-    state.findCallSites();
-    const Lowered lowered = state.lowerWithLookUps(state.source, Effort::Quick);
-    if (tier == Tier::Auto || tier == Tier::Quick)
-        state.quick = QuickCode::make(state.name, lowered);
-    if (!state.quick)
-        state.interpreter.emplace(lowered);
-    state.cost = fixedCost + costPerInstruction * (lowered.function.code.size() + 300 * state.sites.size());
-    if (tier == Tier::Compile)
-        state.compile();
-    else if (tier != Tier::Auto)
-        state.status = Status::Settled;
-    if (state.code != nullptr)
-        return;
-    for (const std::unique_ptr<CallSite>& site : state.sites)
-        site->prepare();
-    tally(state.quick ? Tally::ProgramsQuick : Tally::ProgramsInterpreted);
+    state_->name = std::move(name);
+    state_->prepare(emitter, options);
+}
+
+Program::Program(std::string name, Routine routine) : state_(std::make_shared<State>()) {
+    state_->name = std::move(name);
+    state_->routineEmitter = std::move(routine.emitter);
+    state_->prepare(state_->routineEmitter, {routine.lanes});
 }
 
 Program::~Program() = default;
@@ -271,22 +342,37 @@ bool Program::compile() const {
     return state_->code != nullptr;
 }
 
+Tier Program::tier() const {
+    return state_->code != nullptr ? Tier::Compile : state_->quick ? Tier::Quick : Tier::Interpret;
+}
+
+bool Program::isPaired() const {
+    return state_->code != nullptr && state_->isPaired;
+}
+
+size_t Program::bytes() const {
+    return state_->bytes.load(std::memory_order_relaxed);
+}
+
 bool Program::run(const void* arguments, uint32_t instances) const {
     State& state = *state_;
     const CompiledCode* code = state.code.load(std::memory_order_acquire);
+    EXTREMA_ASSERT(!state.allowsPairs || instances % 2 == 0);
     uint64_t work = 0;
     if (code != nullptr && !state.looksUpRoutines && !state.isPaired)
         return state.run(code, arguments, instances, work);
 
     ThreadState& thread = threadState();
     const bool completed = state.run(code, arguments, instances, work);
+    if (thread.table != nullptr)
+        std::exchange(thread.table, nullptr)->giveBack();
     if (code == nullptr && state.allowsPairs)
         state.workInCalls.fetch_add(thread.work, std::memory_order_relaxed);
     work += std::exchange(thread.work, 0);
     if (thread.outOfMemory || thread.failure[0] != '\0')
         rethrowRoutineFailure(thread);
     if (work != 0)
-        state.warm(work, false);
+        state.warm(work);
     return completed;
 }
 
@@ -301,7 +387,7 @@ uint64_t Program::runAsRoutine(const void* arguments, uint32_t weight) const {
     else
         state_->run(code, arguments, 1, work);
     if (work * weight != 0)
-        state_->warm(work * weight, true);
+        state_->warm(work * weight);
     return work;
 }
 

@@ -12,6 +12,8 @@
 #include "base/arena.hpp"
 #include "base/cpu.hpp"
 #include "base/log.hpp"
+#include "base/os/linux/cgroup.hpp"
+#include "base/os/thread.hpp"
 #include "base/thread_pool.hpp"
 
 using namespace extrema;
@@ -31,12 +33,12 @@ TEST_CASE("a job runs each index once, and never two at a time on one worker") {
 }
 
 TEST_CASE("a pool with more workers than cores holds the extra ones back for another thread") {
-    ThreadPool pool(availableCores() + 6);
+    ThreadPool pool(os::availableCores() + 6);
     const ThreadPool::Courtesy courtesy;
     std::atomic<uint32_t> highestWorker = 0;
     pool.run(200, [&](uint32_t /*index*/, uint32_t worker) {
         std::this_thread::sleep_for(std::chrono::microseconds(100));
-        if (worker >= availableCores())
+        if (worker >= os::availableCores())
             highestWorker = worker;
     });
     CHECK(highestWorker == 0);
@@ -95,9 +97,9 @@ TEST_CASE("the CPU quota is the tightest of a cgroup and its ancestors, rounded 
     write("cpu/old/cpu.cfs_period_us", "100000\n");
     write("cpu/cpu.cfs_quota_us", "-1\n");
     write("cpu/cpu.cfs_period_us", "100000\n");
-    CHECK(cgroupQuota("0::/jobs/one\n", root) == 3);
-    CHECK(cgroupQuota("4:cpuset:/jobs\n3:cpu,cpuacct:/old\n", root) == 1);
-    CHECK(cgroupQuota("3:cpu:/\n0::/\n", root) == 0);
+    CHECK(os::Cgroups{"0::/jobs/one\n", root}.quota() == 3);
+    CHECK(os::Cgroups{"4:cpuset:/jobs\n3:cpu,cpuacct:/old\n", root}.quota() == 1);
+    CHECK(os::Cgroups{"3:cpu:/\n0::/\n", root}.quota() == 0);
     std::filesystem::remove_all(root);
 }
 

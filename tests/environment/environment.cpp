@@ -114,8 +114,8 @@ TEST_CASE("Without its compiler module the driver interprets, with one warning")
     std::filesystem::copy(test::buildFolder() + "/libvulkan_extrema.so", folder);
     std::ofstream(folder / "icd.json") << R"({"file_format_version": "1.0.0",
         "ICD": {"library_path": "./libvulkan_extrema.so", "api_version": "1.4.0"}})";
-    const test::ChildResult child =
-        test::rerunInChild({"EXTREMA_TIER=compile", "EXTREMA_TEST_DRIVER=" + (folder / "icd.json").string()});
+    const test::ChildResult child = test::rerunInChild(
+        {"EXTREMA_TIER=compile", "EXTREMA_ASSERTIONS=off", "EXTREMA_TEST_DRIVER=" + (folder / "icd.json").string()});
     std::filesystem::remove_all(folder);
     CHECK_THAT(child.standardError, Contains("interpret"));
     CHECK(lineCount(child.standardError) == 1);
