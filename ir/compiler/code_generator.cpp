@@ -1,6 +1,7 @@
 #include "ir/compiler/code_generator.hpp"
 
 #include <cstring>
+#include <exception>
 #include <stdexcept>
 #include <string>
 
@@ -28,7 +29,9 @@ CodeGenerator::CodeGenerator(LLVMModuleRef module, const CompileRequest& request
       request_(request), module_(module), builder_(LLVMCreateBuilderInContext(context)) {}
 
 CodeGenerator::~CodeGenerator() {
-    LLVMDisposeBuilder(builder_);
+    // An exception that came through LLVM may have left it half changed: see module.cpp.
+    if (std::uncaught_exceptions() == 0)
+        LLVMDisposeBuilder(builder_);
 }
 
 uint32_t CodeGenerator::x86Words() const {

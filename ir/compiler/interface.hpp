@@ -30,7 +30,7 @@ struct CompileResult {
     CompiledEntry entry; ///< Null on failure.
     void* handle;
     uint64_t codeBytes;
-    char error[256];
+    char error[256]; ///< Empty after a failure if memory ran out.
 };
 
 struct CompilerInterface {

@@ -1,8 +1,7 @@
 #include "ir/quick/quick_code.hpp"
 
-#include <algorithm>
 #include <atomic>
-#include <span>
+#include <cstring>
 
 #include "base/arena.hpp"
 #include "base/settings.hpp"
@@ -38,10 +37,8 @@ std::unique_ptr<QuickCode> QuickCode::make(const std::string& name, const Lowere
     code->entry_ = reinterpret_cast<quick::Entry>(entry);
     code->start_ = entry + made.start;
     code->frame_ = made.frame;
-    std::ranges::copy(made.pool, code->pages_.data());
-    std::ranges::copy(std::as_bytes(std::span(made.code)), entry);
-    // AArch64 does not fetch instructions through its data cache. On x86 this is nothing.
-    __builtin___clear_cache(reinterpret_cast<char*>(entry), reinterpret_cast<char*>(entry + made.code.size()));
+    std::memcpy(code->pages_.data(), made.pool.data(), made.pool.size());
+    std::memcpy(entry, made.code.data(), made.code.size());
     if (const os::Sealing sealing = code->pages_.seal(); sealing != os::Sealing::Done) {
         if (sealing == os::Sealing::Denied && !denied.exchange(true))
             warnOfSlowerTier("executable memory is denied");
