@@ -3,9 +3,8 @@
 #include <algorithm>
 #include <string>
 
-#include <dlfcn.h>
-
 #include "base/log.hpp"
+#include "base/os/module.hpp"
 #include "shader/validator/interface.hpp"
 
 namespace extrema::shader {
@@ -13,15 +12,11 @@ namespace extrema::shader {
 namespace {
 
 ValidatorFunction openValidator() {
-    Dl_info driver{};
-    std::string path;
-    if (dladdr(reinterpret_cast<const void*>(&validateModule), &driver) != 0 && driver.dli_fname != nullptr)
-        path = driver.dli_fname;
-    path.erase(path.rfind('/') + 1);
-    void* module = dlopen((path + validatorModuleName).c_str(), RTLD_NOW | RTLD_LOCAL);
-    void* function = module != nullptr ? dlsym(module, validatorFunctionName) : nullptr;
+    std::string failure = "its module is not this driver's";
+    void* module = os::openOwnModule(validatorModuleName, failure);
+    void* function = module != nullptr ? os::findSymbol(module, validatorFunctionName) : nullptr;
     if (function == nullptr)
-        logLine("shaders are not validated: %s", dlerror());
+        logWarning("shaders are not validated, since there is no validator: %s", printable(failure).c_str());
     return reinterpret_cast<ValidatorFunction>(function);
 }
 
@@ -37,8 +32,8 @@ void validateModule(std::span<const uint32_t> code) {
     std::replace(message.begin(), message.end(), '\n', ' ');
     message.erase(message.find_last_not_of(' ') + 1);
     if (verdict == Verdict::TooNew)
-        return logLine("a shader is only partly validated, since it is newer than SPIRV-Tools: %s",
-                       printable(message).c_str());
+        return logWarning("a shader is only partly validated, since it is newer than SPIRV-Tools: %s",
+                          printable(message).c_str());
     throw Error("SPIR-V validator: " + printable(message));
 }
 
