@@ -103,12 +103,4 @@ Features features(VkFormat format) {
     return colorFeatures(*found);
 }
 
-VkSampleCountFlags sampleCounts(VkFormat format) {
-    constexpr Flags attachment =
-        VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BIT | VK_FORMAT_FEATURE_2_DEPTH_STENCIL_ATTACHMENT_BIT;
-    if (!(features(format).optimalTiling & attachment))
-        return VK_SAMPLE_COUNT_1_BIT;
-    return VK_SAMPLE_COUNT_1_BIT | VK_SAMPLE_COUNT_2_BIT | VK_SAMPLE_COUNT_4_BIT | VK_SAMPLE_COUNT_8_BIT;
-}
-
 } // namespace extrema::formats

@@ -9,6 +9,9 @@
 namespace extrema::icd {
 namespace {
 
+constexpr VkFormatFeatureFlags2 attachment =
+    VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BIT | VK_FORMAT_FEATURE_2_DEPTH_STENCIL_ATTACHMENT_BIT;
+
 VkFormatFeatureFlags2 tilingFeatures(VkFormat format, VkImageTiling tiling) {
     const formats::Features features = device::description().formats.of(format);
     if (tiling == VK_IMAGE_TILING_LINEAR)
@@ -36,8 +39,6 @@ VkFormatFeatureFlags2 viewFeatures(const VkPhysicalDeviceImageFormatInfo2& info,
 }
 
 bool supportsUsage(VkFormatFeatureFlags2 features, VkImageUsageFlags usage) {
-    constexpr VkFormatFeatureFlags2 attachment =
-        VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BIT | VK_FORMAT_FEATURE_2_DEPTH_STENCIL_ATTACHMENT_BIT;
     static constexpr struct {
         VkImageUsageFlags usage;
         VkFormatFeatureFlags2 anyOf;
@@ -73,19 +74,22 @@ std::optional<VkImageFormatProperties> imageLimits(const VkPhysicalDeviceImageFo
     if (format->isYcbcr && info.type != VK_IMAGE_TYPE_2D)
         return {};
 
+    const VkPhysicalDeviceLimits& device = device::description().properties.core.limits;
+    const bool isCube = info.flags & VK_IMAGE_CREATE_CUBE_COMPATIBLE_BIT;
+    const uint32_t side = isCube ? device.maxImageDimensionCube : device.maxImageDimension2D;
     VkImageFormatProperties limits{
-        {maxImageDimension, maxImageDimension, 1}, 1, maxImageLayers, VK_SAMPLE_COUNT_1_BIT, formats::maxImageBytes};
+        {side, side, 1}, 1, device.maxImageArrayLayers, VK_SAMPLE_COUNT_1_BIT, formats::maxImageBytes};
     if (info.type == VK_IMAGE_TYPE_1D)
-        limits.maxExtent.height = 1;
+        limits.maxExtent = {device.maxImageDimension1D, 1, 1};
     if (info.type == VK_IMAGE_TYPE_3D) {
-        limits.maxExtent = {maxImageDimension3D, maxImageDimension3D, maxImageDimension3D};
+        limits.maxExtent = {device.maxImageDimension3D, device.maxImageDimension3D, device.maxImageDimension3D};
         limits.maxArrayLayers = 1;
     }
     if (!format->isYcbcr)
         limits.maxMipLevels = std::bit_width(limits.maxExtent.width);
-    if (info.type == VK_IMAGE_TYPE_2D && info.tiling == VK_IMAGE_TILING_OPTIMAL && !format->isYcbcr &&
-        !(info.flags & VK_IMAGE_CREATE_CUBE_COMPATIBLE_BIT))
-        limits.sampleCounts = formats::sampleCounts(info.format);
+    if (info.type == VK_IMAGE_TYPE_2D && info.tiling == VK_IMAGE_TILING_OPTIMAL && !isCube && (features & attachment))
+        limits.sampleCounts =
+            format->isColor() ? device.framebufferColorSampleCounts : device.framebufferDepthSampleCounts;
     return limits;
 }
 

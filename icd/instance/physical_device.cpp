@@ -1,32 +1,14 @@
 #include "icd/instance/physical_device.hpp"
 
-#include <array>
-#include <cstdio>
-#include <unistd.h>
+#include <algorithm>
 
+#include "base/os/memory.hpp"
 #include "icd/core/chain.hpp"
 #include "icd/instance/capabilities.hpp"
 #include "icd/instance/instance.hpp"
 
 namespace extrema::icd {
 namespace {
-
-uint64_t physicalMemory() {
-    return static_cast<uint64_t>(sysconf(_SC_PHYS_PAGES)) * static_cast<uint64_t>(sysconf(_SC_PAGESIZE));
-}
-
-/// What the system can give without swapping, or `otherwise` if it does not say.
-uint64_t availableMemory(uint64_t otherwise) {
-    std::FILE* file = std::fopen("/proc/meminfo", "re");
-    if (!file)
-        return otherwise;
-    char line[128];
-    unsigned long long kibibytes = otherwise >> 10;
-    while (std::fgets(line, sizeof line, file) && std::sscanf(line, "MemAvailable: %llu", &kibibytes) != 1) {
-    }
-    std::fclose(file);
-    return kibibytes << 10;
-}
 
 /// Layouts mean nothing to the device, so the host can copy in all of them.
 template <class Struct>
@@ -77,7 +59,7 @@ void describeQueueFamily(VkQueueFamilyProperties2& target, const VkQueueFamilyPr
 
 } // namespace
 
-PhysicalDevice::PhysicalDevice(Instance& instance) : instance(instance), heapSize(physicalMemory()) {}
+PhysicalDevice::PhysicalDevice(Instance& instance) : instance(instance), heapSize(os::memoryFigures().limit) {}
 
 Extensions PhysicalDevice::extensions() const {
     Extensions offered = offeredExtensions(false);
@@ -149,7 +131,7 @@ void vkGetPhysicalDeviceMemoryProperties2(VkPhysicalDevice handle, VkPhysicalDev
     if (auto* budget = findOutput<VkPhysicalDeviceMemoryBudgetPropertiesEXT>(properties->pNext)) {
         const PhysicalDevice& device = *from<PhysicalDevice>(handle);
         const uint64_t usage = device.heapUsage;
-        const uint64_t allowed = std::clamp<uint64_t>(usage + availableMemory(device.heapSize), 1, device.heapSize);
+        const uint64_t allowed = std::clamp<uint64_t>(usage + os::memoryFigures().available, 1, device.heapSize);
         *budget = {budget->sType, budget->pNext, {allowed}, {usage}};
     }
 }

@@ -18,7 +18,7 @@ struct PhysicalDevice : ObjectOf<VkPhysicalDevice> {
     Extensions extensions() const;
 
     Instance& instance;
-    const uint64_t heapSize;
+    const uint64_t heapSize; ///< What the process may have when the instance is made.
     std::atomic<uint64_t> heapUsage = 0;
 };
 
