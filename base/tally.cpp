@@ -5,7 +5,7 @@
 namespace extrema {
 namespace {
 
-static_assert(sizeof(Tally) <= os::sharedPageBytes && std::atomic<uint64_t>::is_always_lock_free);
+static_assert(sizeof(Counts) <= os::sharedPageBytes && std::atomic<uint64_t>::is_always_lock_free);
 
 /// A thread takes the mapping from here while it counts, and one that finds none makes its own. So neither a fork nor
 /// an exit on another thread can leave it with a held lock or an unmapped page.
@@ -33,7 +33,7 @@ void countInTally(Count count, uint64_t amount) noexcept {
         mapping = os::mapSharedPage(tallyVariable);
     if (mapping == nullptr)
         return;
-    (*static_cast<Tally*>(mapping))[static_cast<int>(count)] += amount;
+    (*static_cast<Counts*>(mapping))[static_cast<int>(count)] += amount;
     setSpareMapping(mapping);
 }
 

@@ -12,7 +12,7 @@ constexpr const char* tallyVariable = "EXTREMA_TALLY";
 /// A new count goes last, as the launcher and the driver may be of different versions.
 enum class Count : uint8_t { Loads, Devices, End };
 
-using Tally = std::atomic<uint64_t>[static_cast<int>(Count::End)];
+using Counts = std::atomic<uint64_t>[static_cast<int>(Count::End)];
 
 /// Does nothing unless the process runs under the launcher.
 void countInTally(Count count, uint64_t amount = 1) noexcept;

@@ -6,7 +6,7 @@
 
 function(extrema_link_for_old_libraries)
   add_library(extrema_old_libraries OBJECT ${PROJECT_SOURCE_DIR}/base/os/linux/old_libraries.cpp)
-  foreach(target vulkan_extrema extrema_compiler extrema_validator extrema example_scene)
+  foreach(target vulkan_extrema extrema_compiler extrema_validator extrema_launcher example_scene)
     if(TARGET ${target})
       # The static libgcc comes first for its conversions of halves, which the shared one has only from GCC 12.
       target_link_libraries(${target} PRIVATE extrema_old_libraries $<$<CXX_COMPILER_ID:GNU>:gcc>)

@@ -1,0 +1,24 @@
+#include <cstdio>
+
+#include "base/os/command.hpp"
+#include "launcher/commands.hpp"
+#include "launcher/environment.hpp"
+
+using namespace extrema;
+using namespace extrema::launcher;
+
+int main(int count, char** arguments) {
+    try {
+        const Options options = parseOptions(os::programArguments(count, arguments));
+        if (options.action == Options::Action::Print)
+            return std::fputs(options.text.c_str(), stdout) >= 0 ? 0 : failureStatus;
+        applySettings(options.assignments);
+        return options.action == Options::Action::Run ? run(options) : info();
+    } catch (const UsageError& error) {
+        logLine("%s; see extrema --help", error.what());
+        return usageStatus;
+    } catch (const std::exception& error) {
+        logLine("%s", error.what());
+        return failureStatus;
+    }
+}
