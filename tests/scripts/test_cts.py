@@ -52,9 +52,9 @@ class RunnerTest(unittest.TestCase):
 
     def test_the_profile_is_the_option_then_the_variable_then_conformance(self) -> None:
         seen = self.folder / "profile"
-        for arguments, variable, profile in (([], "", "conformance"), ([], "weakest", "weakest"),
-                                             (["--profile=Default"], "weakest", "default")):
-            result = self.cts("mixed.a", *arguments, EXTREMA_PROFILE=variable, MOCK_PROFILE_FILE=str(seen))
+        for options, variable, profile in (("", "", "conformance"), ("", "weakest", "weakest"),
+                                           ("--profile=Default", "weakest", "default")):
+            result = self.cts("mixed.a", *options.split(), EXTREMA_PROFILE=variable, MOCK_PROFILE_FILE=str(seen))
             self.assertEqual(seen.read_text(), profile)
             self.assertIn(f"EXTREMA_PROFILE={profile}", result.stdout)
 
