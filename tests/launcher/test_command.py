@@ -23,7 +23,7 @@ class CommandTest(LauncherTest):
         return process
 
     def test_arguments_pass_as_they_are(self):
-        words = ["", "two words", "$HOME", "*", "; echo", "[a,b]", "--", "--help", "--threads", "'\"\\", "é\n", "\udcff"]
+        words = ["", "a b", "$HOME", "*", "; echo", "[a,b]", "--", "--help", "--threads", "'\"\\", "é\n", "\udcff"]
         echo = [sys.executable, "-c", "import json, sys; print(json.dumps(sys.argv[1:]))", *words]
         for separator in (["--"], []):
             self.assertEqual(json.loads(self.extrema("run", "--threads", "2", *separator, *echo).stdout), words)
