@@ -2,12 +2,13 @@
 #include "tests/support/support.hpp"
 
 #include <cstdlib>
-#include <memory>
+#include <utility>
 
 namespace test {
 namespace {
 
-std::unique_ptr<client::Device> sharedDevice;
+/// Never destroyed at exit, when the loader may be gone.
+client::Device* sharedDevice = nullptr;
 
 /// The priority puts this before the driver's own initialiser, in an executable that links its layers.
 [[gnu::constructor(101)]] void turnAssertionsOn() {
@@ -23,7 +24,11 @@ struct Session : Catch::TestEventListenerBase {
         const char* other = std::getenv("EXTREMA_TEST_DRIVER");
         client::selectDriver(other != nullptr ? other : buildFolder() + "/icd.json");
     }
-    void testRunEnded(const Catch::TestRunStats&) override { sharedDevice.reset(); }
+    void testRunEnded(const Catch::TestRunStats& stats) override {
+        // After a fatal signal this runs on the thread that faulted, for which the device might wait for ever.
+        if (stats.totals.testCases.failed == 0)
+            delete std::exchange(sharedDevice, nullptr);
+    }
 };
 
 CATCH_REGISTER_LISTENER(Session)
@@ -31,8 +36,8 @@ CATCH_REGISTER_LISTENER(Session)
 } // namespace
 
 client::Device& device() {
-    if (!sharedDevice)
-        sharedDevice = std::make_unique<client::Device>();
+    if (sharedDevice == nullptr)
+        sharedDevice = new client::Device;
     return *sharedDevice;
 }
 
