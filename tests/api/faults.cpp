@@ -1,4 +1,5 @@
 // A fault has a name and a VkResult.
+#include <atomic>
 #include <future>
 
 #include "tests/api/helpers.hpp"

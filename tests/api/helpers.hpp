@@ -50,6 +50,32 @@ inline VkResult submitBetween(VkQueue queue, VkCommandBuffer commands, VkSemapho
     return vkQueueSubmit2(queue, 1, &info, VK_NULL_HANDLE);
 }
 
+/// Collects what a debug messenger hears, a line to a message.
+struct Inbox {
+    static constexpr auto warning = VK_DEBUG_UTILS_MESSAGE_SEVERITY_WARNING_BIT_EXT;
+    static constexpr auto error = VK_DEBUG_UTILS_MESSAGE_SEVERITY_ERROR_BIT_EXT;
+    static constexpr VkDebugUtilsMessageSeverityFlagsEXT everything = 0x1111;
+
+    VkDebugUtilsMessengerCreateInfoEXT createInfo(VkDebugUtilsMessageSeverityFlagsEXT severities = everything) {
+        return {.sType = VK_STRUCTURE_TYPE_DEBUG_UTILS_MESSENGER_CREATE_INFO_EXT,
+                .messageSeverity = severities,
+                .messageType = VK_DEBUG_UTILS_MESSAGE_TYPE_GENERAL_BIT_EXT,
+                .pfnUserCallback = receive,
+                .pUserData = this};
+    }
+
+    static VKAPI_ATTR VkBool32 VKAPI_CALL receive(VkDebugUtilsMessageSeverityFlagBitsEXT severity,
+                                                  VkDebugUtilsMessageTypeFlagsEXT /*types*/,
+                                                  const VkDebugUtilsMessengerCallbackDataEXT* data, void* inbox) {
+        const char* prefix = severity == error ? "error: " : severity == warning ? "warning: " : "other: ";
+        if (data->pMessageIdName == nullptr || std::string_view(data->pMessageIdName) != "Loader Message")
+            static_cast<Inbox*>(inbox)->text.append(prefix).append(data->pMessage).append("\n");
+        return VK_FALSE;
+    }
+
+    mutable std::string text;
+};
+
 /// The result with which `action` fails.
 template <class Action>
 VkResult resultOf(const Action& action) {

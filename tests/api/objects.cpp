@@ -163,7 +163,7 @@ TEST_CASE("Memory that the device or the system cannot give is a VkResult") {
     CHECK(allocate(device, info.allocationSize) == VK_SUCCESS);
 }
 
-TEST_CASE("Exported memory is shared with the device that imports it") {
+TEST_CASE("Exported memory is shared with the device that imports it", "[VK_KHR_external_memory_fd]") {
     const Device& first = test::device();
     const Device second;
     const VkExportMemoryAllocateInfo exported{VK_STRUCTURE_TYPE_EXPORT_MEMORY_ALLOCATE_INFO, nullptr,

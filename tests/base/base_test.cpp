@@ -1,24 +1,19 @@
 #include <catch2/catch.hpp>
 
-#include <unistd.h>
-
 #include <atomic>
 #include <cfenv>
 #include <cstring>
-#include <filesystem>
-#include <fstream>
 #include <thread>
 
 #include "base/arena.hpp"
 #include "base/cpu.hpp"
 #include "base/log.hpp"
-#include "base/os/linux/cgroup.hpp"
 #include "base/os/thread.hpp"
 #include "base/thread_pool.hpp"
 
 using namespace extrema;
 
-TEST_CASE("a job runs each index once, and never two at a time on one worker") {
+TEST_CASE("a job runs each index once, and never two at a time on one worker", "[threads]") {
     ThreadPool pool(4);
     for (uint32_t count = 0; count < 200; ++count) {
         std::vector<int> runs(count);
@@ -32,7 +27,7 @@ TEST_CASE("a job runs each index once, and never two at a time on one worker") {
     }
 }
 
-TEST_CASE("a pool with more workers than cores holds the extra ones back for another thread") {
+TEST_CASE("a pool with more workers than cores holds the extra ones back for another thread", "[threads]") {
     ThreadPool pool(os::availableCores() + 6);
     const ThreadPool::Courtesy courtesy;
     std::atomic<uint32_t> highestWorker = 0;
@@ -44,7 +39,7 @@ TEST_CASE("a pool with more workers than cores holds the extra ones back for ano
     CHECK(highestWorker == 0);
 }
 
-TEST_CASE("several threads can use one pool at once") {
+TEST_CASE("several threads can use one pool at once", "[threads]") {
     ThreadPool pool(3);
     std::atomic<uint32_t> total = 0;
     const auto use = [&] {
@@ -57,7 +52,7 @@ TEST_CASE("several threads can use one pool at once") {
     CHECK(total == 2 * 100 * 45);
 }
 
-TEST_CASE("a job's exception reaches its caller, and the pool carries on") {
+TEST_CASE("a job's exception reaches its caller, and the pool carries on", "[threads]") {
     ThreadPool pool(3);
     const auto failing = [](uint32_t index, uint32_t /*worker*/) {
         if (index == 17)
@@ -85,22 +80,17 @@ TEST_CASE("an arena's allocations are aligned and apart, also past its chunk siz
     }
 }
 
-TEST_CASE("the CPU quota is the tightest of a cgroup and its ancestors, rounded up") {
-    const auto root = std::filesystem::temp_directory_path() / ("extrema-cgroup-" + std::to_string(getpid()));
-    const auto write = [&](const char* path, const char* text) {
-        std::filesystem::create_directories((root / path).parent_path());
-        std::ofstream(root / path) << text;
-    };
-    write("jobs/cpu.max", "250000 100000\n");
-    write("jobs/one/cpu.max", "max 100000\n");
-    write("cpu/old/cpu.cfs_quota_us", "50000\n");
-    write("cpu/old/cpu.cfs_period_us", "100000\n");
-    write("cpu/cpu.cfs_quota_us", "-1\n");
-    write("cpu/cpu.cfs_period_us", "100000\n");
-    CHECK(os::Cgroups{"0::/jobs/one\n", root}.quota() == 3);
-    CHECK(os::Cgroups{"4:cpuset:/jobs\n3:cpu,cpuacct:/old\n", root}.quota() == 1);
-    CHECK(os::Cgroups{"3:cpu:/\n0::/\n", root}.quota() == 0);
-    std::filesystem::remove_all(root);
+TEST_CASE("a job's messages have its caller's audience on every worker", "[threads]") {
+    ThreadPool pool(4);
+    const AudienceScope scope(&pool);
+    std::atomic<uint32_t> arrived = 0;
+    std::atomic<uint32_t> right = 0;
+    pool.run(4, [&](uint32_t /*index*/, uint32_t /*worker*/) {
+        right += AudienceScope::current() == &pool ? 1 : 0;
+        for (++arrived; arrived < 4;)
+            std::this_thread::yield();
+    });
+    CHECK(right == 4);
 }
 
 TEST_CASE("the driver rounds to nearest whatever the application has set, and restores its mode") {

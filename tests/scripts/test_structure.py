@@ -10,8 +10,12 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("EXTREMA_BUILD_FOLDER", ROOT / "build"))
 DRIVER = BUILD / "libvulkan_extrema.so"
-LAYERS = ["base", "ir", "formats", "sampler", "shader", "raster", "icd"]
+LAYERS = ["base", "ir", "formats", "device", "sampler", "shader", "raster", "icd", "launcher"]
 CLIENTS = ["examples", "bench", "tests"]
+SYSTEM_FOLDERS = ("base/os/linux/", "base/os/windows/", "icd/wsi/")
+# Any other header with a suffix, or with a folder that is not ours, belongs to a system.
+PORTABLE_HEADERS = re.compile(r"(llvm|llvm-c|spirv|spirv-tools|vulkan|CLI|nlohmann)/.*|xxhash\.h|\w+intrin\.h|arm_neon\.h"
+                              r"|(?!csignal$)[a-z_]+")
 
 
 def includes(folder: str) -> Iterator[tuple[str, str]]:

@@ -1,33 +1,22 @@
 // The driver as a guest in an application's process.
 #include <csignal>
-#include <dlfcn.h>
-#include <filesystem>
-#include <fstream>
 #include <future>
 #include <malloc.h>
-#include <sstream>
 #include <thread>
 
-#include "tests/api/helpers.hpp"
+#include "tests/api/linux/process.hpp"
 
 using namespace client;
+using test::drawsCorrectly;
+using test::libraryPath;
 
 namespace {
-
-std::string libraryPath() {
-    return test::buildFolder() + "/libvulkan_extrema.so";
-}
 
 /// A thread that has been joined can stay listed for a moment, so this waits for the count to fall to `expected`.
 size_t driverThreads(size_t expected) {
     size_t count = 0;
     for (int attempt = 0; attempt < 1000; attempt++) {
-        count = 0;
-        for (const auto& task : std::filesystem::directory_iterator("/proc/self/task")) {
-            std::string name;
-            std::ifstream(task.path() / "comm") >> name;
-            count += name.starts_with("extrema");
-        }
+        count = test::threadsNamed("extrema").size();
         if (count <= expected)
             break;
         std::this_thread::sleep_for(std::chrono::milliseconds(2));
@@ -43,22 +32,6 @@ std::vector<sighandler_t> signalHandlers() {
         handlers.push_back(action.sa_handler);
     }
     return handlers;
-}
-
-/// Enough work to wake the pool and, in time, the compiler. True if the picture is right.
-bool drawsCorrectly(const Device& device, uint32_t color, uint32_t size = 512) {
-    static const Spirv vertex = compileGlsl(VK_SHADER_STAGE_VERTEX_BIT, fullScreenVertexShader);
-    static const Spirv fragment = compileGlsl(VK_SHADER_STAGE_FRAGMENT_BIT, test::pushedColorShader);
-    const Image target(device, {.width = size, .height = size});
-    const Pipeline pipeline = makeGraphicsPipeline(device, {.vertex = vertex, .fragment = fragment});
-    run(device, [&](Commands& commands) {
-        commands.beginRendering({.colors = {{&target}}});
-        commands.bind(pipeline);
-        commands.push(color);
-        commands.draw(3);
-        commands.endRendering();
-    });
-    return target.download<uint32_t>() == std::vector<uint32_t>(size_t{size} * size, color);
 }
 
 } // namespace
@@ -102,7 +75,7 @@ TEST_CASE("The library unloads with its last instance, and works when loaded aga
     }
 }
 
-TEST_CASE("A thousand devices come and go with flat memory") {
+TEST_CASE("A thousand devices come and go with flat memory", "[slow]") {
     if (test::delegatedToChild({}))
         return;
     const auto heapInUse = [] { return mallinfo2().uordblks + mallinfo2().hblkhd; };
@@ -116,7 +89,7 @@ TEST_CASE("A thousand devices come and go with flat memory") {
     CHECK(heapInUse() < early + (64 << 10));
 }
 
-TEST_CASE("Several devices work from several threads at once") {
+TEST_CASE("Several devices work from several threads at once", "[threads]") {
     std::vector<std::future<bool>> results;
     REQUIRE(drawsCorrectly(test::device(), 0, 8));
     for (uint32_t thread = 0; thread < 4; thread++)
