@@ -136,12 +136,8 @@ DebugOptions readDebugOptions(Complaint complain) {
     return result;
 }
 
-void logComplaint(const std::string& line) {
-    logWarning("%s", line.c_str());
-}
-
 Settings readAndLogSettings() {
-    const Settings result = readSettings([](const std::string& line) { logComplaint(line); });
+    const Settings result = readSettings([](const std::string& line) { logWarning("%s", line.c_str()); });
     if (result.debug.help) {
         logLine("EXTREMA_DEBUG is a comma-separated list of:");
         for (const DebugOptionInfo& option : debugOptions)
@@ -172,6 +168,7 @@ Settings readSettings(Complaint complain) {
     readIsa(result, complain);
     result.timeoutSeconds = readPositive(timeoutSetting, 1e9, complain);
     result.deviceProfile = static_cast<DeviceProfile>(readChoice(profileSetting, complain));
+    readChoice(assertionsSetting, complain);
     result.debug = readDebugOptions(complain);
     const DebugOptions& d = result.debug;
     result.profile = {!d.noMinmax, !d.noMinmaxMapping, !d.noRgba4Black, !d.noSrgbResolve, !d.noSrgbControl, d.poison};
@@ -186,7 +183,8 @@ const Settings& settings() {
 }
 
 bool readAssertionsSetting() {
-    return readChoice(assertionsSetting, [](const std::string& line) { logComplaint(line); }) == 1;
+    // This runs as the library loads. A wrong value is reported later, with the others.
+    return readChoice(assertionsSetting, [](const std::string&) {}) == 1;
 }
 
 std::string readOverrideSetting() {

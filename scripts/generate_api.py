@@ -121,7 +121,6 @@ def chain_files(model: Model) -> dict[str, str]:
     tables = field_table(model, "Features", "featureFields") + field_table(model, "Properties", "propertyFields")
     includes = ["icd/core/chain.hpp", "icd/instance/capabilities.hpp"]
     return {
-        "icd/generated/extensions.hpp": source_file(["device/extensions.hpp"], ["using device::Extension;"], True),
         "icd/generated/structure_types.hpp": source_file(["base/vulkan.hpp"], types, True),
         "icd/generated/capabilities.cpp": source_file(includes, tables, False),
     }

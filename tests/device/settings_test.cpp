@@ -48,6 +48,13 @@ TEST_CASE("A decimal comma is refused, and not read as far as it goes") {
     CHECK(reading.settings.timeoutSeconds == 0);
 }
 
+TEST_CASE("Each variable but the overrides is checked with the settings") {
+    for (const SettingInfo& setting : knownSettings())
+        if (setting.variable != std::string("EXTREMA_OVERRIDE"))
+            CHECK_THAT(readWith(setting.variable, "maybe").complaints,
+                       Catch::StartsWith(setting.variable + std::string(": ignoring \"maybe\"")));
+}
+
 TEST_CASE("Each choice reads back under its own name") {
     for (const std::string name : {"auto", "interpret", "quick", "compile"})
         CHECK(nameOf(readWith("EXTREMA_TIER", name).settings.tier) == name);
