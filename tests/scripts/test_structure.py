@@ -13,9 +13,9 @@ DRIVER = BUILD / "libvulkan_extrema.so"
 LAYERS = ["base", "ir", "formats", "device", "sampler", "shader", "raster", "icd", "launcher"]
 CLIENTS = ["examples", "bench", "tests"]
 SYSTEM_FOLDERS = ("base/os/linux/", "base/os/windows/", "icd/wsi/")
-# Any other header with a suffix, or with a folder that is not ours, belongs to a system.
-PORTABLE_HEADERS = re.compile(r"(llvm|llvm-c|spirv|spirv-tools|vulkan|CLI|nlohmann)/.*|xxhash\.h|\w+intrin\.h|arm_neon\.h"
-                              r"|(?!csignal$)[a-z_]+")
+# Those of libraries, of the processor, of the build and of standard C++. Any other belongs to a system.
+PORTABLE_HEADERS = re.compile(r"(llvm|llvm-c|spirv|spirv-tools|vulkan|CLI|nlohmann)/.*|xxhash\.h"
+                              r"|\w+intrin\.h|arm_neon\.h|\w+\.inc|(?!csignal$)[a-z_]+")
 
 
 def includes(folder: str) -> Iterator[tuple[str, str]]:

@@ -48,6 +48,35 @@ private:
     test::Counter counter_;
 };
 
+/// Leaves the process only so much memory, the free parts of its heap included. It needs MALLOC_ARENA_MAX=1.
+class Famine {
+public:
+    explicit Famine(size_t spareBytes) {
+        while (void* block = std::malloc(blockBytes))
+            last_ = new (block) void*(last_);
+        giveBack(spareBytes);
+    }
+    ~Famine() { giveBack(SIZE_MAX); }
+    Famine(const Famine&) = delete;
+    Famine& operator=(const Famine&) = delete;
+
+private:
+    static constexpr size_t blockBytes = 2048;
+
+    void giveBack(size_t bytes) {
+        for (size_t given = 0; given < bytes && last_ != nullptr; given += blockBytes)
+            std::free(std::exchange(last_, static_cast<void*>(*static_cast<void**>(last_))));
+    }
+
+    const test::MemoryCap cap_{size_t{16} << 20};
+    void* last_ = nullptr;
+};
+
+test::ChildResult rerunWith(uint32_t parameter) {
+    return test::rerunInChild(
+        {"EXTREMA_TIER=compile", "EXTREMA_THREADS=1", "MALLOC_ARENA_MAX=1", "PARAMETER=" + std::to_string(parameter)});
+}
+
 bool isCompiling() {
     return !test::threadsNamed("extrema-compile").empty();
 }
@@ -92,15 +121,14 @@ TEST_CASE("With too little memory for LLVM, a program stays in its first tier", 
         return;
     }
     if (!test::inChild()) {
-        for (const char* mebibytes : {"PARAMETER=3", "PARAMETER=4", "PARAMETER=6", "PARAMETER=9"})
-            CHECK_THAT(test::rerunInChild({"EXTREMA_TIER=compile", "EXTREMA_THREADS=1", mebibytes}).standardError,
-                       Catch::Contains("memory") && Catch::Contains("slower"));
+        for (const uint32_t kibibytes : {2500, 3000, 7000})
+            CHECK_THAT(rerunWith(kibibytes).standardError, Catch::Contains("too little memory"));
         return;
     }
     const Device device;
     LongShader(device, 0).run(1);
     const LongShader shader(device, 10);
-    const test::MemoryCap cap(size_t{parameter()} << 20);
+    const Famine famine(size_t{parameter()} << 10);
     shader.run(1);
     CHECK(shader.isRight());
 }
@@ -111,9 +139,9 @@ TEST_CASE("When memory runs out while LLVM is at work, the process carries on", 
         return;
     }
     if (!test::inChild()) {
-        // The cap falls in another part of LLVM each time.
-        for (const char* delay : {"PARAMETER=20", "PARAMETER=50", "PARAMETER=100", "PARAMETER=200"})
-            test::rerunInChild({"EXTREMA_TIER=compile", "EXTREMA_THREADS=1", delay});
+        // It runs out in another part of LLVM each time.
+        for (const uint32_t milliseconds : {15, 30, 60, 120, 240})
+            rerunWith(milliseconds);
         return;
     }
     const Device device;
@@ -129,7 +157,7 @@ TEST_CASE("When memory runs out while LLVM is at work, the process carries on", 
         check(test::submitBetween(other.queue(), commands, timeline, 0));
         VkResult result = test::waitFor(other, timeline, 1, parameter() * uint64_t{1'000'000});
         if (result == VK_TIMEOUT) {
-            const test::MemoryCap cap(0);
+            const Famine famine(0);
             result = test::waitFor(other, timeline, 1);
         }
         CHECK((result == VK_SUCCESS ? shader.isRight() : result == VK_ERROR_DEVICE_LOST));

@@ -102,6 +102,7 @@ TEST_CASE("A device that has done no work can be used on both sides of a fork") 
 TEST_CASE("A device can be made in a static destructor that runs after the driver's own") {
     if (test::delegatedToChild({"EXTREMA_THREADS=3"}))
         return;
+    alarm(60);
     mallopt(M_PERTURB, 0xa5); // So that freed memory does not go on working.
     std::atexit([] { _exit(test::drawsCorrectly(Device(), 2) ? 0 : 1); });
     REQUIRE(dlopen(test::libraryPath().c_str(), RTLD_NOW) != nullptr);
