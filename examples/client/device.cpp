@@ -92,9 +92,10 @@ void Device::createDevice(const DeviceOptions& options) {
         });
     const std::vector<const char*> enabled = pointersTo(extensions_);
     const FeatureChain features(*this, options);
-    const float priority = 1;
-    const VkDeviceQueueCreateInfo queue{
-        .sType = VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO, .queueCount = 1, .pQueuePriorities = &priority};
+    const std::vector<float> priorities(options.queues, 1);
+    const VkDeviceQueueCreateInfo queue{.sType = VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO,
+                                        .queueCount = options.queues,
+                                        .pQueuePriorities = priorities.data()};
     const VkDeviceCreateInfo info{.sType = VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO,
                                   .pNext = features.head(),
                                   .queueCreateInfoCount = 1,

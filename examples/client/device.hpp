@@ -13,6 +13,8 @@ struct DeviceOptions {
     bool extensions = true;
     /// Enable robustBufferAccess, robustImageAccess and their second versions.
     bool robustness = false;
+    /// Device::queue is the first of them.
+    uint32_t queues = 1;
 };
 
 /// An instance, the first physical device that the loader offers, a device and its queue.
