@@ -96,6 +96,43 @@ TEST_CASE("A dispatch without the set that its shader uses loses the device, and
     checkLost(device, commands);
 }
 
+TEST_CASE("When one queue loses the device, the other stops, and every call says so", "[threads]") {
+    if (!test::inChild()) {
+        const std::string messages = test::rerunInChild({"EXTREMA_TIMEOUT=20"}).standardError;
+        CHECK_THAT(messages, Contains("descriptor set 0") && !Contains("EXTREMA_TIMEOUT"));
+        CHECK(std::ranges::count(messages, '\n') == 1);
+        return;
+    }
+    const Device device({.queues = 2});
+    VkQueue second = VK_NULL_HANDLE;
+    vkGetDeviceQueue(device, 0, 1, &second);
+    const test::Counter endless(device, "layout(binding = 0) coherent buffer B { uint started, stop; };"
+                                        "void main() { started = 1; while (stop == 0) started = 1; }");
+    const auto timeline = test::makeTimeline(device);
+    const auto fence =
+        create(device, VkFenceCreateInfo{VK_STRUCTURE_TYPE_FENCE_CREATE_INFO}, vkCreateFence, vkDestroyFence);
+    Commands spinning(device);
+    endless.record(spinning);
+    check(test::submitBetween(second, spinning, timeline, 0));
+    while (std::atomic_ref(*endless.buffer.data<uint32_t>()).load() == 0)
+        std::this_thread::yield();
+
+    Commands withoutItsSet(device);
+    withoutItsSet.bind(endless.pipeline);
+    withoutItsSet.dispatch(1);
+    check(test::submitBetween(device.queue(), withoutItsSet, timeline, 0));
+    CHECK(vkQueueWaitIdle(device.queue()) == VK_ERROR_DEVICE_LOST);
+    *endless.buffer.data<uint32_t>() = 0;
+    uint64_t value = 0;
+    CHECK(vkGetFenceStatus(device, fence) == VK_ERROR_DEVICE_LOST);
+    CHECK(vkWaitForFences(device, 1, fence.address(), VK_TRUE, 1000) == VK_ERROR_DEVICE_LOST);
+    CHECK(vkGetSemaphoreCounterValue(device, timeline, &value) == VK_ERROR_DEVICE_LOST);
+    CHECK(test::waitFor(device, timeline, 1, 0) == VK_ERROR_DEVICE_LOST);
+    CHECK(vkQueueSubmit(second, 0, nullptr, VK_NULL_HANDLE) == VK_ERROR_DEVICE_LOST);
+    CHECK(vkQueueWaitIdle(second) == VK_ERROR_DEVICE_LOST);
+    CHECK(endless.value() == 0);
+}
+
 TEST_CASE("A copy past the end of a buffer fails the recording, and the command buffer can be used again") {
     if (!test::inChild()) {
         CHECK_THAT(test::rerunInChild({}).standardError, Contains("vkCmdCopyImageToBuffer") && Contains("64 bytes"));

@@ -114,9 +114,15 @@ TEST_CASE("Without its compiler module the driver interprets, with one warning")
     std::filesystem::copy(test::buildFolder() + "/libvulkan_extrema.so", folder);
     std::ofstream(folder / "icd.json") << R"({"file_format_version": "1.0.0",
         "ICD": {"library_path": "./libvulkan_extrema.so", "api_version": "1.4.0"}})";
-    const test::ChildResult child = test::rerunInChild(
-        {"EXTREMA_TIER=compile", "EXTREMA_ASSERTIONS=off", "EXTREMA_TEST_DRIVER=" + (folder / "icd.json").string()});
+    const std::string driver = "EXTREMA_TEST_DRIVER=" + (folder / "icd.json").string();
+    const test::ChildResult child = test::rerunInChild({"EXTREMA_TIER=compile", "EXTREMA_ASSERTIONS=off", driver});
+    std::vector<std::string> command = test::commandFor(test::ownExecutable());
+    command.emplace_back("Without its compiler module*");
+    const test::ChildResult asserting =
+        test::runProgram(command, {"EXTREMA_TEST_CHILD=1", "EXTREMA_TIER=compile", "EXTREMA_ASSERTIONS=on", driver});
     std::filesystem::remove_all(folder);
+    // Otherwise a broken module would pass every test of compiled code.
+    CHECK((asserting.status != 0) == test::hasCompiler());
     CHECK_THAT(child.standardError, Contains("interpret"));
     CHECK(lineCount(child.standardError) == 1);
 }
