@@ -175,9 +175,7 @@ void CallSite::prepare() {
         sharedPart();
 }
 
-const Program& CallSite::sharedPart() {
-    if (const Program* part = part_.load(std::memory_order_acquire))
-        return *part;
+[[gnu::noinline]] const Program& CallSite::sharedPart() {
     const std::lock_guard lock(making_);
     if (!partOwner_) {
         const std::string_view key(reinterpret_cast<const char*>(signature_.detail), signature_.family->partKeyBytes);
@@ -187,12 +185,12 @@ const Program& CallSite::sharedPart() {
     return *partOwner_;
 }
 
-const Program& CallSite::routineFor(uint64_t key, ThreadState& thread) {
+[[gnu::noinline]] const Program& CallSite::routineFor(uint64_t key, ThreadState& thread) {
     if (thread.table == nullptr)
         thread.table = &RoutineTable::borrow(thread.tableHint);
-    const RoutineIdentity identity{signature_, key};
-    if (const Program* routine = thread.table->find(identity))
+    if (const Program* routine = thread.table->find(signature_, key))
         return *routine;
+    const RoutineIdentity identity{signature_, key};
     const std::lock_guard lock(making_);
     return thread.table->add(identity, findRoutine(identity, [&] { return makeRoutine(signature_, key); }));
 }
@@ -202,13 +200,16 @@ uint64_t CallSite::invoke(uint64_t site, uint64_t key, uint64_t area) {
     // Nothing can unwind through compiled code, so a failure is reported when the outermost run ends.
     try {
         CallSite& self = *reinterpret_cast<CallSite*>(site);
-        const bool isPart = self.isSharedPart();
-        const Program& routine = isPart ? self.sharedPart() : self.routineFor(key, thread);
+        const Program* routine = self.part_.load(std::memory_order_acquire);
+        if (routine == nullptr && thread.table != nullptr)
+            routine = thread.table->find(self.signature_, key);
+        if (routine == nullptr)
+            routine = self.isSharedPart() ? &self.sharedPart() : &self.routineFor(key, thread);
         const bool isSampled = ++thread.calls % sampleInterval == 0;
-        if (!isPart && (isSampled || self.keys_.isSparse()))
+        if ((isSampled || self.keys_.isSparse()) && !self.isSharedPart())
             self.keys_.count(key);
         thread.work +=
-            callCost + routine.runAsRoutine(reinterpret_cast<const void*>(area), isSampled ? sampleInterval : 0);
+            callCost + routine->runAsRoutine(reinterpret_cast<const void*>(area), isSampled ? sampleInterval : 0);
     } catch (const std::bad_alloc&) {
         thread.outOfMemory = true;
     } catch (const std::exception& error) {

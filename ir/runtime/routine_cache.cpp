@@ -74,7 +74,7 @@ const Program& RoutineTable::add(const RoutineIdentity& identity, std::shared_pt
         clear();
     if (!entries_)
         entries_ = std::make_unique<std::array<Entry, slotCount>>();
-    Entry& entry = (*entries_)[slotOf(identity)];
+    Entry& entry = entryFor(identity.signature, identity.key);
     EXTREMA_ASSERT(isBorrowed_ && !entry.routine);
     entry = {identity, std::move(routine)};
     ++size_;

@@ -7,6 +7,7 @@
 
 #include <array>
 #include <atomic>
+#include <bit>
 #include <memory>
 #include <string_view>
 
@@ -23,13 +24,19 @@ struct RoutineSignature {
     uint16_t uniforms;
     uint16_t words;
     uint16_t results;
+
+    /// As three words, since every call of a routine compares them.
+    bool operator==(const RoutineSignature& other) const {
+        using Words = std::array<uint64_t, 3>;
+        const auto a = std::bit_cast<Words>(*this);
+        const auto b = std::bit_cast<Words>(other);
+        return a[0] == b[0] && a[1] == b[1] && a[2] == b[2];
+    }
 };
 
 struct RoutineIdentity {
     RoutineSignature signature;
     uint64_t key;
-
-    bool operator==(const RoutineIdentity& other) const { return __builtin_memcmp(this, &other, sizeof other) == 0; }
 };
 
 using RoutineMaker = FunctionRef<std::shared_ptr<const Program>()>;
@@ -46,8 +53,8 @@ public:
     void giveBack();
 
     /// Null if the table lacks the routine.
-    const Program* find(const RoutineIdentity& identity) const {
-        return entries_ ? (*entries_)[slotOf(identity)].routine.get() : nullptr;
+    const Program* find(const RoutineSignature& signature, uint64_t key) const {
+        return entries_ ? entryFor(signature, key).routine.get() : nullptr;
     }
 
     /// The routine lives until the next add() or giveBack().
@@ -64,14 +71,14 @@ private:
     static constexpr uint32_t slotBits = 10;
     static constexpr uint32_t slotCount = 1U << slotBits;
 
-    /// The slot that holds the routine, or else the empty one where it would go.
-    uint32_t slotOf(const RoutineIdentity& identity) const {
+    /// The entry that holds the routine, or else the empty one where it would go.
+    Entry& entryFor(const RoutineSignature& signature, uint64_t key) const {
         constexpr uint64_t goldenRatio = 0x9e3779b97f4a7c15;
-        const uint64_t mixed = identity.signature.detail * goldenRatio + identity.key;
-        auto slot = static_cast<uint32_t>((mixed ^ mixed >> 32) * goldenRatio >> (64 - slotBits));
-        while ((*entries_)[slot].routine && (*entries_)[slot].identity != identity)
-            slot = (slot + 1) % slotCount;
-        return slot;
+        for (uint64_t slot = (signature.detail * goldenRatio + key) * goldenRatio >> (64 - slotBits);; ++slot) {
+            Entry& entry = (*entries_)[slot % slotCount];
+            if ((entry.identity.key == key && entry.identity.signature == signature) || !entry.routine)
+                return entry;
+        }
     }
 
     void clear();
