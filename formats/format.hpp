@@ -92,7 +92,7 @@ struct Features {
     VkFormatFeatureFlags2 buffer = 0;
 };
 
-/// What the driver does with a format, under the current profile. Nothing, for an unknown one.
+/// What the driver can do with a format; device/ says how much of it is offered. Nothing, for an unknown one.
 Features features(VkFormat format);
 
 /// For an optimally tiled 2D image.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "base/assert.hpp"
 #include "base/log.hpp"
 
 namespace extrema::formats {
@@ -90,6 +91,7 @@ Image::Image(const ImageDescription& description) : description_(description) {
 
 // A plane is laid out like an image of its own, since one may alias it.
 void Image::addPlane(VkFormat format, VkExtent3D extent) {
+    EXTREMA_ASSERT(planeCount_ < std::size(planes_));
     Plane plane{format, extent};
     if (planeCount_ > 0)
         plane.offset = planes_[planeCount_ - 1].offset + planes_[planeCount_ - 1].bytes;
@@ -142,6 +144,7 @@ Surface Image::planeSurface(const Plane& plane, uint32_t level, uint32_t firstLa
     // A view of the slices of a 3D image may outlast them in a smaller level.
     firstLayer = std::min(firstLayer, layout.layers - 1);
     const uint64_t offset = plane.levelOffsets[level] + firstLayer * layout.layerPitch;
+    EXTREMA_ASSERT(offset + layout.layerPitch <= plane.bytes);
     return {plane.memory ? plane.memory + offset : nullptr,
             plane.format,
             layout.extent.width,

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "base/arena.hpp"
+#include "base/assert.hpp"
 #include "base/cpu.hpp"
 #include "base/log.hpp"
 #include "ir/fold.hpp"
@@ -228,6 +229,7 @@ struct Builder::State {
 };
 
 Builder::Builder(uint32_t lanes) : state_(std::make_unique<State>()), function_(&state_->function) {
+    EXTREMA_ASSERT(lanes == defaultLanes || lanes == maxLanes);
     state_->function.lanes = lanes;
     state_->function.code.reserve(1024);
     state_->scopeOf.reserve(1024);
@@ -236,6 +238,7 @@ Builder::Builder(uint32_t lanes) : state_(std::make_unique<State>()), function_(
 }
 
 Builder::~Builder() {
+    EXTREMA_ASSERT(currentBuilder == this);
     currentBuilder = state_->outer;
 }
 

@@ -5,6 +5,7 @@
 #include <cstring>
 #include <utility>
 
+#include "base/assert.hpp"
 #include "ir/interpreter/step.hpp"
 
 namespace extrema::ir {
@@ -185,6 +186,7 @@ bool hasConstantOperands(const Function& function, const Instruction& instructio
 /// Constants are folded by the interpreter's own handlers, so folding cannot change a result.
 Value evaluate(Builder& builder, const Instruction& instruction) {
     const Function& function = builder.function();
+    EXTREMA_ASSERT(info(instruction.op).operandCount <= 3 && hasConstantOperands(function, instruction));
     constexpr uint32_t slotBytes = maxLanes * 8;
     alignas(64) std::byte frame[4 * slotBytes];
     StepOperands operands;

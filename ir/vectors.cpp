@@ -1,8 +1,11 @@
 #include "ir/vectors.hpp"
 
+#include "base/assert.hpp"
+
 namespace extrema::ir {
 
 UInt pickWords(std::span<const UInt> values, FunctionRef<uint32_t(uint32_t)> source) {
+    EXTREMA_ASSERT(!values.empty() && values.size() <= 4);
     const uint32_t lanes = laneCount();
     const UInt index = laneConstant([&](uint32_t lane) { return source(lane) % (2 * lanes); });
     const UInt low = shuffle(values[0], values[values.size() > 1 ? 1 : 0], index);

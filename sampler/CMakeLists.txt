@@ -1,1 +1,1 @@
-extrema_layer(sampler USES extrema_formats)
+extrema_layer(sampler USES extrema_device)

@@ -1,5 +1,7 @@
 #include "sampler/context.hpp"
 
+#include "base/assert.hpp"
+
 namespace extrema::sampler {
 
 uint32_t Context::axes() const {
@@ -36,10 +38,12 @@ bool Context::uses(uint32_t component) const {
 }
 
 Float Level::scale(uint32_t axis) const {
+    EXTREMA_ASSERT(axis < 3);
     return ir::as<Float>(entry(offsetof(Plane, scales) + axis * sizeof(LevelTable<float>)));
 }
 
 Int Level::last(uint32_t axis) const {
+    EXTREMA_ASSERT(axis < 3);
     if (axis == 2)
         return ir::as<Int>(entry(offsetof(Plane, lastLayer)));
     return ir::as<Int>(axis == 0 ? lastTexel() & 0xffffU : lastTexel() >> 16U);

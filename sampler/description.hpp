@@ -4,14 +4,15 @@
 #include <memory>
 #include <optional>
 
+#include "device/limits.hpp"
 #include "formats/image.hpp"
 
 namespace extrema::sampler {
 
-constexpr uint32_t subTexelPrecisionBits = 8;
-constexpr uint32_t mipmapPrecisionBits = 8;
-constexpr float maxAnisotropy = 16;
-constexpr float maxLodBias = 16;
+using device::maxAnisotropy;
+using device::maxLodBias;
+using device::mipmapPrecisionBits;
+using device::subTexelPrecisionBits;
 
 struct YcbcrConversion {
     VkSamplerYcbcrModelConversion model{};

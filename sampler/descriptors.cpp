@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cstring>
 
-#include "base/settings.hpp"
+#include "device/description.hpp"
 #include "sampler/state.hpp"
 
 namespace extrema::sampler {
@@ -202,7 +202,7 @@ std::shared_ptr<const Sampler> makeSampler(const SamplerDescription& description
     state.linearMinification = description.minFilter == VK_FILTER_LINEAR;
     state.linearMipmaps = description.mipmapMode == VK_SAMPLER_MIPMAP_MODE_LINEAR;
     state.anisotropic = description.maxAnisotropy > 1;
-    if (settings().profile.filterMinmax)
+    if (device::description().features.samplerFilterMinmax)
         state.reductionMode = description.reductionMode;
     for (uint32_t axis = 0; axis < 3; ++axis) {
         state.addressModes |= (description.addressModes[axis] & 7U) << (axis * State::entryBits);

@@ -1,6 +1,6 @@
 #include "sampler/sampling.hpp"
 
-#include "base/settings.hpp"
+#include "device/description.hpp"
 #include "sampler/coordinates/level_of_detail.hpp"
 #include "sampler/filtering/texel_filtering.hpp"
 #include "sampler/filtering/ycbcr.hpp"
@@ -9,7 +9,7 @@
 namespace extrema::sampler {
 namespace {
 
-/// What G, B and A hold after MIN or MAX filtering, when the profile leaves them undefined.
+/// What G, B and A hold after MIN or MAX filtering, when the device leaves them undefined.
 constexpr float undefinedComponent = 12345.0F;
 
 } // namespace
@@ -22,7 +22,7 @@ Texel sample(const Context& context) {
 
     // The specification swizzles each texel. Filters treat components alike, so swizzling once gives the same.
     Texel color = swizzleComponents(context, filterTexels(context, position, detail));
-    if (!context.averages() && !settings().profile.filterMinmaxComponentMapping)
+    if (!context.averages() && !device::description().properties.filterMinmaxImageComponentMapping)
         color[1] = color[2] = color[3] = ir::as<UInt>(Float(undefinedComponent));
     return color;
 }

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "base/vulkan.hpp"
+#include "device/limits.hpp"
 
 namespace extrema::sampler {
 struct View;
@@ -16,8 +17,8 @@ struct Sampler;
 
 namespace extrema::shader {
 
-constexpr uint32_t maxDescriptorSets = 8;
-constexpr uint32_t maxPushConstantBytes = 256;
+using device::maxDescriptorSets;
+using device::maxPushConstantBytes;
 
 /// A descriptor of any type. All zeros is a null descriptor.
 union Descriptor {

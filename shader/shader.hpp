@@ -20,7 +20,7 @@ enum class Primitive : uint8_t { Unspecified, Points, Lines, Triangles, Quads, I
 enum class Spacing : uint8_t { Unspecified, Equal, FractionalEven, FractionalOdd };
 enum class Winding : uint8_t { Unspecified, Clockwise, CounterClockwise };
 
-constexpr uint32_t maxStreams = 4;
+constexpr uint32_t maxStreams = device::maxFeedbackBuffers;
 
 /// One word that transform feedback captures.
 struct Capture {
@@ -32,7 +32,7 @@ struct Capture {
 /// What the pipeline needs to know about a shader. It is trivially copyable.
 struct Interface {
     VkShaderStageFlagBits stage{};
-    uint32_t lanes = ir::defaultLanes;
+    uint32_t lanes = device::subgroupSize;
     std::bitset<slot::count> inputs;  ///< The slots that the code may read.
     std::bitset<slot::count> outputs; ///< The slots that the code may write.
     uint32_t systemValues = 0;        ///< A bit for each SystemValue that the code may read.
@@ -80,7 +80,7 @@ struct Source {
     const char* entryPoint = "main";
     const VkSpecializationInfo* specialization = nullptr;
     const ResourceLayout* layout = nullptr;
-    uint32_t lanes = ir::defaultLanes;
+    uint32_t lanes = device::subgroupSize;
     bool viewIndexFromDeviceIndex = false; ///< The built-in ViewIndex then reads zero.
 };
 

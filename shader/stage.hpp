@@ -3,13 +3,14 @@
 
 #include <cstdint>
 
+#include "device/limits.hpp"
 #include "ir/typed.hpp"
 
 namespace extrema::shader {
 
 /// Inputs and outputs are 32-bit words, each in a slot. A 16-bit value is widened to one; a 64-bit value takes two.
 namespace slot {
-constexpr uint32_t locations = 32;
+constexpr uint32_t locations = device::maxLocations;
 constexpr uint32_t user = 0;             ///< + 4 * Location + Component
 constexpr uint32_t patch = 128;          ///< Likewise, for Patch variables.
 constexpr uint32_t secondSource = patch; ///< + Component, for a fragment output with Index 1.

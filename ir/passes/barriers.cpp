@@ -2,6 +2,7 @@
 #include <unordered_map>
 
 #include "base/arena.hpp"
+#include "base/assert.hpp"
 #include "ir/passes/liveness.hpp"
 #include "ir/passes/passes.hpp"
 
@@ -100,6 +101,7 @@ private:
             return output_.moved(value);
         if (homes_[value.id] != noHome)
             return restore(instruction.type, lowered_.uniform[value.id] != 0, homes_[value.id]);
+        EXTREMA_ASSERT(costs_[value.id] <= maxRecomputed);
         for (Value& operand : instruction.operands)
             operand = recover(operand);
         return output_.append(instruction);

@@ -12,6 +12,7 @@
 #include <algorithm>
 #include <bit>
 
+#include "base/assert.hpp"
 #include "ir/passes/copier.hpp"
 #include "ir/passes/lane_patterns.hpp"
 #include "ir/passes/passes.hpp"
@@ -176,6 +177,7 @@ public:
 
     /// Each group of lanes has consecutive vectors.
     void interleaved() {
+        EXTREMA_ASSERT(step_ >= cluster_.span && step_ <= 4);
         const uint32_t lanes = laneCount();
         const Vector4 components = storedWords();
         Vector4 values;
@@ -256,6 +258,7 @@ private:
 
     /// Loads or stores the `index`th register's worth of elements, in memory order.
     Value accessRuns(Value value, uint32_t index, Mask mask) const {
+        EXTREMA_ASSERT(step_ != 0 && std::has_single_bit(group_));
         const uint32_t lanes = laneCount();
         const uint32_t perGroup = group_ * step_;
         const uint32_t length = std::min(perGroup, lanes);

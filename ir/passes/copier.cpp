@@ -1,5 +1,6 @@
 #include "ir/passes/copier.hpp"
 
+#include "base/assert.hpp"
 #include "base/log.hpp"
 #include "ir/passes/passes.hpp"
 
@@ -84,6 +85,7 @@ bool Copier::hasSameOperands(const Instruction& old, const Instruction& copy) co
 }
 
 void Copier::copy(uint32_t index) {
+    EXTREMA_ASSERT(source_.code[index].op != Op::Call && source_.code[index].op != Op::CallResult);
     Instruction instruction = translated(index);
     Value& result = values_[index];
     if (hasty_ && info(instruction.op).kind == Kind::Lanewise && hasSameOperands(source_.code[index], instruction)) {

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 
+#include "base/assert.hpp"
 #include "ir/passes/copier.hpp"
 #include "ir/passes/passes.hpp"
 #include "ir/passes/shape.hpp"
@@ -40,6 +41,7 @@ public:
             else
                 lowerOperation(index);
         }
+        EXTREMA_ASSERT(frames_.empty() && entries_.empty());
         return builder_.finish();
     }
 
@@ -152,13 +154,16 @@ private:
         const auto frame = std::find_if(frames_.rbegin(), frames_.rend(), [&](const Frame& each) {
             return shapes_.hasWaitingLanes(each.construct, index);
         });
+        EXTREMA_ASSERT(frame != frames_.rend());
         breakIf(frame->resume.value(), none(lanes));
     }
 
     void lowerBreak(uint32_t index) {
         const Instruction& instruction = source_.code[index];
         const Mask condition(copier_[instruction.operands[0]]);
-        const uint32_t waiting = std::ranges::find(frames_, instruction.immediate, &Frame::construct)->waiting;
+        const auto target = std::ranges::find(frames_, instruction.immediate, &Frame::construct);
+        EXTREMA_ASSERT(target != frames_.end());
+        const uint32_t waiting = target->waiting;
         const Mask lanes = active();
         const Mask before(builder_.loadVariable(waiting));
         builder_.storeVariable(waiting, (before | (lanes & condition)).value);
@@ -166,7 +171,10 @@ private:
     }
 
     /// Lane 0 of a uniform or affine value, as a uniform one.
-    Value firstLane(Value old) { return shapes_.isUniform(old) ? copier_[old] : firstLanes_[old.id]; }
+    Value firstLane(Value old) {
+        EXTREMA_ASSERT(shapes_.isUniform(old) || firstLanes_[old.id]);
+        return shapes_.isUniform(old) ? copier_[old] : firstLanes_[old.id];
+    }
 
     void trackFirstLane(uint32_t index) {
         const Instruction& instruction = source_.code[index];

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "base/assert.hpp"
 #include "ir/passes/copier.hpp"
 #include "ir/passes/shape.hpp"
 #include "ir/typed.hpp"
@@ -168,6 +169,7 @@ Pairing assessPairing(const Function& function) {
 }
 
 Function pairInstances(const Function& function, uint32_t upperImport) {
+    EXTREMA_ASSERT(assessPairing(function) != Pairing::Unsuitable);
     return Pairer(function, upperImport).run();
 }
 

@@ -1,5 +1,14 @@
 // A long chain of dependent arithmetic leaves most of an AVX-512 core idle. Two instances in one function of twice the
 // lanes give it two chains to overlap.
+//
+//     16 lanes, instance i               32 lanes, instance i
+//     a = Instance                       a = 2 * Instance + lane / 16
+//     b = Shuffle x, x, n         =>     b = Shuffle x, x, n % 16 + (lane & 16)
+//     Call f, b                          If lane < 16: Call f, b   If lane >= 16: Call f', b
+//
+// It is sound because each half sees only its own lanes and scratch memory, and because a function that could tell the
+// order of its instances (by a barrier, an atomic or a host call) is never paired. What was uniform may now differ
+// between the halves, and the shape analysis that follows finds that out afresh.
 #pragma once
 
 #include "ir/function.hpp"

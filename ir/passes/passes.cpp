@@ -1,17 +1,37 @@
 #include "ir/passes/passes.hpp"
 
+#include <algorithm>
+
+#include "base/assert.hpp"
 #include "base/log.hpp"
 #include "base/settings.hpp"
 #include "ir/passes/shape.hpp"
+#include "ir/typing.hpp"
 
 namespace extrema::ir {
 namespace {
 
 Function checked(const char* pass, Function function) {
-    if (settings().debug.checkIr)
-        if (const std::string fault = validate(function); !fault.empty())
-            throw Error(formatText("IR: after %s, %s", pass, fault.c_str()));
-    return function;
+    if (!settings().debug.checkIr && !assertionsAreOn)
+        return function;
+    const std::string fault = validate(function);
+    if (fault.empty())
+        return function;
+    const std::string message = formatText("IR: after %s, %s", pass, fault.c_str());
+    if (assertionsAreOn)
+        failAssertion(message.c_str());
+    throw Error(message);
+}
+
+/// What every tier takes for granted.
+bool isFullyLowered(const Lowered& lowered) {
+    return std::ranges::all_of(lowered.function.code, [&](const Instruction& each) {
+        for (uint32_t i = 0; i < info(each.op).operandCount; ++i)
+            if ((info(each.op).kind == Kind::Control || mustBeUniform(each.op, i)) &&
+                lowered.uniform[each.operands[i].id] == 0)
+                return false;
+        return each.op != Op::Call && each.op != Op::Active;
+    });
 }
 
 } // namespace
@@ -34,6 +54,7 @@ Lowered withShapes(Function function) {
         lowered.uniform.push_back(stride == 0 ? 1 : 0);
     for (const int32_t stride : shapes.variableStrides)
         lowered.uniformVariables.push_back(stride == 0 ? 1 : 0);
+    EXTREMA_ASSERT(isFullyLowered(lowered));
     return lowered;
 }
 

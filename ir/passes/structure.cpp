@@ -1,5 +1,6 @@
 #include "ir/passes/structure.hpp"
 
+#include "base/assert.hpp"
 #include "ir/typing.hpp"
 
 namespace extrema::ir {
@@ -16,8 +17,10 @@ Structure::Structure(const Function& function)
             current = index;
             currentLoop = op == Op::Loop ? index : currentLoop;
         } else if (op == Op::Else) {
+            EXTREMA_ASSERT(function.code[current].op == Op::If);
             end_[current] = index;
         } else if (op == Op::End) {
+            EXTREMA_ASSERT(current != 0);
             end_[index] = std::exchange(end_[current], index);
             currentLoop = loop_[current];
             current = parent_[current];

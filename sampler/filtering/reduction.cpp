@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <limits>
 
+#include "base/assert.hpp"
+
 namespace extrema::sampler {
 namespace {
 
@@ -34,6 +36,7 @@ UInt bytesOfWord(UInt texel, uint32_t word) {
 
 // The two products are rounded down and have opposite signs, so the error is unbiased, and below one step.
 UInt averageHalves(UInt first, UInt second, Weight weight) {
+    EXTREMA_ASSERT(weight.precision == 8 || weight.precision == 16);
     const UInt share = ir::pickBytes(weight.bits, weight.precision == 8 ? firstByteHigh : lowHalfTwice);
     const UInt kept = UInt::apply(Op::Sub16, first, UInt::apply(Op::MulHighU16, first, share));
     return UInt::apply(Op::Add16, kept, UInt::apply(Op::MulHighU16, second, share));

@@ -2,7 +2,7 @@
 
 #include <limits>
 
-#include "base/settings.hpp"
+#include "device/description.hpp"
 
 namespace extrema::sampler {
 namespace {
@@ -14,11 +14,11 @@ UInt one(const formats::Format& format) {
 }
 
 uint32_t opaqueComponent(const formats::Format& format) {
-    if (!settings().profile.rgba4OpaqueBlack && format.format == VK_FORMAT_R4G4B4A4_UNORM_PACK16)
-        return 0;
-    if (!settings().profile.rgba4OpaqueBlack && format.format == VK_FORMAT_B4G4R4A4_UNORM_PACK16)
-        return 2;
-    return 3;
+    if (device::description().properties.rgba4OpaqueBlackSwizzled)
+        return 3;
+    return format.format == VK_FORMAT_R4G4B4A4_UNORM_PACK16   ? 0
+           : format.format == VK_FORMAT_B4G4R4A4_UNORM_PACK16 ? 2
+                                                              : 3;
 }
 
 UInt customBorderColor(const Context& context, uint32_t component) {

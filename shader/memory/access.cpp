@@ -1,5 +1,6 @@
 #include "shader/memory/access.hpp"
 
+#include "base/assert.hpp"
 #include "shader/memory/bounds.hpp"
 #include "shader/memory/descriptor.hpp"
 #include "shader/memory/interface.hpp"
@@ -102,6 +103,7 @@ class PrivateRange {
 public:
     PrivateRange(Context& context, const Pointer& pointer) : isTable_(pointer.space == Space::Table) {
         const Variable& variable = *pointer.variable;
+        EXTREMA_ASSERT(isTable_ || variable.scratch.present());
         const ir::UInt first = pointer.totalOffset();
         mask_ = context.ranges.isBelow(first, variable.type->scalars - pointer.type->scalars + 1, isTable_);
         stride_ = variable.scalarBytes() * (isTable_ ? 1 : context.interface.lanes);

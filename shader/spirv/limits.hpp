@@ -3,6 +3,8 @@
 
 #include <cstdint>
 
+#include "device/limits.hpp"
+
 namespace extrema::shader::limits {
 
 constexpr uint32_t moduleBytes = 64U << 20;
@@ -15,7 +17,7 @@ constexpr uint32_t privateScalars = 1U << 19;      ///< Of one invocation's dyna
 constexpr uint32_t sharedBytes = 1U << 20;
 constexpr uint32_t geometryInvocations = 128;
 constexpr uint32_t geometryVertices = 1024;
-constexpr uint32_t patchVertices = 32;
-constexpr uint32_t workgroupInvocations = 1024;
+constexpr uint32_t patchVertices = device::maxPatchSize;
+constexpr uint32_t workgroupInvocations = device::maxWorkgroupInvocations;
 
 } // namespace extrema::shader::limits

@@ -1,5 +1,6 @@
 #include "shader/translate/flow.hpp"
 
+#include "base/assert.hpp"
 #include "shader/spirv/instruction.hpp"
 
 namespace extrema::shader {
@@ -20,12 +21,14 @@ void Flow::beginIf(ir::Mask condition) {
 }
 
 void Flow::beginElse() {
+    EXTREMA_ASSERT(open_.size() > 1);
     flush();
     open_.back().serial = ++serial_;
     builder_.beginElse();
 }
 
 void Flow::end() {
+    EXTREMA_ASSERT(open_.size() > 1);
     flush();
     open_.pop_back();
     builder_.end();

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "base/assert.hpp"
 #include "ir/passes/shape.hpp"
 
 namespace extrema::shader {
@@ -61,6 +62,7 @@ private:
         const bool isWholeQuads = is(callee, Import::WholeQuads);
         for (size_t argument = 0; isWholeQuads && argument < arguments_.size(); ++argument)
             callee.detail |= uint64_t{arguments_[argument]} << argument;
+        EXTREMA_ASSERT(!isWholeQuads || arguments_.size() == callee.resultCount);
         arguments_.clear();
         lastCallIsComplete_ = isWholeQuads || is(callee, Import::LoadInput) || is(callee, Import::SystemValue);
     }
