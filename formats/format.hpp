@@ -95,7 +95,4 @@ struct Features {
 /// What the driver can do with a format; device/ says how much of it is offered. Nothing, for an unknown one.
 Features features(VkFormat format);
 
-/// For an optimally tiled 2D image.
-VkSampleCountFlags sampleCounts(VkFormat format);
-
 } // namespace extrema::formats

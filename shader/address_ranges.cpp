@@ -5,7 +5,7 @@
 #include <shared_mutex>
 #include <utility>
 
-#include "ir/runtime/lasting.hpp"
+#include "base/lasting.hpp"
 
 namespace extrema::shader {
 
@@ -17,7 +17,7 @@ struct Registry {
     uint64_t largest = 0;
 };
 
-ir::Lasting<Registry> registry;
+Lasting<Registry> registry;
 
 } // namespace
 

@@ -30,7 +30,7 @@ uint64_t report(uint64_t siteAddress, uint64_t ownerAddress, uint64_t amount) {
         const std::string owner = name.empty() ? "an unnamed pipeline" : "pipeline \"" + name + "\"";
         const std::string number = site.text->ends_with("address") ? formatText("0x%" PRIx64, amount)
                                                                    : std::to_string(static_cast<int64_t>(amount));
-        logLine("%s shader of %s: %s %s", nameOfStage(site.stage), owner.c_str(), site.text->c_str(), number.c_str());
+        logError("%s shader of %s: %s %s", nameOfStage(site.stage), owner.c_str(), site.text->c_str(), number.c_str());
     } catch (const std::bad_alloc&) {
         site.reported = false;
     }

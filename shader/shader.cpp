@@ -2,6 +2,7 @@
 
 #include "base/settings.hpp"
 #include "base/summary.hpp"
+#include "base/thread.hpp"
 #include "shader/imports.hpp"
 #include "shader/spirv/instruction.hpp"
 #include "shader/translate/whole_quads.hpp"
@@ -12,11 +13,16 @@ namespace extrema::shader {
 
 namespace {
 
+/// Translation recurses as deeply as the shader nests, and the application's thread may have a small stack.
 Translation validateAndTranslate(const Source& source) {
-    const ActivityScope activity(Activity::Translate);
-    if (settings().debug.validate)
-        validateModule(source.code);
-    return translate(source);
+    Translation translation;
+    runOnLargeStack([&] {
+        const ActivityScope activity(Activity::Translate);
+        if (settings().debug.validate)
+            validateModule(source.code);
+        translation = translate(source);
+    });
+    return translation;
 }
 
 } // namespace

@@ -13,6 +13,7 @@
 #include <bit>
 
 #include "base/assert.hpp"
+#include "base/summary.hpp"
 #include "ir/passes/copier.hpp"
 #include "ir/passes/lane_patterns.hpp"
 #include "ir/passes/passes.hpp"
@@ -353,6 +354,7 @@ Function coalesceAccesses(const Function& function) {
         default: first.op == Op::Load ? emitter.loadLaneByLane(spill) : emitter.storeLaneByLane(spill);
         }
         emitter.finishPartialLanes();
+        tally(Tally::AccessesCoalesced);
         copyOthersUntil(cluster.last());
     }
     for (; next < function.code.size(); ++next)

@@ -111,7 +111,7 @@ TEST_CASE("BC4 reads the same endpoints as unsigned or signed") {
     CHECK(asSigned[1][0] == 32767 * 5 / 7);
 }
 
-TEST_CASE("BC7 and BC6H interpolate between their endpoints") {
+TEST_CASE("BC7 and BC6H interpolate between their endpoints", "[textureCompressionBC]") {
     const auto bc7 = decodeRgba(VK_FORMAT_BC7_UNORM_BLOCK, fromFields({{7, 64},
                                                                        {7, 0},
                                                                        {7, 127},
@@ -135,7 +135,7 @@ TEST_CASE("BC7 and BC6H interpolate between their endpoints") {
     CHECK(bc6h[1] == std::array<uint16_t, 4>{0x7bff, 0, 0, 0x3c00});
 }
 
-TEST_CASE("ETC2 gives each half of a block its own colour, and EAC widens 11 bits") {
+TEST_CASE("ETC2 gives each half of a block its own colour, and EAC widens 11 bits", "[textureCompressionETC2]") {
     const auto halves = decodeRgba(VK_FORMAT_ETC2_R8G8B8_UNORM_BLOCK, {0x81, 0x42, 0x23, 0x04});
     CHECK(halves[0] == Rgba{8 * 17 + 2, 4 * 17 + 2, 2 * 17 + 2, 255});
     CHECK(halves[3] == Rgba{1 * 17 + 5, 2 * 17 + 5, 3 * 17 + 5, 255});
@@ -143,7 +143,7 @@ TEST_CASE("ETC2 gives each half of a block its own colour, and EAC widens 11 bit
     CHECK(decode<uint16_t, 1>(VK_FORMAT_EAC_R11_UNORM_BLOCK, {100, 0x20})[0][0] == (value << 5 | value >> 6));
 }
 
-TEST_CASE("ASTC decodes constant, weighted and illegal blocks") {
+TEST_CASE("ASTC decodes constant, weighted and illegal blocks", "[textureCompressionASTC_LDR]") {
     const Block constant =
         fromFields({{12, 0xdfc}, {52, ~0ULL}, {16, 0x1234}, {16, 0x5678}, {16, 0x9abc}, {16, 0xffff}});
     CHECK(decodeRgba(VK_FORMAT_ASTC_6x5_SRGB_BLOCK, constant)[29] == Rgba{0x12, 0x56, 0x9a, 255});

@@ -27,5 +27,4 @@ endfunction()
 
 extrema_fuzzer(spirv extrema_shader)
 extrema_fuzzer(pipeline_cache extrema_shader)
-target_sources(fuzz_pipeline_cache PRIVATE ${PROJECT_SOURCE_DIR}/icd/pipeline/shader_record.cpp
-                                           ${PROJECT_SOURCE_DIR}/icd/core/hash.cpp)
+target_sources(fuzz_pipeline_cache PRIVATE ${PROJECT_SOURCE_DIR}/icd/pipeline/shader_record.cpp)

@@ -72,6 +72,7 @@ private:
 void checkAccesses(const Accesses& accesses, bool stores, std::mt19937& random) {
     const Program program("accesses", [&] { emitAccesses(accesses, stores); },
                           {accesses.lanes, extrema::Tier::Compile});
+    REQUIRE(program.tier() == extrema::Tier::Compile);
     const Guarded memory;
     const uint32_t pitch = accesses.group * accesses.step + 5;
     for (const uint32_t first : {100U, 0U - 2 * accesses.step, memoryWords - 21, 0x12345678U}) {

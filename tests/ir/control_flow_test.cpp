@@ -252,6 +252,8 @@ TEST_CASE("instances that run in pairs give the results that they would alone") 
         }
         const Program program("pairs", [&] { emitForPairs(body); },
                               {.tier = extrema::Tier::Compile, .allowsPairs = true});
+        REQUIRE(program.tier() == extrema::Tier::Compile);
+        REQUIRE(program.isPaired() == (extrema::abilitiesOf(extrema::settings().isa).registerWords == defaultLanes));
         std::array<Record, 8> actual;
         for (Record& memory : actual)
             memory.seed = static_cast<uint32_t>(random());

@@ -23,12 +23,19 @@ void checkHashes(int frames = 1) {
     CHECK(pixels::hashScenes(frames) == recordedHashes());
 }
 
-/// In the parent, runs the test case again under each environment. In a child, checks the hashes.
-void checkHashesUnder(const std::vector<test::Environment>& environments, int frames = 1) {
+/// In the parent, runs the test case again under each environment, and expects the summary to count something under
+/// each of the names `taken`. In a child, checks the hashes.
+void checkHashesUnder(const std::vector<test::Environment>& environments, const std::vector<std::string>& taken = {}) {
     if (test::inChild())
-        return checkHashes(frames);
-    for (const test::Environment& environment : environments)
-        test::rerunInChild(environment);
+        return checkHashes();
+    for (test::Environment environment : environments) {
+        environment.emplace_back("EXTREMA_DEBUG=summary");
+        const test::ChildResult child = test::rerunInChild(environment);
+        for (const std::string& name : taken) {
+            CAPTURE(environment, name);
+            CHECK(test::summaryCount(child, name) > 0);
+        }
+    }
 }
 
 void flushDenormals() {
@@ -46,21 +53,38 @@ void flushDenormals() {
 TEST_CASE("The interpreter gives the recorded pixels on every instruction set") {
     checkHashesUnder({{"EXTREMA_TIER=interpret", "EXTREMA_ISA=auto"},
                       {"EXTREMA_TIER=interpret", "EXTREMA_ISA=avx2"},
-                      {"EXTREMA_TIER=interpret", "EXTREMA_ISA=baseline"}});
+                      {"EXTREMA_TIER=interpret", "EXTREMA_ISA=baseline"}},
+                     {"programs interpreted"});
 }
 
-TEST_CASE("Quick code gives the recorded pixels on both its instruction sets") {
-    checkHashesUnder({{"EXTREMA_TIER=quick", "EXTREMA_ISA=auto"}, {"EXTREMA_TIER=quick", "EXTREMA_ISA=avx2"}});
+TEST_CASE("Quick code gives the recorded pixels on each of its instruction sets") {
+    checkHashesUnder({{"EXTREMA_TIER=quick", "EXTREMA_ISA=auto"}, {"EXTREMA_TIER=quick", "EXTREMA_ISA=avx2"}},
+                     {"programs in quick code"});
 }
 
 TEST_CASE("The compiler gives the recorded pixels on every instruction set") {
-    checkHashesUnder({{"EXTREMA_TIER=compile", "EXTREMA_ISA=auto"},
-                      {"EXTREMA_TIER=compile", "EXTREMA_ISA=avx2"},
-                      {"EXTREMA_TIER=compile", "EXTREMA_ISA=baseline"}});
+    if (test::hasCompiler())
+        checkHashesUnder({{"EXTREMA_TIER=compile", "EXTREMA_ISA=auto"},
+                          {"EXTREMA_TIER=compile", "EXTREMA_ISA=avx2"},
+                          {"EXTREMA_TIER=compile", "EXTREMA_ISA=baseline"}},
+                         {"programs compiled"});
 }
 
-TEST_CASE("The pixels stay the same while hot programs change tier") {
-    checkHashesUnder({{"EXTREMA_TIER=auto"}, {"EXTREMA_TIER=auto", "EXTREMA_ISA=avx2"}}, 25);
+TEST_CASE("The pixels stay the same while hot programs change tier", "[slow]") {
+    if (test::inChild())
+        return checkHashes(std::stoi(std::getenv("FRAMES")));
+    if (!test::hasCompiler())
+        return;
+    // How many frames pass before the compiler's thread is done depends on the machine.
+    const std::string isa = GENERATE("EXTREMA_ISA=auto", "EXTREMA_ISA=avx2");
+    uint64_t inlined = 0;
+    for (int frames = 25; inlined == 0 && frames <= 1600; frames *= 4) {
+        const test::ChildResult child =
+            test::rerunInChild({"EXTREMA_TIER=auto", isa, "EXTREMA_DEBUG=summary", "FRAMES=" + std::to_string(frames)});
+        inlined =
+            std::min(test::summaryCount(child, "programs compiled"), test::summaryCount(child, "routines inlined"));
+    }
+    CHECK(inlined > 0);
 }
 
 TEST_CASE("The number of threads does not change the pixels") {

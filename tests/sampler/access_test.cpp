@@ -49,7 +49,8 @@ TEST_CASE("A fetch gives the texel, or zero with alpha substituted when any coor
     CHECK(matches);
 }
 
-TEST_CASE("Storage images with no declared format are read and written within their bounds") {
+TEST_CASE("Storage images with no declared format are read and written within their bounds",
+          "[shaderStorageImageReadWithoutFormat][shaderStorageImageWriteWithoutFormat]") {
     using Case = std::pair<VkFormat, uint32_t>;
     const auto [format, bytes] = GENERATE(Case{VK_FORMAT_R8_UINT, 1}, Case{VK_FORMAT_R8G8B8A8_UINT, 4},
                                           Case{VK_FORMAT_R16G16B16A16_UINT, 8}, Case{VK_FORMAT_R32G32B32A32_UINT, 16});
@@ -82,7 +83,8 @@ TEST_CASE("Storage images with no declared format are read and written within th
     CHECK(actual == expected);
 }
 
-TEST_CASE("Atomics reach a texel of a 64-bit image, and do nothing out of bounds") {
+TEST_CASE("Atomics reach a texel of a 64-bit image, and do nothing out of bounds",
+          "[VK_EXT_shader_image_atomic_int64][shaderImageInt64Atomics]") {
     const Image image(test::device(), {.format = VK_FORMAT_R64_UINT, .width = 2, .usage = VK_IMAGE_USAGE_STORAGE_BIT});
     image.upload(std::vector<uint64_t>{1, 2});
     dispatch({storageImage(image.view())}, R"(
@@ -94,7 +96,7 @@ TEST_CASE("Atomics reach a texel of a 64-bit image, and do nothing out of bounds
     CHECK(image.download<uint64_t>() == std::vector<uint64_t>{0x200000001, 0x200000002});
 }
 
-TEST_CASE("Each sample of a multisampled storage image is its own") {
+TEST_CASE("Each sample of a multisampled storage image is its own", "[shaderStorageImageMultisample]") {
     const Image image(test::device(), {.format = VK_FORMAT_R32_UINT, .width = 3, .height = 3, .samples = 4});
     const Buffer results(test::device(), 6 * sizeof(uint32_t));
     dispatch({storageImage(image.view()), storageBuffer(results)}, R"(
@@ -123,7 +125,7 @@ TEST_CASE("A texel buffer view bounds reads and writes") {
     CHECK(buffer.read<uint32_t>() == expected);
 }
 
-TEST_CASE("A 2D view of a 3D image shows one slice") {
+TEST_CASE("A 2D view of a 3D image shows one slice", "[sampler2DViewOf3D]") {
     const Image image(test::device(), {.format = VK_FORMAT_R32_SFLOAT,
                                        .depth = 3,
                                        .type = VK_IMAGE_VIEW_TYPE_3D,

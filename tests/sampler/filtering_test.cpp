@@ -94,7 +94,7 @@ TEST_CASE("Component mapping applies after the reduction") {
     CHECK(sampleAt(view, {.reduction = maximum}, {{0.5F, 0.5F}}) == Result{1, 0.75F, 1, 0});
 }
 
-TEST_CASE("Anisotropic taps lie along the major axis of the finer level, and MIN spans them") {
+TEST_CASE("Anisotropic taps lie along the major axis of the finer level, and MIN spans them", "[samplerAnisotropy]") {
     const Image image(test::device(), {.format = VK_FORMAT_R32_SFLOAT, .width = 16, .height = 1, .levels = 2});
     image.upload(std::vector<float>{0, 0, 0, 0, 2, 3, 3, 3, 3, 3, 3, 4, 9, 9, 9, 9});
     image.upload(std::vector<float>(8, 100), {1});
@@ -122,7 +122,8 @@ TEST_CASE("The level of detail is the logarithm of the scale, plus the bias, wit
     CHECK(lodOf("textureSize(t, 2), textureQueryLevels(t), 0", 1) == Result{16, 16, 7, 0});
 }
 
-TEST_CASE("A view's minimum LOD holds back sampling, and hides finer levels from fetches and gathers") {
+TEST_CASE("A view's minimum LOD holds back sampling, and hides finer levels from fetches and gathers",
+          "[VK_EXT_image_view_min_lod][minLod]") {
     const Image image = makeFlatLevels(16, {10, 11, 12, 13});
     const VkImageViewMinLodCreateInfoEXT minLod{VK_STRUCTURE_TYPE_IMAGE_VIEW_MIN_LOD_CREATE_INFO_EXT, nullptr, 2.5F};
     const auto view = image.makeView({.baseLevel = 1, .next = &minLod});
@@ -139,7 +140,8 @@ TEST_CASE("Opaque black is (0, 0, 0, 1) on the 4-bit formats, also at a filtered
     CHECK(sampleBorder(white.view(), VK_BORDER_COLOR_FLOAT_OPAQUE_BLACK, 0) == Result{0.5F, 0.5F, 0.5F, 1});
 }
 
-TEST_CASE("A border replaces the components that the format has, and is then swizzled") {
+TEST_CASE("A border replaces the components that the format has, and is then swizzled",
+          "[borderColorSwizzleFromImage][customBorderColorWithoutFormat]") {
     const VkSamplerCustomBorderColorCreateInfoEXT custom{
         VK_STRUCTURE_TYPE_SAMPLER_CUSTOM_BORDER_COLOR_CREATE_INFO_EXT, nullptr, {{0.125F, 0.25F, 0.5F, 0.75F}}};
     const VkComponentMapping reversed{VK_COMPONENT_SWIZZLE_A, VK_COMPONENT_SWIZZLE_B, VK_COMPONENT_SWIZZLE_G,

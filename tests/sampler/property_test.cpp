@@ -140,7 +140,8 @@ struct Trial {
 
 } // namespace
 
-TEST_CASE("MIN and MAX give exactly the extreme texel of non-zero weight, on each required format") {
+TEST_CASE("MIN and MAX give exactly the extreme texel of non-zero weight, on each required format",
+          "[VK_EXT_sampler_filter_minmax][samplerFilterMinmax]") {
     const uint32_t seed = GENERATE(range(0U, 24U));
     CAPTURE(seed);
     const TestFormat& format = requiredForMinMax[seed % 12];
@@ -160,7 +161,8 @@ TEST_CASE("MIN and MAX work per component, on every view type and with offsets")
     trial.checkSamples(trial.decodingError());
 }
 
-TEST_CASE("A weighted average is within a fiftieth of an 8-bit step, on every view type and with offsets") {
+TEST_CASE("A weighted average is within a fiftieth of an 8-bit step, on every view type and with offsets",
+          "[VK_EXT_non_seamless_cube_map][nonSeamlessCubeMap]") {
     const uint32_t seed = GENERATE(range(200U, 242U));
     CAPTURE(seed);
     Trial trial(seed, colorFormats[seed % 6], VkImageViewType(seed % viewTypes));

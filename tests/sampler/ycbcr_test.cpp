@@ -93,7 +93,8 @@ std::vector<PlaneData> planesOf(VkFormat format) {
 
 } // namespace
 
-TEST_CASE("Chroma is reconstructed from where it is sited") {
+TEST_CASE("Chroma is reconstructed from where it is sited",
+          "[VK_KHR_sampler_ycbcr_conversion][samplerYcbcrConversion]") {
     const VkFormat format =
         GENERATE(VK_FORMAT_G8_B8R8_2PLANE_420_UNORM, VK_FORMAT_G8_B8_R8_3PLANE_420_UNORM, VK_FORMAT_G8B8G8R8_422_UNORM);
     const bool midpoint = GENERATE(false, true);

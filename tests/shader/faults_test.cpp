@@ -1,5 +1,6 @@
 #include <random>
 
+#include <pthread.h>
 #include <sys/resource.h>
 
 #include "tests/shader/compute.hpp"
@@ -130,6 +131,28 @@ TEST_CASE("a module past the limits is refused quickly, and one below them runs"
         %Row = OpTypeArray %uint %billion
         %Huge = OpTypeArray %Row %billion
         %null = OpConstantNull %Huge)")));
+}
+
+TEST_CASE("the most deeply nested module can be translated from a thread with a small stack") {
+    if (test::delegatedToChild({}))
+        return;
+    struct Work {
+        Spirv module = nestedSelections(1023);
+        bool accepted = false;
+    } work;
+    test::device();
+    pthread_attr_t attributes;
+    REQUIRE(pthread_attr_init(&attributes) == 0);
+    REQUIRE(pthread_attr_setstacksize(&attributes, size_t{128} << 10) == 0);
+    const auto translate = [](void* own) -> void* {
+        static_cast<Work*>(own)->accepted = isAccepted(static_cast<Work*>(own)->module);
+        return nullptr;
+    };
+    pthread_t thread{};
+    REQUIRE(pthread_create(&thread, &attributes, translate, &work) == 0);
+    pthread_join(thread, nullptr);
+    pthread_attr_destroy(&attributes);
+    CHECK(work.accepted);
 }
 
 TEST_CASE("EXTREMA_DEBUG=validate refuses what only the validator finds") {
