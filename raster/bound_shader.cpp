@@ -1,6 +1,8 @@
 #include "raster/bound_shader.hpp"
 
 #include "base/log.hpp"
+#include "base/os/clock.hpp"
+#include "raster/timeout.hpp"
 
 namespace extrema::raster {
 
@@ -25,18 +27,19 @@ const char* BoundShader::stageName() const {
     }
 }
 
-std::string BoundShader::describe() const {
-    const char* kind = stageName();
+std::string BoundShader::describePipeline() const {
     const std::string pipeline = name();
-    return pipeline.empty() ? formatText("%s shader of an unnamed pipeline", kind)
-                            : formatText("%s shader of pipeline \"%s\"", kind, pipeline.c_str());
+    return pipeline.empty() ? "an unnamed pipeline" : "pipeline \"" + pipeline + "\"";
 }
 
-void BoundShader::run(const ir::Program& program, const shader::Resources& resources, const void* arguments,
-                      uint32_t instances) const {
-    const bool cancelled = resources.cancelled != nullptr && resources.cancelled->load(std::memory_order_relaxed) != 0;
-    if (cancelled || !program.run(arguments, instances))
-        throw Error("the " + describe() + " was still running");
+std::string BoundShader::describe() const {
+    return stageName() + (" shader of " + describePipeline());
+}
+
+void BoundShader::run(const ir::Program& program, const void* arguments, uint32_t instances) const {
+    const uint64_t start = mayTimeOut_ ? os::monotonicNanoseconds() : 0;
+    if (!program.run(arguments, instances))
+        throw Timeout("the " + describe() + " was still running" + shader_->whereStopped(), start);
 }
 
 } // namespace extrema::raster

@@ -4,7 +4,8 @@
 #include <mutex>
 #include <string>
 
-#include "ir/program_cache.hpp"
+#include "base/log.hpp"
+#include "raster/shared_program.hpp"
 #include "shader/shader.hpp"
 
 namespace extrema::raster {
@@ -17,22 +18,29 @@ public:
     const shader::Shader& shader() const { return *shader_; }
     const shader::Interface& interface() const { return shader_->interface(); }
 
-    /// The program that `emitter` makes for a key, made only the first time.
+    /// The program that `emitter` makes for a key, unless it is still at hand. An error in making it names the shader.
     template <class Key>
-    const ir::Program& program(const Key& key, FunctionRef<void()> emitter, bool allowsPairs = false) const {
-        return programs_.get(key, stageName(), emitter, {.lanes = interface().lanes, .allowsPairs = allowsPairs});
+    SharedProgram program(const Key& key, FunctionRef<void()> emitter, bool allowsPairs = false) const {
+        try {
+            return shareProgram(programs_, key, stageName(), emitter,
+                                {.lanes = interface().lanes, .allowsPairs = allowsPairs});
+        } catch (const Error& error) {
+            throw Error("the " + describe() + " cannot be run: " + error.what());
+        }
     }
 
     /// The debug name of the pipeline, as the application gave it.
     void setName(std::string_view name);
     std::string name() const override;
 
+    /// Such as: pipeline "sky".
+    std::string describePipeline() const;
+
     /// Such as: fragment shader of pipeline "sky".
     std::string describe() const;
 
-    /// Runs one of its programs. Throws if the submission has been cancelled.
-    void run(const ir::Program& program, const shader::Resources& resources, const void* arguments,
-             uint32_t instances = 1) const;
+    /// Runs one of its programs. Throws Timeout if a loop of the shader finds the submission cancelled.
+    void run(const ir::Program& program, const void* arguments, uint32_t instances = 1) const;
 
     /// Returns whether it had been marked before.
     bool markDrawn() const { return drawn_.load(std::memory_order_relaxed) || drawn_.exchange(true); }
@@ -44,6 +52,7 @@ private:
     const char* stageName() const;
 
     std::shared_ptr<const shader::Shader> shader_;
+    const bool mayTimeOut_ = settings().timeoutSeconds > 0;
     mutable ir::ProgramCache programs_;
     mutable std::mutex mutex_;
     std::string name_;

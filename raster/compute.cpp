@@ -4,7 +4,9 @@
 
 #include <algorithm>
 
+#include "base/assert.hpp"
 #include "base/summary.hpp"
+#include "raster/timeout.hpp"
 
 namespace extrema::raster {
 namespace {
@@ -27,6 +29,10 @@ struct Arguments {
     uint32_t first[3];
     uint32_t endX;
     uint32_t count[3];
+
+    // Written by the program, at the end of a workgroup.
+    uint32_t finishedSubgroups = 0;
+    uint32_t currentX = 0; ///< The workgroup that the subgroups may be in.
 };
 
 class ComputeStage final : public shader::Stage {
@@ -53,6 +59,23 @@ private:
     uint32_t subgroups_;
 };
 
+/// Holds a subgroup that has finished its workgroup until all have. One that returned early thus arrives at each
+/// barrier that the others still meet, as on a GPU, and all begin the next workgroup in step.
+///
+/// Between two barriers the instances run in order. So the first opens the gate, and all pass it in that round.
+void awaitOtherSubgroups(uint32_t subgroups, UInt nextX) {
+    const auto finished = [] { return load<UInt>(arguments(), offsetof(Arguments, finishedSubgroups)); };
+    store(arguments(), offsetof(Arguments, finishedSubgroups), finished() + 1U);
+    loop([&](Label done) {
+        emit(Op::Barrier);
+        ifThen((instanceIndex() == 0U) & (finished() == subgroups), [&] {
+            store(arguments(), offsetof(Arguments, finishedSubgroups), UInt(0U));
+            store(arguments(), offsetof(Arguments, currentX), nextX);
+        });
+        breakIf(done, load<UInt>(arguments(), offsetof(Arguments, currentX)) == nextX);
+    });
+}
+
 void emitCompute(const BoundShader& shader, uint32_t invocations) {
     const uint32_t lanes = laneCount();
     const Mask exists = invocations % lanes == 0 ? Mask(true) : instanceIndex() * lanes + laneIndex() < invocations;
@@ -65,9 +88,10 @@ void emitCompute(const BoundShader& shader, uint32_t invocations) {
         ifThen(exists, [&] { shader.shader().emit(stage, shader); });
         next.set(workgroup + 1U);
         breakIf(done, workgroup + 1U == end);
-        // The next workgroup has the same shared memory.
-        if (shader.interface().sharedBytes != 0 && invocations > lanes)
-            emit(Op::Barrier);
+        if (invocations > lanes && shader.interface().hasBarriers)
+            awaitOtherSubgroups(divideRoundingUp(invocations, lanes), workgroup + 1U);
+        else if (invocations > lanes && shader.interface().sharedBytes != 0)
+            emit(Op::Barrier); // The next workgroup has the same shared memory.
     });
 }
 
@@ -81,7 +105,7 @@ void ComputeRunner::dispatch(const BoundShader& shader, const shader::Resources&
     const uint64_t workgroups = uint64_t{count[0]} * count[1] * count[2];
     if (workgroups == 0 || subgroups == 0)
         return;
-    const Program& program = shader.program(
+    const SharedProgram program = shader.program(
         uint32_t{0}, [&] { emitCompute(shader, invocations); }, subgroups % 2 == 0);
 
     const auto sharedAmong = [&](uint64_t jobs) { return divideRoundingUp(workgroups, jobs * pool_.workerCount()); };
@@ -89,26 +113,31 @@ void ComputeRunner::dispatch(const BoundShader& shader, const shader::Resources&
         std::max(std::clamp(goodSubgroupsPerJob / subgroups, sharedAmong(jobsPerWorker), sharedAmong(minJobsPerWorker)),
                  divideRoundingUp(minSubgroupsPerJob, subgroups));
     const uint64_t perRun = divideRoundingUp(maxSubgroupsPerRun, subgroups);
-    pool_.run(static_cast<uint32_t>(divideRoundingUp(workgroups, perJob)), [&](uint32_t job, uint32_t worker) {
-        const ActivityScope activity(Activity::Compute);
-        Arguments arguments{&resources,
-                            sharedMemory_[worker].reserve(interface.sharedBytes + 64),
-                            {},
-                            0,
-                            {count[0], count[1], count[2]}};
-        const uint64_t end = std::min(workgroups, (job + 1) * perJob);
-        for (uint64_t at = job * perJob; at < end;) {
-            const uint64_t x = at % count[0];
-            const uint64_t row = at / count[0];
-            const uint64_t length = std::min({end - at, count[0] - x, perRun});
-            arguments.first[0] = base[0] + static_cast<uint32_t>(x);
-            arguments.first[1] = base[1] + static_cast<uint32_t>(row % count[1]);
-            arguments.first[2] = base[2] + static_cast<uint32_t>(row / count[1]);
-            arguments.endX = arguments.first[0] + static_cast<uint32_t>(length);
-            shader.run(program, resources, &arguments, subgroups);
-            at += length;
-        }
-    });
+    runCancellable(pool_, static_cast<uint32_t>(divideRoundingUp(workgroups, perJob)),
+                   [&](uint32_t job, uint32_t worker) {
+                       const ActivityScope activity(Activity::Compute);
+                       Arguments arguments{&resources,
+                                           sharedMemory_[worker].reserve(interface.sharedBytes + 64),
+                                           {},
+                                           0,
+                                           {count[0], count[1], count[2]}};
+                       const uint64_t end = std::min(workgroups, (job + 1) * perJob);
+                       for (uint64_t at = job * perJob; at < end;) {
+                           const uint64_t x = at % count[0];
+                           const uint64_t row = at / count[0];
+                           const uint64_t length = std::min({end - at, count[0] - x, perRun});
+                           arguments.first[0] = base[0] + static_cast<uint32_t>(x);
+                           arguments.first[1] = base[1] + static_cast<uint32_t>(row % count[1]);
+                           arguments.first[2] = base[2] + static_cast<uint32_t>(row / count[1]);
+                           arguments.currentX = arguments.first[0];
+                           arguments.endX = arguments.first[0] + static_cast<uint32_t>(length);
+                           if (isCancelled(resources))
+                               throw Timeout("a dispatch of the " + shader.describe() + " still had workgroups to run");
+                           shader.run(*program, &arguments, subgroups);
+                           EXTREMA_ASSERT(arguments.finishedSubgroups == 0);
+                           at += length;
+                       }
+                   });
 }
 
 } // namespace extrema::raster

@@ -12,11 +12,19 @@ namespace extrema::raster {
 namespace {
 
 constexpr size_t maxRecordedBytes = size_t{32} << 20;
+
+/// Recorded draws hold their programs, also those that the caches have dropped. A flush lets them go.
+constexpr uint64_t maxProgramsMadeBetweenFlushes = 256;
+
 constexpr uint32_t patchesPerBatch = 8;
 constexpr uint32_t geometryPrimitivesPerBatch = 64;
 
 /// Instances with fewer vertices than this share the lanes.
 constexpr uint32_t smallInstance = 12;
+
+struct DestroyInPlace {
+    void operator()(DrawState* state) const { std::destroy_at(state); }
+};
 
 /// The current value of some state, and its copy for the draws that are recorded.
 template <class T>
@@ -41,27 +49,44 @@ struct Renderer::State {
     ComputeRunner compute;
 
     Arena arena{size_t{256} << 10};
+    std::vector<std::unique_ptr<DrawState, DestroyInPlace>> drawStates; ///< In the arena.
+    uint64_t programsMadeAtFlush = 0;
     GraphicsState graphics;
     DrawState* derived = nullptr;
     Recorded<shader::Resources> resources;
     Recorded<VertexBuffers> vertexBuffers;
-    Recorded<Queries> queries;
+    std::vector<Query> queries;
+    Queries recordedQueries; ///< Empty until a draw needs the copy.
+    bool hasFarVertices = false;
     FeedbackBuffers* feedback = nullptr;
     std::vector<Strip> strips;
 
     void forgetCopies() noexcept {
+        drawStates.clear();
+        programsMadeAtFlush = programsMade();
         arena.reset();
         derived = nullptr;
         resources.copy = nullptr;
         vertexBuffers.copy = nullptr;
-        queries.copy = nullptr;
+        recordedQueries = {};
+    }
+
+    template <class Element>
+    std::span<const Element> keep(const std::vector<Element>& elements) {
+        auto* copy = static_cast<Element*>(arena.allocate(elements.size() * sizeof(Element), alignof(Element)));
+        std::uninitialized_copy(elements.begin(), elements.end(), copy);
+        return {copy, elements.size()};
     }
 
     DrawState& drawState() {
         if (derived == nullptr) {
-            DrawState* state = arena.make<DrawState>(DrawState{graphics});
-            deriveDrawState(*state, scheduler.attachments().rendering(), feedback != nullptr, scheduler.pool());
-            if (graphics.fragment != nullptr && graphics.fragment->interface().readsInputAttachments)
+            void* memory = arena.allocate(sizeof(DrawState), alignof(DrawState));
+            DrawState* state =
+                drawStates.emplace_back(new (memory) DrawState{graphics, feedback != nullptr, hasFarVertices}).get();
+            deriveDrawState(*state, scheduler.attachments().rendering(), scheduler.pool());
+            if (state->feedbackLoopAspects != 0)
+                scheduler.exposeWholeAttachments();
+            else if (state->readsAttachments)
                 scheduler.exposeAttachments();
             derived = state;
         }
@@ -73,10 +98,8 @@ struct Renderer::State {
         if (!graphics.primitiveRestart || draw.call.indexBytes == 0)
             return assembly.primitivesIn(draw.call.count);
         strips.clear();
-        const uint32_t primitives = assembly.findStrips(draw.call, strips);
-        auto* copy = static_cast<Strip*>(arena.allocate(strips.size() * sizeof(Strip), alignof(Strip)));
-        std::ranges::copy(strips, copy);
-        draw.strips = copy;
+        const uint32_t primitives = assembly.findStrips(draw, strips);
+        draw.strips = keep(strips).data();
         draw.stripCount = static_cast<uint32_t>(strips.size());
         return primitives;
     }
@@ -85,16 +108,18 @@ struct Renderer::State {
         uint64_t vertices = draw.strips != nullptr ? 0 : draw.call.count;
         for (uint32_t strip = 0; strip < draw.stripCount; ++strip)
             vertices += draw.strips[strip].indexCount;
-        count(draw, Statistic::InputVertices, vertices * draw.call.instanceCount);
-        count(draw, Statistic::InputPrimitives, uint64_t{primitives} * draw.call.instanceCount);
+        draw.queries.add(Statistic::InputVertices, vertices * draw.call.instanceCount);
+        draw.queries.add(Statistic::InputPrimitives, uint64_t{primitives} * draw.call.instanceCount);
     }
 
     void addBatches(const DrawCall& call, uint32_t view) {
         DrawState& state = drawState();
+        if (!queries.empty() && !recordedQueries.any())
+            recordedQueries = {keep(queries)};
         Draw& draw = *arena.make<Draw>(Draw{&state, resources.get(arena), vertexBuffers.get(arena)->data(),
-                                            queries.get(arena), call, view, nullptr, 0});
+                                            recordedQueries, call, view, nullptr, 0});
         const uint32_t primitives = findPrimitives(draw, Assembly(state.graphics));
-        if (draw.queries->statistics != nullptr)
+        if (draw.queries.any())
             countInput(draw, primitives);
         const uint32_t perBatch = graphics.tessellationEvaluation != nullptr ? patchesPerBatch
                                   : graphics.geometry != nullptr             ? geometryPrimitivesPerBatch
@@ -103,17 +128,15 @@ struct Renderer::State {
         if (call.instanceCount > 1 && call.count < smallInstance && primitives != 0) {
             instancesPerBatch = std::max(perBatch / primitives, 1U);
             if (state.instancedVertexProgram == nullptr)
-                state.instancedVertexProgram = &vertexProgram(state, true);
+                state.instancedVertexProgram = vertexProgram(state, true);
         }
-        // Transform feedback appends in order, and a stipple runs on from one batch to the next.
-        const bool inOrder = feedback != nullptr || (state.corners == 2 && graphics.rasterization.lineStipple);
         for (uint32_t instance = 0, instances = 0; primitives != 0 && instance < call.instanceCount;
              instance += instances) {
             instances = std::min(instancesPerBatch, call.instanceCount - instance);
             for (uint32_t first = 0, length = 0; first < primitives; first += length) {
                 length = std::min(perBatch, primitives - first);
                 const Batch batch{&draw, instance, instances, first, length};
-                inOrder ? scheduler.addInOrder(batch, feedback) : scheduler.add(batch);
+                state.runsInOrder ? scheduler.addInOrder(batch, feedback) : scheduler.add(batch);
                 if (scheduler.isFull())
                     scheduler.flush(false);
             }
@@ -146,10 +169,19 @@ void Renderer::setResources(const shader::Resources& resources) {
 
 void Renderer::setVertexBuffers(const VertexBuffers& buffers) {
     state_->vertexBuffers.set(buffers);
+    const bool areFar = std::ranges::any_of(buffers, [](const VertexBuffer& each) { return each.size > maxNearBytes; });
+    if (std::exchange(state_->hasFarVertices, areFar) != areFar)
+        state_->derived = nullptr;
 }
 
-void Renderer::setQueries(const Queries& queries) {
-    state_->queries.set(queries);
+void Renderer::beginQuery(const Query& query) {
+    endQuery(query.counters.data());
+    state_->queries.push_back(query);
+}
+
+void Renderer::endQuery(const Counter* counters) {
+    std::erase_if(state_->queries, [&](const Query& query) { return query.counters.data() == counters; });
+    state_->recordedQueries = {};
 }
 
 void Renderer::setFeedback(FeedbackBuffers* buffers) {
@@ -161,7 +193,8 @@ void Renderer::draw(const DrawCall& call) {
     if (call.count == 0 || call.instanceCount == 0)
         return;
     tally(Tally::Draws);
-    if (state_->arena.bytesInUse() > maxRecordedBytes)
+    if (state_->arena.bytesInUse() > maxRecordedBytes ||
+        programsMade() - state_->programsMadeAtFlush > maxProgramsMadeBetweenFlushes)
         flush();
     const uint32_t viewMask = state_->scheduler.attachments().rendering().viewMask;
     for (uint32_t views = std::max(viewMask, 1U); views != 0; views &= views - 1)
@@ -188,22 +221,24 @@ void Renderer::flush() {
     state_->forgetCopies();
 }
 
+bool Renderer::hasPendingDraws() const {
+    return !state_->scheduler.isEmpty();
+}
+
 void Renderer::discard() noexcept {
     state_->scheduler.discard();
     state_->forgetCopies();
     state_->feedback = nullptr;
-    state_->queries.set({});
+    state_->queries.clear();
 }
 
 void Renderer::dispatch(const BoundShader& shader, const shader::Resources& resources, std::array<uint32_t, 3> base,
                         std::array<uint32_t, 3> count) {
     tally(Tally::Dispatches);
     state_->compute.dispatch(shader, resources, base, count);
-    if (Counter* statistics = state_->queries.value.statistics) {
-        const std::array<uint32_t, 3>& size = shader.interface().workgroupSize;
-        statistics[static_cast<size_t>(Statistic::ComputeInvocations)] +=
-            uint64_t{count[0]} * count[1] * count[2] * size[0] * size[1] * size[2];
-    }
+    const std::array<uint32_t, 3>& size = shader.interface().workgroupSize;
+    Queries{state_->queries}.add(Statistic::ComputeInvocations,
+                                 uint64_t{count[0]} * count[1] * count[2] * size[0] * size[1] * size[2]);
 }
 
 } // namespace extrema::raster

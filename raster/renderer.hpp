@@ -1,41 +1,15 @@
 #pragma once
 
 #include <array>
-#include <atomic>
 #include <memory>
 
 #include "base/thread_pool.hpp"
 #include "raster/bound_shader.hpp"
+#include "raster/queries.hpp"
 #include "raster/rendering.hpp"
 #include "shader/resources.hpp"
 
 namespace extrema::raster {
-
-using Counter = std::atomic<uint64_t>;
-
-/// In the order of VkQueryPipelineStatisticFlagBits.
-enum class Statistic : uint8_t {
-    InputVertices,
-    InputPrimitives,
-    VertexInvocations,
-    GeometryInvocations,
-    GeometryPrimitives,
-    ClippingInvocations,
-    ClippingPrimitives,
-    FragmentInvocations,
-    ControlPatches,
-    EvaluationInvocations,
-    ComputeInvocations,
-    Count
-};
-
-/// Where draws and dispatches add their counts. Null where no query is active.
-struct Queries {
-    Counter* samplesPassed = nullptr;
-    Counter* statistics = nullptr;                                  ///< Statistic::Count of them.
-    std::array<Counter*, maxFeedbackBuffers> feedback{};            ///< By stream: primitives written, then needed.
-    std::array<Counter*, maxFeedbackBuffers> primitivesGenerated{}; ///< By stream.
-};
 
 struct FeedbackBuffer {
     std::byte* data = nullptr;
@@ -49,7 +23,7 @@ using FeedbackBuffers = std::array<FeedbackBuffer, maxFeedbackBuffers>;
 ///
 /// Draws are deferred until flush() or endRendering(). Each call copies the structure that it is given, but what that
 /// points to (shaders, buffers, sets, push constants, counters) must last until then. A call throws extrema::Error,
-/// naming the shader, if a program abandons its run; after any exception, call discard().
+/// naming what was running, once the resources' flag cancels it; after any exception, call discard().
 class Renderer {
 public:
     explicit Renderer(ThreadPool& pool);
@@ -65,7 +39,10 @@ public:
     void setState(const GraphicsState& state);
     void setResources(const shader::Resources& resources);
     void setVertexBuffers(const VertexBuffers& buffers);
-    void setQueries(const Queries& queries);
+
+    /// The query counts the draws and dispatches between the two calls.
+    void beginQuery(const Query& query);
+    void endQuery(const Counter* counters);
 
     /// Null to end transform feedback. While it is active, a draw has advanced the offsets when it returns.
     void setFeedback(FeedbackBuffers* buffers);
@@ -76,7 +53,10 @@ public:
     /// Completes the draws so far, as a barrier inside a render pass must.
     void flush();
 
-    /// Drops the deferred work.
+    /// Whether there is a draw for flush() to complete.
+    bool hasPendingDraws() const;
+
+    /// Drops the deferred work, and ends the queries.
     void discard() noexcept;
 
     /// Complete on return.

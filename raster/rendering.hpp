@@ -17,6 +17,8 @@ struct Attachment {
     VkResolveModeFlagBits resolveMode = VK_RESOLVE_MODE_NONE;
     formats::Surface resolveSurface;
     bool resolveInLinearLight = true; ///< For an sRGB format.
+
+    bool inFeedbackLoop = false; ///< Any draw may also read it as a texture.
 };
 
 struct Rendering {

@@ -6,24 +6,25 @@
 #include <cstdint>
 
 #include "base/vulkan.hpp"
+#include "device/limits.hpp"
 
 namespace extrema::raster {
 
 class BoundShader;
 
-constexpr uint32_t maxColorAttachments = 8;
-constexpr uint32_t maxVertexAttributes = 32;
-constexpr uint32_t maxVertexBindings = 32;
-constexpr uint32_t maxViewports = 16;
-constexpr uint32_t maxSamples = 8;
-constexpr uint32_t maxFramebufferSize = 16384;
-constexpr uint32_t maxFramebufferLayers = 2048;
-constexpr uint32_t subPixelPrecisionBits = 8;
-constexpr uint32_t maxTessellationLevel = 64;
-constexpr uint32_t maxPatchSize = 32;
-constexpr uint32_t maxFeedbackBuffers = 4; ///< And streams.
-constexpr float maxPointSize = 256;
-constexpr float maxLineWidth = 256;
+using device::maxColorAttachments;
+using device::maxFeedbackBuffers;
+using device::maxFramebufferLayers;
+using device::maxFramebufferSize;
+using device::maxLineWidth;
+using device::maxPatchSize;
+using device::maxPointSize;
+using device::maxSamples;
+using device::maxTessellationLevel;
+using device::maxVertexAttributes;
+using device::maxVertexBindings;
+using device::maxViewports;
+using device::subPixelPrecisionBits;
 
 struct VertexAttribute {
     VkFormat format = VK_FORMAT_UNDEFINED; ///< Undefined where the location has no attribute.
@@ -111,6 +112,9 @@ struct GraphicsState {
     Multisample multisample;
     DepthStencil depthStencil;
     ColorBlend blend;
+
+    /// The aspects of the attachments that the shaders may also read as textures.
+    VkImageAspectFlags feedbackLoopAspects = 0;
 };
 
 /// Reads past `size` give zeros, and a null buffer has size zero.

@@ -82,6 +82,7 @@ void bindShader(Executor& executor, VkShaderStageFlagBits stage, const raster::B
         // The state that only a pipeline can set goes with the pipeline.
         executor.set(executor.state.graphics.multisample.sampleShading, false);
         executor.set(executor.state.colorsWithFormat, ~0U);
+        executor.set(executor.state.feedbackLoopByPipeline, 0);
     }
 }
 

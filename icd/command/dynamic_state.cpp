@@ -1,4 +1,4 @@
-// The vkCmdSet* commands. Each records new bytes for a member of the executor's DrawState.
+// The vkCmdSet* commands. Each records new bytes for a member of the executor's BoundState.
 #include "base/log.hpp"
 #include "icd/command/command_buffer.hpp"
 
@@ -6,7 +6,7 @@ namespace extrema::icd {
 namespace {
 
 /// Stands for the executor's state, so that a command can name a member of it before there is an executor.
-constexpr DrawState state;
+constexpr BoundState state;
 constexpr const raster::GraphicsState& graphics = state.graphics;
 constexpr const raster::Rasterization& rasterization = graphics.rasterization;
 constexpr const raster::DepthStencil& depthStencil = graphics.depthStencil;
@@ -257,6 +257,10 @@ void vkCmdSetColorWriteMaskEXT(VkCommandBuffer commands, uint32_t first, uint32_
 
 void vkCmdSetColorWriteEnableEXT(VkCommandBuffer commands, uint32_t count, const VkBool32* enables) {
     set(commands, state.colorWriteEnables, toBits({enables, count}));
+}
+
+void vkCmdSetAttachmentFeedbackLoopEnableEXT(VkCommandBuffer commands, VkImageAspectFlags aspects) {
+    set(commands, state.feedbackLoopByCommand, aspects);
 }
 
 void vkCmdSetRenderingAttachmentLocations(VkCommandBuffer commands, const VkRenderingAttachmentLocationInfo* info) {

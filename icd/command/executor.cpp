@@ -43,10 +43,14 @@ void Executor::run(const CommandBuffer& commands) {
     if (!commands.isExecutable())
         throw Error("a command buffer was submitted whose recording had not ended successfully");
     for (const Command* command = commands.firstCommand(); command; command = command->next) {
-        if (cancelled_.load(std::memory_order_relaxed))
-            throw Error("its commands were still running");
+        checkTimeout();
         command->run(*command, *this);
     }
+}
+
+void Executor::checkTimeout() const {
+    if (cancelled_.load(std::memory_order_relaxed))
+        throw Error("its commands were still running");
 }
 
 void Executor::discard() noexcept {
@@ -140,6 +144,7 @@ void Executor::updateRenderer() {
 }
 
 void Executor::draw(const raster::DrawCall& call) {
+    checkTimeout(); // One indirect command may hold billions of draws.
     if (!conditionHolds || call.count == 0 || call.instanceCount == 0)
         return;
     if (!rendering_)
@@ -152,6 +157,7 @@ void Executor::draw(const raster::DrawCall& call) {
 void Executor::clearAttachment(const VkClearAttachment& attachment, const VkClearRect& rect) {
     if (!rendering_)
         throw Error("vkCmdClearAttachments is outside any render pass");
+    checkTimeout();
     const bool isColor = attachment.aspectMask & VK_IMAGE_ASPECT_COLOR_BIT;
     if (conditionHolds && (!isColor || attachment.colorAttachment < raster::maxColorAttachments))
         renderer.clearAttachment(attachment, rect);
@@ -186,15 +192,21 @@ void Executor::finishQuery(QueryPool& queryPool, uint32_t query) {
         publishQueries();
 }
 
+void Executor::writeTimestamp(QueryPool& queryPool, uint32_t query) {
+    // A flush without draws would only cost the attachments their place in the cache.
+    if (renderer.hasPendingDraws())
+        renderer.flush();
+    queryPool.counters(query)[0] = deviceTime();
+    finishQuery(queryPool, query);
+    publishQueries();
+}
+
 void Executor::publishQueries() {
     if (finishedQueries_.empty())
         return;
     device.signal([&] {
-        for (const FinishedQuery& query : finishedQueries_) {
-            if (query.pool->type == VK_QUERY_TYPE_TIMESTAMP)
-                *query.pool->counters(query.first) = deviceTime();
+        for (const FinishedQuery& query : finishedQueries_)
             query.pool->makeAvailable(query.first, query.count);
-        }
     });
     finishedQueries_.clear();
 }

@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "icd/pipeline/draw_state.hpp"
+#include "icd/pipeline/bound_state.hpp"
 #include "raster/renderer.hpp"
 
 namespace extrema::icd {
@@ -61,8 +61,11 @@ public:
     /// What a memory dependency takes.
     void makeWritesVisible();
 
-    /// Makes a query available, or takes a timestamp, once the draws before it are complete.
+    /// Makes a query available once the draws before it are complete.
     void finishQuery(QueryPool& queryPool, uint32_t query);
+
+    /// Completes the draws before it, since they would otherwise run after every timestamp of their render pass.
+    void writeTimestamp(QueryPool& queryPool, uint32_t query);
 
     /// Waits for the host or another queue. `done` runs under the device's mutex; `reason` is for a timeout's message.
     void waitUntil(FunctionRef<bool()> done, const char* reason);
@@ -71,10 +74,9 @@ public:
     ThreadPool& pool;
     raster::Renderer renderer;
 
-    DrawState state;
+    BoundState state;
     const raster::BoundShader* computeShader = nullptr;
     IndexBuffer indexBuffer;
-    raster::Queries queries;
     raster::FeedbackBuffers feedbackBuffers;
     bool conditionHolds = true; ///< Of conditional rendering.
 
@@ -87,6 +89,7 @@ private:
         uint32_t count;
     };
 
+    void checkTimeout() const;
     void updateRenderer();
     void publishQueries();
 

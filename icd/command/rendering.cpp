@@ -2,7 +2,7 @@
 #include "icd/command/rendering.hpp"
 
 #include "base/log.hpp"
-#include "base/settings.hpp"
+#include "device/description.hpp"
 #include "icd/core/chain.hpp"
 #include "icd/resource/image_view.hpp"
 
@@ -15,6 +15,9 @@ raster::Attachment translate(CommandBuffer& buffer, const VkRenderingAttachmentI
         return {};
     raster::Attachment attachment{attachmentSurface(buffer, info->imageView, aspect), info->loadOp, info->storeOp,
                                   info->clearValue};
+    const auto* loop = findInChain<VkAttachmentFeedbackLoopInfoEXT>(info->pNext);
+    attachment.inFeedbackLoop =
+        (loop && loop->feedbackLoopEnable) || isInFeedbackLoop(info->imageView, info->imageLayout);
     if (flags & VK_RENDERING_RESUMING_BIT)
         attachment.loadOp = VK_ATTACHMENT_LOAD_OP_LOAD;
     if (flags & VK_RENDERING_SUSPENDING_BIT) {
@@ -34,8 +37,17 @@ raster::Attachment translate(CommandBuffer& buffer, const VkRenderingAttachmentI
 } // namespace
 
 bool resolvesInLinearLight(bool skip, bool enable) {
-    const Profile& profile = settings().profile;
-    return profile.resolveSrgbControl && (skip || enable) ? enable : profile.resolveSrgbInLinearLight;
+    const auto& properties = device::description().properties;
+    return properties.resolveSrgbFormatSupportsTransferFunctionControl && (skip || enable)
+               ? enable
+               : properties.resolveSrgbFormatAppliesTransferFunction != VK_FALSE;
+}
+
+bool isInFeedbackLoop(VkImageView handle, VkImageLayout layout) {
+    const ImageView* view = from<ImageView>(handle);
+    return layout == VK_IMAGE_LAYOUT_ATTACHMENT_FEEDBACK_LOOP_OPTIMAL_EXT ||
+           (layout == VK_IMAGE_LAYOUT_GENERAL && view &&
+            (view->image.usage & VK_IMAGE_USAGE_ATTACHMENT_FEEDBACK_LOOP_BIT_EXT));
 }
 
 formats::Surface attachmentSurface(CommandBuffer& buffer, VkImageView handle, VkImageAspectFlagBits aspect) {

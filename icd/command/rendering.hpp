@@ -8,6 +8,9 @@ namespace extrema::icd {
 /// Whether an sRGB resolve applies the transfer function, given the application's two overriding flags.
 bool resolvesInLinearLight(bool skip, bool enable);
 
+/// Whether draws may also read a view as a texture while it is an attachment in this layout.
+bool isInFeedbackLoop(VkImageView view, VkImageLayout layout);
+
 /// The surface of a view that is about to be drawn to. None for a null handle.
 formats::Surface attachmentSurface(CommandBuffer& buffer, VkImageView view, VkImageAspectFlagBits aspect);
 

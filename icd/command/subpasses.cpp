@@ -21,13 +21,13 @@ public:
         raster::Rendering& rendering = beginRendering(subpass_.viewMask);
         for (size_t i = 0; i < subpass_.colors.size(); i++) {
             raster::Attachment& color = rendering.colors[i];
-            color = target(subpass_.colors[i], VK_IMAGE_ASPECT_COLOR_BIT);
+            color = target(subpass_.colors[i], VK_IMAGE_ASPECT_COLOR_BIT, subpass_.colorLayouts[i]);
             const bool isInteger = color.surface.data && formats::describe(color.surface.format).isInteger();
             addResolve(color, subpass_.resolves[i], VK_IMAGE_ASPECT_COLOR_BIT,
                        isInteger ? VK_RESOLVE_MODE_SAMPLE_ZERO_BIT : VK_RESOLVE_MODE_AVERAGE_BIT);
         }
-        rendering.depth = target(subpass_.depthStencil, VK_IMAGE_ASPECT_DEPTH_BIT);
-        rendering.stencil = target(subpass_.depthStencil, VK_IMAGE_ASPECT_STENCIL_BIT);
+        rendering.depth = target(subpass_.depthStencil, VK_IMAGE_ASPECT_DEPTH_BIT, subpass_.depthLayout);
+        rendering.stencil = target(subpass_.depthStencil, VK_IMAGE_ASPECT_STENCIL_BIT, subpass_.stencilLayout);
         addResolve(rendering.depth, subpass_.depthStencilResolve, VK_IMAGE_ASPECT_DEPTH_BIT, subpass_.depthResolveMode);
         addResolve(rendering.stencil, subpass_.depthStencilResolve, VK_IMAGE_ASPECT_STENCIL_BIT,
                    subpass_.stencilResolveMode);
@@ -81,12 +81,13 @@ private:
         recordEndRendering(buffer_);
     }
 
-    raster::Attachment target(uint32_t index, VkImageAspectFlagBits aspect) {
+    raster::Attachment target(uint32_t index, VkImageAspectFlagBits aspect, VkImageLayout layout) {
         if (index == VK_ATTACHMENT_UNUSED)
             return {};
         const RenderPass::Use& use = *std::find_if(subpass_.uses.begin(), subpass_.uses.end(),
                                                    [&](const auto& other) { return other.attachment == index; });
         raster::Attachment attachment = described(index, aspect);
+        attachment.inFeedbackLoop = isInFeedbackLoop(recording_.attachments[index], layout);
         if (!loadsWithSubpass(use))
             attachment.loadOp = VK_ATTACHMENT_LOAD_OP_LOAD;
         if (!use.isLast)

@@ -2,8 +2,8 @@
 
 #include <cstring>
 
+#include "device/limits.hpp"
 #include "icd/core/chain.hpp"
-#include "icd/instance/capabilities.hpp"
 #include "icd/resource/buffer.hpp"
 #include "icd/resource/image_view.hpp"
 #include "icd/resource/sampler.hpp"
@@ -32,7 +32,7 @@ bool isTexelBuffer(VkDescriptorType type) {
 /// Returns how far the range can move within its buffer.
 uint32_t writeBuffer(Descriptor& descriptor, const VkDescriptorBufferInfo& info) {
     const std::span<std::byte> rest = bufferRange(info.buffer, info.offset);
-    const uint64_t size = std::min<uint64_t>({rest.size(), info.range, maxDescriptorRange});
+    const uint64_t size = std::min<uint64_t>({rest.size(), info.range, device::maxDescriptorRange});
     descriptor.buffer = {rest.data(), size};
     return static_cast<uint32_t>(std::min<uint64_t>(rest.size() - size, UINT32_MAX));
 }

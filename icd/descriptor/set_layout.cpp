@@ -3,8 +3,8 @@
 #include <numeric>
 
 #include "base/arena.hpp"
+#include "device/limits.hpp"
 #include "icd/core/chain.hpp"
-#include "icd/instance/capabilities.hpp"
 #include "icd/resource/sampler.hpp"
 
 namespace extrema::icd {
@@ -102,8 +102,8 @@ void vkGetDescriptorSetLayoutSupport(VkDevice, const VkDescriptorSetLayoutCreate
         const uint64_t room = variableType && support->supported ? maxSetBytes - fixedBytes : 0;
         variable->maxVariableDescriptorCount =
             static_cast<uint32_t>(variableType == VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK
-                                      ? std::min<uint64_t>(room, maxInlineUniformBlockBytes)
-                                      : std::min<uint64_t>(room / sizeof(shader::Descriptor), maxDescriptors));
+                                      ? std::min<uint64_t>(room, device::maxInlineUniformBlockBytes)
+                                      : std::min<uint64_t>(room / sizeof(shader::Descriptor), device::maxDescriptors));
     }
 }
 

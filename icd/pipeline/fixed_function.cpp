@@ -14,7 +14,7 @@ void copySome(const Element* source, uint32_t count, std::array<Element, size>& 
         std::copy_n(source, std::min<size_t>(count, size), destination.begin());
 }
 
-void readVertexInput(const VkPipelineVertexInputStateCreateInfo& info, DrawState& state) {
+void readVertexInput(const VkPipelineVertexInputStateCreateInfo& info, BoundState& state) {
     raster::VertexInput& input = state.graphics.vertexInput;
     for (const auto& binding : std::span(info.pVertexBindingDescriptions, info.vertexBindingDescriptionCount)) {
         state.strides.at(binding.binding) = binding.stride;
@@ -41,7 +41,7 @@ void readVertexInputPart(const VkGraphicsPipelineCreateInfo& info, StaticState& 
     }
 }
 
-void readRasterization(const VkPipelineRasterizationStateCreateInfo& info, DrawState& state) {
+void readRasterization(const VkPipelineRasterizationStateCreateInfo& info, BoundState& state) {
     raster::Rasterization& raster = state.graphics.rasterization;
     raster.discard = info.rasterizerDiscardEnable;
     raster.depthClamp = info.depthClampEnable;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "icd/pipeline/draw_state.hpp"
+#include "icd/pipeline/bound_state.hpp"
 
 namespace extrema::icd {
 

@@ -93,8 +93,21 @@ void build(Pipeline& pipeline, StageBuilder& stages, const VkComputePipelineCrea
     stages.add(pipeline, info.stage, 0);
 }
 
+void readFeedbackLoop(Pipeline& pipeline, const VkGraphicsPipelineCreateInfo& info, bool hasState) {
+    const VkPipelineCreateFlags2 flags = flagsOf(info);
+    if (flags & VK_PIPELINE_CREATE_COLOR_ATTACHMENT_FEEDBACK_LOOP_BIT_EXT)
+        pipeline.feedbackLoopAspects |= VK_IMAGE_ASPECT_COLOR_BIT;
+    if (flags & VK_PIPELINE_CREATE_DEPTH_STENCIL_ATTACHMENT_FEEDBACK_LOOP_BIT_EXT)
+        pipeline.feedbackLoopAspects |= VK_IMAGE_ASPECT_DEPTH_BIT | VK_IMAGE_ASPECT_STENCIL_BIT;
+    for (uint32_t i = 0; hasState && info.pDynamicState && i < info.pDynamicState->dynamicStateCount; i++)
+        if (info.pDynamicState->pDynamicStates[i] == VK_DYNAMIC_STATE_ATTACHMENT_FEEDBACK_LOOP_ENABLE_EXT)
+            pipeline.hasDynamicFeedbackLoop = true;
+}
+
 void link(Pipeline& pipeline, const Pipeline& library) {
     pipeline.state.merge(library.state);
+    pipeline.feedbackLoopAspects |= library.feedbackLoopAspects;
+    pipeline.hasDynamicFeedbackLoop |= library.hasDynamicFeedbackLoop;
     for (size_t i = 0; i < pipeline.shaders.size(); i++)
         if (library.shaders[i])
             pipeline.shaders[i] = shareStage(library.shaders[i]);
@@ -114,6 +127,7 @@ void build(Pipeline& pipeline, StageBuilder& stages, const VkGraphicsPipelineCre
     for (uint32_t i = 0; wanted && i < info.stageCount; i++)
         if (info.pStages[i].stage & wanted)
             stages.add(pipeline, info.pStages[i], i);
+    readFeedbackLoop(pipeline, info, parts != 0);
 
     if (isLibrary)
         return;
@@ -122,6 +136,7 @@ void build(Pipeline& pipeline, StageBuilder& stages, const VkGraphicsPipelineCre
         pipeline.state.values.shader(stage) = pipeline.shader(stage).get();
     }
     pipeline.state.includeShaders();
+    pipeline.state.includeFeedbackLoop(pipeline.feedbackLoopAspects, pipeline.hasDynamicFeedbackLoop);
 }
 
 template <class Info>

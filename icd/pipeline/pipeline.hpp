@@ -3,7 +3,7 @@
 #include <string_view>
 
 #include "icd/core/object.hpp"
-#include "icd/pipeline/draw_state.hpp"
+#include "icd/pipeline/bound_state.hpp"
 #include "raster/bound_shader.hpp"
 
 namespace extrema::icd {
@@ -15,6 +15,10 @@ struct Pipeline : ObjectOf<VkPipeline> {
 
     std::array<std::shared_ptr<raster::BoundShader>, 6> shaders; ///< By the number of the stage's bit.
     StaticState state;
+
+    // A feedback loop belongs to no part, so any library may declare one.
+    VkImageAspectFlags feedbackLoopAspects = 0;
+    bool hasDynamicFeedbackLoop = false;
 };
 
 } // namespace extrema::icd

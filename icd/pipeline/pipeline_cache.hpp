@@ -4,7 +4,7 @@
 #include <mutex>
 #include <span>
 
-#include "icd/core/hash.hpp"
+#include "base/hash.hpp"
 #include "icd/core/object.hpp"
 
 namespace extrema::shader {

@@ -40,8 +40,12 @@ void RenderPass::read(const Info& info) {
         subpass.inputs = indicesOf(description.pInputAttachments, description.inputAttachmentCount);
         subpass.colors = indicesOf(description.pColorAttachments, description.colorAttachmentCount);
         subpass.resolves = indicesOf(description.pResolveAttachments, description.colorAttachmentCount);
-        if (description.pDepthStencilAttachment)
-            subpass.depthStencil = description.pDepthStencilAttachment->attachment;
+        for (const auto& color : std::span(description.pColorAttachments, description.colorAttachmentCount))
+            subpass.colorLayouts.push_back(color.layout);
+        if (const auto* reference = description.pDepthStencilAttachment) {
+            subpass.depthStencil = reference->attachment;
+            subpass.depthLayout = subpass.stencilLayout = reference->layout;
+        }
     }
 }
 
@@ -58,6 +62,10 @@ RenderPass::RenderPass(const VkRenderPassCreateInfo2& info) {
     for (uint32_t i = 0; i < info.subpassCount; i++) {
         Subpass& subpass = subpasses[i];
         subpass.viewMask = info.pSubpasses[i].viewMask;
+        if (subpass.depthStencil != VK_ATTACHMENT_UNUSED)
+            if (const auto* stencil =
+                    findInChain<VkAttachmentReferenceStencilLayout>(info.pSubpasses[i].pDepthStencilAttachment->pNext))
+                subpass.stencilLayout = stencil->stencilLayout;
         const auto* resolve = findInChain<VkSubpassDescriptionDepthStencilResolve>(info.pSubpasses[i].pNext);
         if (resolve && resolve->pDepthStencilResolveAttachment) {
             subpass.depthStencilResolve = resolve->pDepthStencilResolveAttachment->attachment;

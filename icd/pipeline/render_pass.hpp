@@ -37,6 +37,9 @@ struct RenderPass : ObjectOf<VkRenderPass> {
         uint32_t depthStencilResolve = VK_ATTACHMENT_UNUSED;
         VkResolveModeFlagBits depthResolveMode = VK_RESOLVE_MODE_NONE;
         VkResolveModeFlagBits stencilResolveMode = VK_RESOLVE_MODE_NONE;
+        std::vector<VkImageLayout> colorLayouts;
+        VkImageLayout depthLayout = VK_IMAGE_LAYOUT_UNDEFINED;
+        VkImageLayout stencilLayout = VK_IMAGE_LAYOUT_UNDEFINED;
         std::vector<Use> uses;
     };
 

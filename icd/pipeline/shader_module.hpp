@@ -2,7 +2,7 @@
 
 #include <span>
 
-#include "icd/core/hash.hpp"
+#include "base/hash.hpp"
 #include "icd/core/object.hpp"
 
 namespace extrema::icd {

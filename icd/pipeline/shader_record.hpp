@@ -6,7 +6,7 @@
 #include <span>
 #include <vector>
 
-#include "icd/core/hash.hpp"
+#include "base/hash.hpp"
 
 namespace extrema::icd {
 

@@ -1,6 +1,7 @@
 #include "icd/pipeline/stage.hpp"
 
 #include "base/cpu.hpp"
+#include "base/lasting.hpp"
 #include "base/settings.hpp"
 #include "icd/core/chain.hpp"
 #include "icd/device/device.hpp"
@@ -9,16 +10,17 @@
 namespace extrema::icd {
 namespace {
 
+Lasting<shader::ResourceLayout> noSets;
+
 std::shared_ptr<const shader::Shader> translationOf(const std::shared_ptr<raster::BoundShader>& bound) {
     return {bound, &bound->shader()};
 }
 
 shader::Source sourceWithoutCode(const StageRequest& request) {
-    static const shader::ResourceLayout noSets;
     shader::Source source{.stage = request.stage,
                           .entryPoint = request.entryPoint,
                           .specialization = request.specialization,
-                          .layout = request.layout ? request.layout : &noSets};
+                          .layout = request.layout ? request.layout : &*noSets};
     source.viewIndexFromDeviceIndex = request.viewIndexFromDeviceIndex;
     const auto* subgroup = findInChain<VkPipelineShaderStageRequiredSubgroupSizeCreateInfo>(request.chain);
     if (subgroup && request.stage == VK_SHADER_STAGE_COMPUTE_BIT)

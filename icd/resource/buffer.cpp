@@ -4,8 +4,8 @@
 
 #include "base/log.hpp"
 #include "base/settings.hpp"
+#include "device/limits.hpp"
 #include "icd/core/chain.hpp"
-#include "icd/instance/capabilities.hpp"
 #include "icd/resource/memory.hpp"
 #include "sampler/description.hpp"
 #include "shader/address_ranges.hpp"
@@ -28,7 +28,7 @@ void bindBuffer(const VkBindBufferMemoryInfo& info) {
 Buffer::Buffer(const VkBufferCreateInfo& info)
     : size(info.size),
       hasCheckedAddress(settings().debug.bounds && (usageOf(info) & VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT)) {
-    if (size > maxBufferBytes)
+    if (size > device::maxBufferBytes)
         throw Failure{VK_ERROR_OUT_OF_DEVICE_MEMORY};
 }
 

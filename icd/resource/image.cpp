@@ -1,8 +1,8 @@
 #include "icd/resource/image.hpp"
 
 #include "base/log.hpp"
+#include "device/limits.hpp"
 #include "icd/core/chain.hpp"
-#include "icd/instance/capabilities.hpp"
 #include "icd/resource/memory.hpp"
 
 namespace extrema::icd {
@@ -10,9 +10,10 @@ namespace {
 
 formats::ImageDescription describeImage(const VkImageCreateInfo& info) {
     const auto within = [](uint32_t value, uint32_t highest) { return value >= 1 && value <= highest; };
-    if (!within(info.extent.width, maxImageDimension) || !within(info.extent.height, maxImageDimension) ||
-        !within(info.extent.depth, maxImageDimension3D) || !within(info.mipLevels, formats::maxLevels) ||
-        !within(info.arrayLayers, maxImageLayers))
+    if (!within(info.extent.width, device::maxImageDimension) ||
+        !within(info.extent.height, device::maxImageDimension) ||
+        !within(info.extent.depth, device::maxImageDimension3D) || !within(info.mipLevels, formats::maxLevels) ||
+        !within(info.arrayLayers, device::maxImageLayers))
         throw Error(formatText("an image of %ux%ux%u texels, %u levels and %u layers is outside the device's limits",
                                info.extent.width, info.extent.height, info.extent.depth, info.mipLevels,
                                info.arrayLayers));

@@ -3,6 +3,7 @@
 #include <bit>
 #include <cstring>
 
+#include "base/log.hpp"
 #include "icd/command/command_buffer.hpp"
 #include "icd/device/device.hpp"
 #include "icd/resource/buffer.hpp"
@@ -17,16 +18,20 @@ uint32_t reportedCounters(const VkQueryPoolCreateInfo& info) {
 }
 
 uint32_t counterCount(VkQueryType type) {
-    return type == VK_QUERY_TYPE_PIPELINE_STATISTICS ? static_cast<uint32_t>(raster::Statistic::Count) : 2;
+    if (type == VK_QUERY_TYPE_PIPELINE_STATISTICS)
+        return raster::pipelineStatisticCount;
+    return type == VK_QUERY_TYPE_TRANSFORM_FEEDBACK_STREAM_EXT ? 2 : 1;
 }
 
-/// Where the renderer looks for an active query of this type.
-raster::Counter*& activeCounters(raster::Queries& queries, VkQueryType type, uint32_t stream) {
+raster::Statistic firstStatistic(VkQueryType type, uint32_t stream) {
+    using raster::Statistic;
+    if (stream >= raster::maxFeedbackBuffers)
+        throw Error(formatText("a query's stream %u is past the limit of %u", stream, raster::maxFeedbackBuffers));
     switch (type) {
-    case VK_QUERY_TYPE_PIPELINE_STATISTICS: return queries.statistics;
-    case VK_QUERY_TYPE_TRANSFORM_FEEDBACK_STREAM_EXT: return queries.feedback.at(stream);
-    case VK_QUERY_TYPE_PRIMITIVES_GENERATED_EXT: return queries.primitivesGenerated.at(stream);
-    default: return queries.samplesPassed;
+    case VK_QUERY_TYPE_PIPELINE_STATISTICS: return Statistic::InputVertices;
+    case VK_QUERY_TYPE_TRANSFORM_FEEDBACK_STREAM_EXT: return ofStream(Statistic::PrimitivesWritten, stream);
+    case VK_QUERY_TYPE_PRIMITIVES_GENERATED_EXT: return ofStream(Statistic::PrimitivesGenerated, stream);
+    default: return Statistic::SamplesPassed;
     }
 }
 
@@ -105,17 +110,16 @@ void vkCmdResetQueryPool(VkCommandBuffer commands, VkQueryPool pool, uint32_t fi
 
 void vkCmdBeginQueryIndexedEXT(VkCommandBuffer commands, VkQueryPool handle, uint32_t query, VkQueryControlFlags,
                                uint32_t stream) {
-    record(commands, [=, pool = from<QueryPool>(handle)](Executor& executor) {
+    QueryPool* pool = from<QueryPool>(handle);
+    record(commands, [=, first = firstStatistic(pool->type, stream)](Executor& executor) {
         pool->reset(query, 1);
-        activeCounters(executor.queries, pool->type, stream) = pool->counters(query);
-        executor.renderer.setQueries(executor.queries);
+        executor.renderer.beginQuery({pool->counters(query), first});
     });
 }
 
-void vkCmdEndQueryIndexedEXT(VkCommandBuffer commands, VkQueryPool handle, uint32_t query, uint32_t stream) {
+void vkCmdEndQueryIndexedEXT(VkCommandBuffer commands, VkQueryPool handle, uint32_t query, uint32_t /*stream*/) {
     record(commands, [=, pool = from<QueryPool>(handle)](Executor& executor) {
-        activeCounters(executor.queries, pool->type, stream) = nullptr;
-        executor.renderer.setQueries(executor.queries);
+        executor.renderer.endQuery(pool->counters(query).data());
         executor.finishQuery(*pool, query);
     });
 }
@@ -129,7 +133,7 @@ void vkCmdEndQuery(VkCommandBuffer commands, VkQueryPool pool, uint32_t query) {
 }
 
 void vkCmdWriteTimestamp2(VkCommandBuffer commands, VkPipelineStageFlags2, VkQueryPool pool, uint32_t query) {
-    record(commands, [=](Executor& executor) { executor.finishQuery(*from<QueryPool>(pool), query); });
+    record(commands, [=](Executor& executor) { executor.writeTimestamp(*from<QueryPool>(pool), query); });
 }
 
 void vkCmdWriteTimestamp(VkCommandBuffer commands, VkPipelineStageFlagBits stage, VkQueryPool pool, uint32_t query) {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "icd/core/object.hpp"
-#include "raster/renderer.hpp"
+#include "raster/queries.hpp"
 
 namespace extrema::icd {
 
@@ -9,7 +9,9 @@ class QueryPool : public ObjectOf<VkQueryPool> {
 public:
     explicit QueryPool(const VkQueryPoolCreateInfo& info);
 
-    raster::Counter* counters(uint32_t query) { return &words_[size_t{query} * stride_ + 1]; }
+    std::span<raster::Counter> counters(uint32_t query) {
+        return {&words_.at(size_t{query} * stride_ + 1), stride_ - 1};
+    }
 
     void reset(uint32_t first, uint32_t count);
 

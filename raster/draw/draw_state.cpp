@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "base/log.hpp"
-#include "ir/runtime/lasting.hpp"
 #include "raster/fragment/fragment_program.hpp"
 #include "raster/geometry/assembly.hpp"
 #include "raster/geometry/cull_program.hpp"
@@ -17,8 +16,6 @@ namespace {
 using shader::Primitive;
 using shader::SystemValue;
 namespace slot = shader::slot;
-
-ir::Lasting<ir::ProgramCache> programsWithoutShaders;
 
 uint32_t cornersOfLastStage(const GraphicsState& graphics) {
     if (graphics.geometry != nullptr) {
@@ -42,7 +39,7 @@ void deriveShapes(DrawState& state) {
 }
 
 /// The last stage keeps only what the fragment shader, transform feedback or a fixed function reads.
-VertexLayout layoutOfLastStage(const DrawState& state, bool capturing) {
+VertexLayout layoutOfLastStage(const DrawState& state) {
     const GraphicsState& graphics = state.graphics;
     std::bitset<slot::count> read;
     if (graphics.fragment != nullptr && state.rasterizes)
@@ -50,7 +47,7 @@ VertexLayout layoutOfLastStage(const DrawState& state, bool capturing) {
     read.set(slot::pointSize, state.drawsPoints).set(slot::layer).set(slot::viewportIndex).set(slot::primitiveId);
     for (uint32_t distance = slot::clipDistance; distance < slot::tessLevelOuter; ++distance)
         read.set(distance);
-    if (capturing)
+    if (state.captures)
         for (const shader::Capture& capture : state.lastShader->shader().captures())
             read.set(capture.slot);
     VertexLayout layout(read & state.lastShader->interface().outputs);
@@ -61,12 +58,16 @@ VertexLayout layoutOfLastStage(const DrawState& state, bool capturing) {
         layout.add(generatedSlot);
         layout.add(generatedSlot + 1);
     }
+    if (state.drawsLines && rasterization.lineMode == LineMode::Smooth) {
+        layout.add(generatedSlot + 2);
+        layout.add(generatedSlot + 3);
+    }
     return layout;
 }
 
-void deriveLayouts(DrawState& state, bool capturing) {
+void deriveLayouts(DrawState& state) {
     const GraphicsState& graphics = state.graphics;
-    state.layout = layoutOfLastStage(state, capturing);
+    state.layout = layoutOfLastStage(state);
     state.groupBytes = state.layout.groupBytes();
     const auto between = [&](const BoundShader& producer, const BoundShader* consumer) {
         return consumer != nullptr ? VertexLayout(producer.interface().outputs & consumer->interface().inputs)
@@ -135,10 +136,50 @@ void normalizeTests(GraphicsState& graphics, const Rendering& rendering) {
     graphics.multisample.samples = std::bit_floor(std::clamp(graphics.multisample.samples, 1U, maxSamples));
 }
 
+bool anyShaderBeforeRasterization(const GraphicsState& graphics, bool (*holds)(const shader::Interface&)) {
+    return std::ranges::any_of(
+        std::array{graphics.vertex, graphics.tessellationControl, graphics.tessellationEvaluation, graphics.geometry},
+        [&](const BoundShader* shader) { return shader != nullptr && holds(shader->interface()); });
+}
+
+const shader::Interface& fragmentInterface(const GraphicsState& graphics) {
+    static const shader::Interface none;
+    return graphics.fragment != nullptr ? graphics.fragment->interface() : none;
+}
+
+/// Transform feedback appends in order, and a stipple runs on from one batch to the next. Batches that amplify are
+/// the ones that overflow the vertex store and run again, which their stores must not show.
+void deriveBatchOrder(DrawState& state) {
+    const GraphicsState& graphics = state.graphics;
+    const bool amplifies = state.lastShader != graphics.vertex;
+    state.runsInOrder =
+        state.captures || (state.corners == 2 && graphics.rasterization.lineStipple) ||
+        (amplifies && anyShaderBeforeRasterization(graphics, [](const auto& each) { return each.writesMemory; }));
+}
+
+/// The specification wants a feedback loop declared by both the attachment and the draw. Either is enough here.
+void deriveAttachmentReads(DrawState& state, const Rendering& rendering) {
+    const GraphicsState& graphics = state.graphics;
+    const auto note = [&](const Attachment& attachment, VkImageAspectFlags aspect) {
+        if (attachment.surface.data != nullptr &&
+            (attachment.inFeedbackLoop || (graphics.feedbackLoopAspects & aspect) != 0))
+            state.feedbackLoopAspects |= aspect;
+    };
+    if (fragmentInterface(graphics).descriptorSets != 0 ||
+        anyShaderBeforeRasterization(graphics, [](const auto& each) { return each.descriptorSets != 0; })) {
+        for (const Attachment& color : rendering.colors)
+            note(color, VK_IMAGE_ASPECT_COLOR_BIT);
+        note(rendering.depth, VK_IMAGE_ASPECT_DEPTH_BIT);
+        note(rendering.stencil, VK_IMAGE_ASPECT_STENCIL_BIT);
+    }
+    state.readsAttachments = state.feedbackLoopAspects != 0 || fragmentInterface(graphics).readsInputAttachments;
+}
+
+/// Which fragments are hidden, previewed away or packed together depends on when the tiles are flushed, and so on the
+/// threads' timing. A shader that could tell gets none of the three.
 void deriveTestOrder(DrawState& state) {
     const GraphicsState& graphics = state.graphics;
-    static const shader::Interface none;
-    const shader::Interface& fragment = graphics.fragment != nullptr ? graphics.fragment->interface() : none;
+    const shader::Interface& fragment = fragmentInterface(graphics);
     const DepthStencil& tests = graphics.depthStencil;
     const bool multisampled = graphics.multisample.samples > 1;
     const float shadedSamples =
@@ -149,40 +190,42 @@ void deriveTestOrder(DrawState& state) {
                                  (graphics.multisample.alphaToCoverage && graphics.fragment != nullptr) ||
                                  (state.drawsLines && graphics.rasterization.lineStipple);
     const bool exports = fragment.outputs[slot::fragDepth] || fragment.outputs[slot::stencilReference];
-    const bool seesCoverage = multisampled && fragment.uses(SystemValue::SampleMask);
-    const bool seesOwnWrites = fragment.readsInputAttachments && (tests.depthWrite || tests.stencilTest);
-    const bool mustRunUntested = exports || fragment.writesMemory || seesCoverage;
+    const bool readsSampleMask = multisampled && fragment.uses(SystemValue::SampleMask);
+    const bool seesCoverage = fragment.seesCoverage || fragment.usesSubgroups || readsSampleMask ||
+                              (multisampled && std::ranges::count(fragment.sampling, shader::Sampling::Centroid) != 0);
+    const bool readsDepthOrStencil =
+        fragment.readsInputAttachments || (state.feedbackLoopAspects & ~VK_IMAGE_ASPECT_COLOR_BIT) != 0;
+    const bool seesOwnWrites = readsDepthOrStencil && (tests.depthWrite || tests.stencilTest);
+    const bool mustRunUntested = exports || fragment.writesMemory || readsSampleMask;
     if (!fragment.earlyFragmentTests && (changesCoverage || mustRunUntested || seesOwnWrites)) {
-        // With these comparisons, the writes that are still to come can only make the test harder to pass.
-        const bool monotonic = !tests.depthWrite || tests.depthCompare != VK_COMPARE_OP_NOT_EQUAL;
-        state.tests = tests.depthTest && monotonic && !tests.stencilTest && !mustRunUntested ? Tests::LateAfterPreview
-                                                                                             : Tests::Late;
+        // A preview misses the writes that are still to come. With these comparisons they only make the test harder.
+        const bool mayPreview = !tests.depthWrite || (tests.depthCompare != VK_COMPARE_OP_NOT_EQUAL && !seesCoverage);
+        state.tests = tests.depthTest && mayPreview && !tests.stencilTest && !mustRunUntested ? Tests::LateAfterPreview
+                                                                                              : Tests::Late;
     }
-    // A centroid depends on the coverage, and a subgroup on which quads are shaded together.
-    const bool seesHiding = fragment.usesSubgroups || seesCoverage ||
-                            (multisampled && std::ranges::count(fragment.sampling, shader::Sampling::Centroid) != 0);
-    state.mayBeHidden = state.tests == Tests::Early && !fragment.writesMemory && !fragment.readsInputAttachments &&
-                        !seesHiding && state.layers == 1;
+    state.mayBeHidden = state.tests == Tests::Early && !fragment.writesMemory && !state.readsAttachments &&
+                        !seesCoverage && state.layers == 1;
     state.hides = state.mayBeHidden && !changesCoverage;
+    state.packsTriangles = !fragment.usesSubgroups;
 }
 
 void findGeometryPrograms(DrawState& state) {
-    state.vertexProgram = &vertexProgram(state, false);
+    state.vertexProgram = vertexProgram(state, false);
     if (state.graphics.tessellationEvaluation != nullptr) {
-        state.controlProgram = &controlProgram(state);
-        state.evaluationProgram = &evaluationProgram(state);
+        state.controlProgram = controlProgram(state);
+        state.evaluationProgram = evaluationProgram(state);
     }
     if (state.graphics.geometry != nullptr)
-        state.geometryProgram = &geometryProgram(state);
+        state.geometryProgram = geometryProgram(state);
 }
 
 } // namespace
 
-ir::ProgramCache& fixedFunctionPrograms() {
-    return *programsWithoutShaders;
+void throwTimeout(const Draw& draw, const char* step) {
+    throw Timeout("a draw of " + draw.state->graphics.vertex->describePipeline() + " was still in " + step);
 }
 
-void deriveDrawState(DrawState& state, const Rendering& rendering, bool capturing, ThreadPool& pool) {
+void deriveDrawState(DrawState& state, const Rendering& rendering, ThreadPool& pool) {
     GraphicsState& graphics = state.graphics;
     if (graphics.vertex == nullptr)
         throw Error("a draw has no vertex shader");
@@ -196,7 +239,9 @@ void deriveDrawState(DrawState& state, const Rendering& rendering, bool capturin
         rendering.viewMask != 0 ? static_cast<uint32_t>(std::bit_width(rendering.viewMask)) : rendering.layers;
     normalizeTests(graphics, rendering);
     deriveShapes(state);
-    deriveLayouts(state, capturing);
+    deriveLayouts(state);
+    deriveBatchOrder(state);
+    deriveAttachmentReads(state, rendering);
     deriveViewports(state, rendering.area);
 
     if (!state.rasterizes)
@@ -204,16 +249,16 @@ void deriveDrawState(DrawState& state, const Rendering& rendering, bool capturin
     deriveTestOrder(state);
     const FragmentKey key = makeFragmentKey(state, rendering);
     state.hides = state.hides && overwritesColors(key, rendering);
-    state.turnsAreInstances = key.turnsAreInstances != 0;
+    state.groupsAreInstances = key.groupsAreInstances != 0;
     const auto findPrograms = [&](uint32_t part, uint32_t /*worker*/) {
         if (part == 0) {
             state.fragmentProgram = fragmentProgram(state, key);
         } else if (part == 1) {
-            state.setupProgram = &setupProgram(state, rendering);
+            state.setupProgram = setupProgram(state, rendering);
         } else {
             findGeometryPrograms(state);
-            state.cullProgram = &cullProgram();
-            state.coverageProgram = &coverageProgram(state, rendering);
+            state.cullProgram = cullProgram();
+            state.coverageProgram = coverageProgram(state, rendering);
         }
     };
     // A shader's first draw has to make the programs, which is worth sharing out.

@@ -5,6 +5,7 @@
 #include "raster/draw/triangle.hpp"
 #include "raster/draw/vertex_layout.hpp"
 #include "raster/renderer.hpp"
+#include "raster/timeout.hpp"
 
 namespace extrema::raster {
 
@@ -29,8 +30,15 @@ enum class Tests : uint32_t {
     LateAfterPreview, ///< Fragments that are sure to fail the late depth test are dropped early.
 };
 
+/// The most that the IR's offsets reach.
+constexpr uint64_t maxNearBytes = uint64_t{1} << 31;
+
 struct DrawState {
+    // What the rest is derived from.
     GraphicsState graphics;
+    bool captures = false;       ///< Transform feedback is active.
+    bool hasFarVertices = false; ///< A vertex buffer is longer than maxNearBytes.
+
     std::array<ViewportTransform, maxViewports> transforms{};
     ViewportBounds bounds{};
     float nearPlane = 0; ///< As a multiple of w.
@@ -44,25 +52,30 @@ struct DrawState {
     uint32_t corners = 3; ///< Of the primitives that the last stage makes.
     uint32_t layers = 1;
 
+    VkImageAspectFlags feedbackLoopAspects = 0; ///< Of the attachments that its shaders may read as textures.
+    bool readsAttachments = false;              ///< So, or as input attachments.
+
+    bool runsInOrder = false; ///< Its batches run one after another, and exactly once.
     bool rasterizes = false;
     bool drawsLines = false;  ///< Lines, or the edges of polygons.
     bool drawsPoints = false; ///< Likewise.
     bool coversWholePixels = false;
     bool shadesSamples = false;
     Tests tests = Tests::Early;
-    bool mayBeHidden = false;       ///< Its fragments need no shading where later ones overwrite them.
-    bool hides = false;             ///< Its fragments overwrite all that was there.
-    bool turnsAreInstances = false; ///< As in its FragmentKey.
+    bool mayBeHidden = false;        ///< Its fragments need no shading where later ones overwrite them.
+    bool hides = false;              ///< Its fragments overwrite all that was there.
+    bool packsTriangles = true;      ///< A packet may hold quads of different triangles and blocks.
+    bool groupsAreInstances = false; ///< As in its FragmentKey.
 
-    const ir::Program* vertexProgram = nullptr;
-    const ir::Program* instancedVertexProgram = nullptr; ///< Its lanes may be in different instances. Made on need.
-    const ir::Program* controlProgram = nullptr;
-    const ir::Program* evaluationProgram = nullptr;
-    const ir::Program* geometryProgram = nullptr;
-    const ir::Program* cullProgram = nullptr;
-    const ir::Program* setupProgram = nullptr;
-    const ir::Program* coverageProgram = nullptr;
-    const ir::Program* fragmentProgram = nullptr; ///< Null if fragments need nothing after the early tests.
+    SharedProgram vertexProgram;
+    SharedProgram instancedVertexProgram; ///< Its lanes may be in different instances. Made on need.
+    SharedProgram controlProgram;
+    SharedProgram evaluationProgram;
+    SharedProgram geometryProgram;
+    SharedProgram cullProgram;
+    SharedProgram setupProgram;
+    SharedProgram coverageProgram;
+    SharedProgram fragmentProgram; ///< Null if fragments need nothing after the early tests.
 };
 
 /// A run of indices between restarts.
@@ -77,7 +90,7 @@ struct Draw {
     const DrawState* state;
     const shader::Resources* resources;
     const VertexBuffer* vertexBuffers;
-    const Queries* queries;
+    Queries queries;
     DrawCall call;
     uint32_t view;
     const Strip* strips; ///< Null without primitive restart.
@@ -93,15 +106,15 @@ struct Batch {
     uint32_t primitiveCount;
 };
 
-/// Derives the rest of `state` from its graphics member. `capturing` is whether transform feedback is active.
-void deriveDrawState(DrawState& state, const Rendering& rendering, bool capturing, ThreadPool& pool);
+/// Derives the rest of `state` from its first members.
+void deriveDrawState(DrawState& state, const Rendering& rendering, ThreadPool& pool);
 
-/// The programs that depend on no shader. They are few, and kept until the driver is unloaded.
-ir::ProgramCache& fixedFunctionPrograms();
+[[noreturn]] void throwTimeout(const Draw& draw, const char* step);
 
-inline void count(const Draw& draw, Statistic statistic, uint64_t amount) {
-    if (draw.queries->statistics != nullptr)
-        draw.queries->statistics[static_cast<size_t>(statistic)].fetch_add(amount, std::memory_order_relaxed);
+/// `step` is such as "rasterization".
+inline void checkTimeout(const Draw& draw, const char* step) {
+    if (isCancelled(*draw.resources))
+        throwTimeout(draw, step);
 }
 
 } // namespace extrema::raster

@@ -1,14 +1,17 @@
 #include "raster/draw/scheduler.hpp"
 
 #include <algorithm>
+#include <mutex>
 
+#include "base/assert.hpp"
 #include "base/summary.hpp"
 
 namespace extrema::raster {
 namespace {
 
-/// For shaded vertices and bins together.
-constexpr size_t memoryBudget = size_t{96} << 20;
+/// More workers than this would overflow a small vertex store with ordinary batches.
+constexpr uint32_t workersForSmallStore = 8;
+
 constexpr size_t maxBatches = size_t{1} << 16;
 
 /// In triangles' worth of work.
@@ -53,10 +56,10 @@ void Scheduler::begin(const Rendering& rendering) {
     if (area.extent.width != 0 && area.extent.height != 0)
         grid_ = {x / tileSize, y / tileSize, divideRoundingUp(x + area.extent.width, tileSize) - x / tileSize,
                  divideRoundingUp(y + area.extent.height, tileSize) - y / tileSize};
-    loaded_ = exposed_ = false;
+    loaded_ = exposed_ = exposedWhole_ = false;
 }
 
-/// The budget is checked between jobs, so a job's worst case, in which every triangle covers every tile, is bounded.
+/// So that a batch in which every triangle covers every tile still fits beyond a large store's budget.
 uint32_t Scheduler::primitivesPerBatch() const {
     return std::clamp((1U << 20) / std::max(grid_.count(), 1U), 16U, 1024U);
 }
@@ -81,52 +84,99 @@ void Scheduler::addInOrder(const Batch& batch, FeedbackBuffers* feedback) {
     runGeometry();
     batches_.push_back(batch);
     vertices_.reserve();
-    runBatches(0, batchesDone_, batchesDone_ + 1, feedback);
+    runAlone(batchesDone_, batchesDone_ + 1, feedback);
     ++batchesDone_;
-    if (isOverBudget())
-        runTiles(false);
 }
 
 bool Scheduler::isFull() const {
     return batches_.size() >= maxBatches;
 }
 
-bool Scheduler::isOverBudget() const {
-    return vertices_.bytesInUse() + binBytes_.load(std::memory_order_relaxed) > memoryBudget;
+void Scheduler::exposeWholeAttachments() {
+    exposed_ = exposedWhole_ = true;
+    if (!loaded_ && attachments_.hasLoads()) {
+        runTiles(false);
+        emptyBins();
+    }
 }
 
-void Scheduler::runBatches(uint32_t workerIndex, uint32_t first, uint32_t end, FeedbackBuffers* feedback) {
-    const ActivityScope activity(Activity::Geometry);
-    Worker& self = worker(workerIndex);
-    if (!std::exchange(self.isReset, true))
+GeometryWorker& Scheduler::geometryWorker(uint32_t index) {
+    Worker& self = worker(index);
+    if (!self.isReset)
         self.geometry.reset(grid_, attachments_.rendering().depth.surface.format);
-    const size_t before = self.geometry.bins().bytesInUse();
-    for (uint32_t batch = first; batch < end; ++batch)
-        self.geometry.process(batches_[batch], batch, feedback);
-    binBytes_.fetch_add(self.geometry.bins().bytesInUse() - before, std::memory_order_relaxed);
+    self.isReset = true;
+    return self.geometry;
+}
+
+void Scheduler::runAlone(uint32_t firstBatch, uint32_t endBatch, FeedbackBuffers* feedback) {
+    const ActivityScope activity(Activity::Geometry);
+    const auto drawAndRewind = [&](size_t keptBytes) {
+        runTiles(false);
+        emptyBins(keptBytes);
+        vertices_.grow();
+        geometryWorker(0);
+    };
+    const VertexStore::Drain drain = drawAndRewind;
+    vertices_.drain = &drain;
+    GeometryWorker& geometry = geometryWorker(0);
+    for (uint32_t batch = firstBatch; batch < endBatch; ++batch)
+        geometry.process(batches_[batch], batch, feedback);
+    vertices_.drain = nullptr;
+    geometry.commitCounts(endBatch);
+}
+
+/// Jobs are taken in order, so those that are done are the first: up to one that overflowed, or was not taken.
+Scheduler::Progress Scheduler::runTogether(uint32_t firstJob, uint32_t workers) {
+    EXTREMA_ASSERT(vertices_.drain == nullptr);
+    const auto jobs = static_cast<uint32_t>(jobEnds_.size());
+    std::atomic<uint32_t> next = firstJob;
+    std::mutex mutex;
+    uint32_t firstOverflowed = jobs;
+    runCancellable(pool_, std::min(jobs - firstJob, workers), [&](uint32_t /*index*/, uint32_t workerIndex) {
+        const ActivityScope activity(Activity::Geometry);
+        uint32_t job = 0;
+        try {
+            while (!vertices_.isOverBudget() && (job = next++) < jobs)
+                for (uint32_t batch = firstBatchOf(job); batch < jobEnds_[job]; ++batch)
+                    geometryWorker(workerIndex).process(batches_[batch], batch, nullptr);
+        } catch (const StoreOverflow&) {
+            const std::lock_guard lock(mutex);
+            firstOverflowed = std::min(firstOverflowed, job);
+        }
+    });
+    const uint32_t jobsDone = std::min(next.load(), firstOverflowed);
+    for (const std::unique_ptr<Worker>& each : workers_)
+        if (each)
+            each->geometry.commitCounts(firstBatchOf(jobsDone));
+    return {jobsDone, firstOverflowed < jobs};
 }
 
 void Scheduler::runGeometry() {
     if (jobEnds_.empty())
         return;
-    vertices_.reserve();
     const auto jobs = static_cast<uint32_t>(jobEnds_.size());
-    std::atomic<uint32_t> next = 0;
-    for (;;) {
-        // Jobs are taken in order and each is finished, so those that are done are always the first.
-        pool_.run(std::min(jobs - next, pool_.workerCount()), [&](uint32_t /*index*/, uint32_t workerIndex) {
-            for (uint32_t job = 0; !isOverBudget() && (job = next++) < jobs;)
-                runBatches(workerIndex, job != 0 ? jobEnds_[job - 1] : batchesDone_, jobEnds_[job], nullptr);
-        });
-        if (next >= jobs)
-            break;
-        runTiles(false);
+    uint32_t workers = pool_.workerCount();
+    vertices_.reserve();
+    if (std::min(jobs, workers) > workersForSmallStore)
+        vertices_.grow();
+    for (uint32_t job = 0; job < jobs;) {
+        bool wastedWork = false;
+        if (workers == 1 || job + 1 == jobs) {
+            runAlone(firstBatchOf(job), jobEnds_[job], nullptr);
+            ++job;
+        } else if (const Progress progress = runTogether(job, workers); (job = progress.jobsDone) < jobs) {
+            runTiles(false, firstBatchOf(job));
+            emptyBins();
+            wastedWork = !vertices_.grow() && progress.overflowed;
+        }
+        // It falls faster than it rises, so at most one round in two is wasted, and mostly one in three.
+        workers = std::clamp(wastedWork ? workers / 4 : workers * 2, 1U, pool_.workerCount());
     }
     batchesDone_ = jobEnds_.back();
     jobEnds_.clear();
 }
 
-void Scheduler::runTiles(bool ends) {
+void Scheduler::runTiles(bool ends, uint32_t endBatch) {
     std::vector<const Bins*> bins;
     for (const std::unique_ptr<Worker>& each : workers_)
         if (each && each->isReset && !each->geometry.bins().empty())
@@ -134,10 +184,11 @@ void Scheduler::runTiles(bool ends) {
     const bool loads = !std::exchange(loaded_, true) && attachments_.hasLoads();
     const bool stores = ends && attachments_.hasStores();
     if (loads || stores || !bins.empty()) {
-        const TileWork work{attachments_,     grid_, bins,   batches_.data(),
-                            vertices_.data(), loads, stores, loads && ends && !exposed_};
+        const TileWork work{
+            attachments_,     grid_, bins,   std::span(batches_).first(std::min<size_t>(endBatch, batches_.size())),
+            vertices_.data(), loads, stores, loads && ends && !exposed_};
         const std::vector<TileJob> jobs = listTileJobs(work);
-        pool_.run(static_cast<uint32_t>(jobs.size()), [&](uint32_t index, uint32_t workerIndex) {
+        runCancellable(pool_, static_cast<uint32_t>(jobs.size()), [&](uint32_t index, uint32_t workerIndex) {
             const ActivityScope activity(Activity::Tiles);
             const auto [tile, emptyTiles] = jobs[index];
             if (emptyTiles == 0)
@@ -148,25 +199,31 @@ void Scheduler::runTiles(bool ends) {
         });
         tally(Tally::Flushes);
     }
-    emptyBins();
 }
 
-void Scheduler::emptyBins() noexcept {
+void Scheduler::emptyBins(size_t keptBytes) noexcept {
     for (const std::unique_ptr<Worker>& each : workers_)
         if (each)
             each->isReset = false;
-    vertices_.reset();
-    binBytes_ = 0;
+    vertices_.rewind(keptBytes);
 }
 
 void Scheduler::flush(bool ends) {
     runGeometry();
+    if (ends && exposedWhole_ && attachments_.hasStores()) {
+        runTiles(false);
+        emptyBins();
+    }
     runTiles(ends);
     discard();
 }
 
 void Scheduler::discard() noexcept {
     emptyBins();
+    for (const std::unique_ptr<Worker>& each : workers_)
+        if (each)
+            each->geometry.commitCounts(0);
+    vertices_.drain = nullptr;
     batches_.clear();
     jobEnds_.clear();
     batchesDone_ = 0;

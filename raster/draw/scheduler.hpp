@@ -9,8 +9,11 @@
 
 namespace extrema::raster {
 
-/// Collects the batches of a render pass instance, and runs them: geometry in parallel by batch, until the bins have
-/// used their budget or the batches are done, and then the tiles in parallel.
+/// Collects the batches of a render pass instance, and runs them: geometry in parallel by batch, until the vertex store
+/// has used its budget or the batches are done, and then the tiles in parallel.
+///
+/// Nothing bounds what a batch makes, so the store may overflow. The tiles then draw only the batches before the first
+/// that did not fit, and the rest run again with fewer workers. One worker alone can always go on; see VertexStore.
 class Scheduler {
 public:
     explicit Scheduler(ThreadPool& pool);
@@ -28,10 +31,14 @@ public:
     /// Runs the geometry of a batch now, after all those before it.
     void addInOrder(const Batch& batch, FeedbackBuffers* feedback);
 
+    bool isEmpty() const { return batches_.empty(); }
     bool isFull() const;
 
     /// A shader may read the attachments through descriptors, so they must be in their own memory.
     void exposeAttachments() { exposed_ = true; }
+
+    /// And it may read any pixel of them, so all tiles must be loaded before it runs, and be stored only after.
+    void exposeWholeAttachments();
 
     /// Completes all batches; `ends` also stores the attachments.
     void flush(bool ends);
@@ -47,19 +54,28 @@ private:
         bool isReset = false;
     };
 
+    /// How far workers that ran together have come.
+    struct Progress {
+        uint32_t jobsDone;
+        bool overflowed;
+    };
+
     Worker& worker(uint32_t index);
-    void runBatches(uint32_t workerIndex, uint32_t first, uint32_t end, FeedbackBuffers* feedback);
-    bool isOverBudget() const;
+    GeometryWorker& geometryWorker(uint32_t index);
+    uint32_t firstBatchOf(uint32_t job) const { return job != 0 ? jobEnds_[job - 1] : batchesDone_; }
+    void runAlone(uint32_t firstBatch, uint32_t endBatch, FeedbackBuffers* feedback);
+    Progress runTogether(uint32_t firstJob, uint32_t workers);
     void runGeometry();
-    void runTiles(bool ends);
-    void emptyBins() noexcept;
+
+    /// Draws what the batches before `endBatch` have binned.
+    void runTiles(bool ends, uint32_t endBatch = UINT32_MAX);
+    void emptyBins(size_t keptBytes = 0) noexcept;
 
     ThreadPool& pool_;
     Attachments attachments_;
     TileGrid grid_;
     VertexStore vertices_;
     std::vector<std::unique_ptr<Worker>> workers_;
-    std::atomic<size_t> binBytes_ = 0;
 
     std::vector<Batch> batches_;
     std::vector<uint32_t> jobEnds_; ///< Small batches are taken several at a time.
@@ -67,6 +83,7 @@ private:
     uint32_t batchesDone_ = 0;
     bool loaded_ = false;
     bool exposed_ = false;
+    bool exposedWhole_ = false;
 };
 
 } // namespace extrema::raster

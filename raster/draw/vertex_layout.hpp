@@ -15,8 +15,10 @@ constexpr uint32_t verticesPerGroup = 16;
 constexpr uint32_t vectorBytes = 16;
 constexpr uint32_t vectorStride = verticesPerGroup * vectorBytes;
 
-/// Two words that the rasterizer makes: a point's coordinate, or the distances along and across a line.
+/// Words that the rasterizer makes: a point's coordinate, or the distances along a stipple and across a line. A smooth
+/// line also has the distances to its two ends.
 constexpr uint32_t generatedSlot = shader::slot::count;
+constexpr uint32_t generatedSlots = 4;
 
 /// The first vector of a vertex.
 struct ScreenPosition {
@@ -34,7 +36,7 @@ class VertexLayout {
 public:
     static constexpr uint32_t positionWord = 4;
     static constexpr uint32_t firstSlotWord = 8;
-    static constexpr uint32_t maxWords = firstSlotWord + generatedSlot + 4;
+    static constexpr uint32_t maxWords = firstSlotWord + generatedSlot + generatedSlots;
 
     VertexLayout() = default;
     explicit VertexLayout(const std::bitset<shader::slot::count>& slots) : bits_(std::bit_cast<Bits>(slots)) {
@@ -54,7 +56,7 @@ public:
         return firstSlotWord + static_cast<uint32_t>(count);
     }
 
-    uint32_t vectors() const { return (word(generatedSlot + 2) + 3) / 4; }
+    uint32_t vectors() const { return (word(generatedSlot + generatedSlots) + 3) / 4; }
     uint32_t groupBytes() const { return vectors() * vectorStride; }
 
     /// From a vertex's address.

@@ -12,7 +12,7 @@ using namespace ir;
 
 struct ColorOutputKey {
     FragmentKey fragment; ///< Only what blending reads.
-    std::array<Handover::Word, alignUp(maxOutputWords, alignof(FragmentKey))> kinds;
+    std::array<PacketBuffer::Word, alignUp(maxOutputWords, alignof(FragmentKey))> kinds;
 };
 
 /// The samples of a pixel mostly hold one colour, and then need one blend.
@@ -72,22 +72,23 @@ void writePacket(const FragmentKey& key, const Pixels& pixels, UInt shadedSample
 }
 
 void emitColorOutput(const ColorOutputKey& key, std::span<const ULong> uniforms, std::span<const UInt> /*words*/) {
-    const Turn turn = Turn::fromUniforms(uniforms);
-    const Handover outputs(key.kinds, uniforms[0]);
-    turn.forEachPacket(key.fragment, [&](UInt index, const Pixels& pixels, UInt /*covered*/) {
+    const PacketGroup group = PacketGroup::fromUniforms(uniforms);
+    const PacketBuffer outputs(key.kinds, uniforms[0]);
+    group.forEachPacket(key.fragment, [&](UInt index, const Pixels& pixels, UInt /*covered*/) {
         const std::vector<UInt> words = outputs.get(index);
         ifThen(key.fragment.testsAreLate != 0 ? any(words[0] != 0U) : Mask(true),
-               [&] { writePacket(key.fragment, pixels, turn.sample, words); });
+               [&] { writePacket(key.fragment, pixels, group.sample, words); });
     });
 }
 
 } // namespace
 
-void writeColors(const FragmentKey& key, const Turn& turn, std::span<const Handover::Word> kinds, Pointer outputs) {
+void writeColors(const FragmentKey& key, const PacketGroup& group, std::span<const PacketBuffer::Word> kinds,
+                 Pointer outputs) {
     ColorOutputKey outputKey{
         {.colors = key.colors, .testsAreLate = key.testsAreLate, .samples = key.samples, .layered = key.layered}};
     std::ranges::copy(kinds, outputKey.kinds.begin());
-    callSharedPart<ColorOutputKey, emitColorOutput>("colour output", outputKey, turn.toUniforms(outputs));
+    callSharedPart<ColorOutputKey, emitColorOutput>("colour output", outputKey, group.toUniforms(outputs));
 }
 
 } // namespace extrema::raster

@@ -9,6 +9,7 @@ namespace extrema::raster {
 constexpr size_t maxOutputWords = 1 + 8 * maxColorAttachments;
 
 /// `outputs` holds the words above for each packet, of these kinds.
-void writeColors(const FragmentKey& key, const Turn& turn, std::span<const Handover::Word> kinds, ir::Pointer outputs);
+void writeColors(const FragmentKey& key, const PacketGroup& group, std::span<const PacketBuffer::Word> kinds,
+                 ir::Pointer outputs);
 
 } // namespace extrema::raster

@@ -32,6 +32,16 @@ UInt applyStencilOp(VkStencilOp op, UInt stored, UInt reference) {
     }
 }
 
+/// The bounds are rounded to the attachment's format, as on GPUs, so that a depth which is cleared to one is within.
+Mask isWithinBounds(const formats::Format& format, Float storedDepth) {
+    const auto bound = [&](size_t field) {
+        const auto exact = stateField<UInt>(offsetof(DrawState, graphics.depthStencil) + field);
+        return as<Float>(formats::unpack(format, formats::pack(format, {exact, 0U, 0U, 0U}))[0]);
+    };
+    return (storedDepth >= bound(offsetof(DepthStencil, minDepthBounds))) &
+           (storedDepth <= bound(offsetof(DepthStencil, maxDepthBounds)));
+}
+
 /// Returns the covered lanes that pass the stencil test.
 Mask emitStencilTest(const DepthStencilKey& key, const Pixels& pixels, UInt sample, Mask back, Mask covered,
                      Mask depthPasses, UInt reference) {
@@ -124,9 +134,7 @@ Mask emitDepthStencilTests(const DepthStencilKey& key, const Pixels& pixels, con
         const formats::Packed stored = pixels.load(depthTarget, *format, sample);
         const Float storedDepth = as<Float>(formats::unpack(*format, stored)[0]);
         if (key.boundsTest != 0)
-            covered = covered &
-                      (storedDepth >= stateField<Float>(offsetof(DrawState, graphics.depthStencil.minDepthBounds))) &
-                      (storedDepth <= stateField<Float>(offsetof(DrawState, graphics.depthStencil.maxDepthBounds)));
+            covered = covered & isWithinBounds(*format, storedDepth);
         depth = plane.clampDepth(depth, key.perViewport != 0);
         incoming = formats::pack(*format, {as<UInt>(depth), 0U, 0U, 0U});
         depthPasses = key.depthFormat == VK_FORMAT_D32_SFLOAT

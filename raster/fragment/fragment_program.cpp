@@ -135,10 +135,14 @@ private:
             return color;
         Float alpha = key_.alphaToOne != 0 || !interface_.outputs[first + 3] ? Float(1) : as<Float>(color[3]);
         if (key_.smooth != 0) {
-            // The share of the pixel that lies within the line's width.
+            // The share of the pixel that lies within the line's width, and between its ends.
             const auto width = max(stateField<Float>(offsetof(DrawState, graphics.rasterization.lineWidth)), 1.0F);
             const Float distance = abs(as<Float>(stage_.loadInput(generatedSlot + 1, {})));
             alpha = alpha * clamp(fma(width, 0.5F, 0.5F) - distance, 0.0F, 1.0F);
+            const auto towardsEnd = [&](uint32_t end) {
+                return min(as<Float>(stage_.loadInput(generatedSlot + 2 + end, {})), 0.5F);
+            };
+            alpha = alpha * max(towardsEnd(0) + towardsEnd(1), 0.0F);
         }
         color[3] = as<UInt>(alpha);
         return color;
@@ -153,44 +157,44 @@ private:
     const Variable<UInt>& coverage_;
 };
 
-void emitTurn(const BoundShader* shader, const FragmentKey& key, const Turn& turn,
-              const Variable<UInt>& samplesPassed) {
-    const Handover inputs = loadInputs(interfaceOf(shader), key, turn);
-    std::vector<Handover::Word> kinds;
+void emitGroup(const BoundShader* shader, const FragmentKey& key, const PacketGroup& group,
+               const Variable<UInt>& samplesPassed) {
+    const PacketBuffer inputs = loadInputs(interfaceOf(shader), key, group);
+    std::vector<PacketBuffer::Word> kinds;
     Pointer memory;
-    turn.forEachPacket(key, [&](UInt index, const Pixels& pixels, UInt covered) {
-        Invocation invocation(shader, key, pixels, covered, turn.sample, inputs.get(index));
+    group.forEachPacket(key, [&](UInt index, const Pixels& pixels, UInt covered) {
+        Invocation invocation(shader, key, pixels, covered, group.sample, inputs.get(index));
         const auto shade = [&] {
             const std::vector<UInt> words = invocation.emit(samplesPassed);
             if (!writesColor(key))
                 return;
-            std::ranges::transform(words, std::back_inserter(kinds), Handover::kindOf);
-            const Handover outputs(kinds);
+            std::ranges::transform(words, std::back_inserter(kinds), PacketBuffer::kindOf);
+            const PacketBuffer outputs(kinds);
             outputs.put(index, words);
             memory = outputs.memory();
         };
         const auto coverNothing = [&] {
             if (writesColor(key))
-                Handover(kinds, memory).put(index, std::array{UInt(0U)});
+                PacketBuffer(kinds, memory).put(index, std::array{UInt(0U)});
         };
         ifThenElse(invocation.mayPass(), shade, coverNothing);
     });
     if (writesColor(key))
-        writeColors(key, turn, kinds, memory);
+        writeColors(key, group, kinds, memory);
 }
 
 void emitPackets(const BoundShader* shader, const FragmentKey& key) {
     const Variable<UInt> samplesPassed(0U);
     const auto packets = argument<UInt>(offsetof(TileArguments, packetCount));
-    const UInt turns = (packets + (packetsPerTurn - 1)) / packetsPerTurn;
-    const bool ownTurn = key.turnsAreInstances != 0;
-    forRange(ownTurn ? instanceIndex() : 0U, ownTurn ? min(instanceIndex() + 1U, turns) : turns, [&](UInt turn) {
-        const UInt first = turn * packetsPerTurn;
-        const UInt count = min(packets - first, packetsPerTurn);
+    const UInt groups = (packets + (packetsPerGroup - 1)) / packetsPerGroup;
+    const bool ownGroup = key.groupsAreInstances != 0;
+    forRange(ownGroup ? instanceIndex() : 0U, ownGroup ? min(instanceIndex() + 1U, groups) : groups, [&](UInt group) {
+        const UInt first = group * packetsPerGroup;
+        const UInt count = min(packets - first, packetsPerGroup);
         if (key.perSample == 0)
-            return emitTurn(shader, key, {first, count, {}}, samplesPassed);
+            return emitGroup(shader, key, {first, count, {}}, samplesPassed);
         forRange(0U, uint32_t{key.samples}, [&](UInt sample) {
-            emitTurn(shader, key, {first, count, sample}, samplesPassed);
+            emitGroup(shader, key, {first, count, sample}, samplesPassed);
         });
     });
     store(arguments(), offsetof(TileArguments, samplesPassed), samplesPassed.get());
@@ -216,8 +220,8 @@ FragmentKey makeFragmentKey(const DrawState& state, const Rendering& rendering) 
     key.samples = static_cast<uint8_t>(multisample.samples);
     key.perSample = state.shadesSamples;
     key.wholePixels = state.coversWholePixels;
-    key.turnsAreInstances = interface.isLong && !interface.writesMemory && !interface.readsInputAttachments &&
-                            key.testsAreLate == 0 && key.perSample == 0;
+    key.groupsAreInstances = interface.isLong && !interface.usesSubgroups && !interface.writesMemory &&
+                             !interface.readsInputAttachments && key.testsAreLate == 0 && key.perSample == 0;
     key.alphaToCoverage = multisample.alphaToCoverage;
     key.alphaToOne = multisample.alphaToOne;
     key.provokingVertex = graphics.rasterization.provokingVertexLast ? 2 : 0;
@@ -235,17 +239,17 @@ bool overwritesColors(const FragmentKey& key, const Rendering& rendering) {
     return true;
 }
 
-const Program* fragmentProgram(const DrawState& state, const FragmentKey& key) {
+SharedProgram fragmentProgram(const DrawState& state, const FragmentKey& key) {
     const BoundShader* shader = state.graphics.fragment;
     if (!writesColor(key) && key.testsAreLate == 0 && !interfaceOf(shader).writesMemory)
         return nullptr;
     const auto emitter = [&] { emitPackets(shader, key); };
-    return shader != nullptr ? &shader->program(key, emitter, key.turnsAreInstances != 0)
-                             : &fixedFunctionPrograms().get(key, "late tests", emitter);
+    return shader != nullptr ? shader->program(key, emitter, key.groupsAreInstances != 0)
+                             : shareProgram(fixedFunctionPrograms(), key, "late tests", emitter);
 }
 
 uint32_t fragmentInstances(const DrawState& state, uint32_t packets) {
-    return state.turnsAreInstances ? 2 * divideRoundingUp(packets, 2 * packetsPerTurn) : 1;
+    return state.groupsAreInstances ? 2 * divideRoundingUp(packets, 2 * packetsPerGroup) : 1;
 }
 
 } // namespace extrema::raster

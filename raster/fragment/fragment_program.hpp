@@ -21,8 +21,8 @@ struct FragmentKey {
     uint8_t multiview;
     uint8_t stippled;
     uint8_t smooth;
-    uint8_t previewsAgain;     ///< The packets before may have hidden one that passed the first preview.
-    uint8_t turnsAreInstances; ///< So that the compiler may run two turns in step.
+    uint8_t previewsAgain;      ///< The packets before may have hidden one that passed the first preview.
+    uint8_t groupsAreInstances; ///< So that the compiler may run two groups in step.
     uint8_t unused[3];
 };
 
@@ -32,7 +32,7 @@ FragmentKey makeFragmentKey(const DrawState& state, const Rendering& rendering);
 bool overwritesColors(const FragmentKey& key, const Rendering& rendering);
 
 /// Shades TileArguments::packets, makes the late tests and writes the colours. Null if there is nothing to do.
-const ir::Program* fragmentProgram(const DrawState& state, const FragmentKey& key);
+SharedProgram fragmentProgram(const DrawState& state, const FragmentKey& key);
 
 /// How many instances of the fragment program take that many packets.
 uint32_t fragmentInstances(const DrawState& state, uint32_t packets);

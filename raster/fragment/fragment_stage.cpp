@@ -23,8 +23,8 @@ FragmentStage::FragmentStage(const shader::Interface& interface, const FragmentK
       initialCoverage_(sample.present() ? covered & UInt(1U) << sample : covered), coverage_(initialCoverage_),
       position_(interpolator_.shadingPosition(sample)),
       depthPlane_(inputs.subspan(input::depthPlane)), pixel_{inputs[input::pixel], inputs[input::pixel + 1]},
-      inverseW_(inputs[input::inverseW]), primitiveId_(inputs[input::primitiveId]), inputs_(generatedSlot + 2),
-      outputs_(slot::count) {
+      inverseW_(inputs[input::inverseW]), primitiveId_(inputs[input::primitiveId]),
+      inputs_(generatedSlot + generatedSlots), outputs_(slot::count) {
     auto next = inputs.begin() + input::firstSlot;
     for (const uint32_t index : inputSlots(interface))
         inputs_[index] = *next++;

@@ -13,8 +13,8 @@ using shader::Interpolation;
 using shader::SystemValue;
 namespace slot = shader::slot;
 
-/// The locations, the built-in variables that an earlier stage may write, and the two generated words.
-constexpr size_t maxInputs = 4 * slot::locations + (slot::count - slot::position) + 2;
+/// The locations, the built-in variables that an earlier stage may write, and the generated words.
+constexpr size_t maxInputs = 4 * slot::locations + (slot::count - slot::position) + generatedSlots;
 
 struct InputKey {
     struct Slot {
@@ -57,10 +57,10 @@ InputKey makeInputKey(const shader::Interface& interface, const FragmentKey& fra
     return key;
 }
 
-std::vector<Handover::Word> kindsOf(const InputKey& key) {
-    std::vector<Handover::Word> kinds;
+std::vector<PacketBuffer::Word> kindsOf(const InputKey& key) {
+    std::vector<PacketBuffer::Word> kinds;
     const auto append = [&](size_t count, bool isStored) {
-        kinds.insert(kinds.end(), count, isStored ? Handover::Word::Stored : Handover::Word::Zero);
+        kinds.insert(kinds.end(), count, isStored ? PacketBuffer::Word::Stored : PacketBuffer::Word::Zero);
     };
     append(input::pixel - input::depthPlane, key.usesPlane != 0);
     append(input::inverseW - input::pixel, key.usesPosition != 0);
@@ -95,30 +95,30 @@ std::vector<UInt> interpolateInputs(const InputKey& key, const Pixels& pixels, U
 }
 
 void emitInputs(const InputKey& key, std::span<const ULong> uniforms, std::span<const UInt> /*words*/) {
-    const Turn turn = Turn::fromUniforms(uniforms);
-    const Handover handover(kindsOf(key), uniforms[0]);
-    turn.forEachPacket(key.fragment, [&](UInt index, const Pixels& pixels, UInt covered) {
-        handover.put(index, interpolateInputs(key, pixels, covered, turn.sample));
+    const PacketGroup group = PacketGroup::fromUniforms(uniforms);
+    const PacketBuffer buffer(kindsOf(key), uniforms[0]);
+    group.forEachPacket(key.fragment, [&](UInt index, const Pixels& pixels, UInt covered) {
+        buffer.put(index, interpolateInputs(key, pixels, covered, group.sample));
     });
 }
 
 } // namespace
 
 std::vector<uint32_t> inputSlots(const shader::Interface& interface) {
-    std::vector<uint32_t> slots{generatedSlot, generatedSlot + 1};
+    std::vector<uint32_t> slots{generatedSlot, generatedSlot + 1, generatedSlot + 2, generatedSlot + 3};
     for (uint32_t index = 0; index < slot::count; ++index)
         if (interface.inputs[index] && (index < slot::patch || index >= slot::position))
             slots.push_back(index);
     return slots;
 }
 
-Handover loadInputs(const shader::Interface& interface, const FragmentKey& key, const Turn& turn) {
+PacketBuffer loadInputs(const shader::Interface& interface, const FragmentKey& key, const PacketGroup& group) {
     const InputKey inputKey = makeInputKey(interface, key);
-    const std::vector<Handover::Word> kinds = kindsOf(inputKey);
-    Handover handover(kinds);
-    if (std::ranges::count(kinds, Handover::Word::Stored) != 0)
-        callSharedPart<InputKey, emitInputs>("interpolation", inputKey, turn.toUniforms(handover.memory()));
-    return handover;
+    const std::vector<PacketBuffer::Word> kinds = kindsOf(inputKey);
+    PacketBuffer buffer(kinds);
+    if (std::ranges::count(kinds, PacketBuffer::Word::Stored) != 0)
+        callSharedPart<InputKey, emitInputs>("interpolation", inputKey, group.toUniforms(buffer.memory()));
+    return buffer;
 }
 
 } // namespace extrema::raster

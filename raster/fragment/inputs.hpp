@@ -5,7 +5,7 @@
 
 namespace extrema::raster {
 
-/// Where each word is in the Handover. The interpolated ones follow, in the order of inputSlots().
+/// Where each word is in the PacketBuffer. The interpolated ones follow, in the order of inputSlots().
 namespace input {
 constexpr size_t depthPlane = 0;
 constexpr size_t pixel = DepthPlane::wordCount;
@@ -16,6 +16,6 @@ constexpr size_t firstSlot = primitiveId + 1;
 
 std::vector<uint32_t> inputSlots(const shader::Interface& interface);
 
-Handover loadInputs(const shader::Interface& interface, const FragmentKey& key, const Turn& turn);
+PacketBuffer loadInputs(const shader::Interface& interface, const FragmentKey& key, const PacketGroup& group);
 
 } // namespace extrema::raster

@@ -13,51 +13,51 @@ constexpr uint32_t wordBytes = 4 * lanes;
 
 } // namespace
 
-void Turn::forEachPacket(const FragmentKey& key, FunctionRef<void(UInt, const Pixels&, UInt)> body) const {
+void PacketGroup::forEachPacket(const FragmentKey& key, FunctionRef<void(UInt, const Pixels&, UInt)> body) const {
     forRange(0U, count, [&](UInt index) {
         const Pointer packet =
             advance(argument<Pointer>(offsetof(TileArguments, packets)), (first + index) * uint32_t{4 * sizeof(Quad)});
-        Pixels::Places places;
+        Pixels::Tags tags;
         for (uint32_t quad = 0; quad < 4; ++quad)
-            places[quad] = load<UInt>(packet, static_cast<uint32_t>(quad * sizeof(Quad) + offsetof(Quad, place)));
+            tags[quad] = load<UInt>(packet, static_cast<uint32_t>(quad * sizeof(Quad) + offsetof(Quad, tag)));
         const UInt quads =
             shuffle(loadRun(UInt(0U), packet, 0U, {0, 8}), laneConstant([](uint32_t lane) { return lane / 4 * 2; }));
         const UInt covered =
             (quads >> laneConstant([](uint32_t lane) { return lane % 4 * 8; })) & ((1U << key.samples) - 1);
         ifThen(sample.present() ? any((covered & UInt(1U) << sample) != 0U) : Mask(true),
-               [&] { body(index, Pixels((places[0] & place::whole) != 0U, places, key.layered != 0), covered); });
+               [&] { body(index, Pixels((tags[0] & tag::whole) != 0U, tags, key.layered != 0), covered); });
     });
 }
 
-std::vector<ULong> Turn::toUniforms(Pointer memory) const {
+std::vector<ULong> PacketGroup::toUniforms(Pointer memory) const {
     std::vector<ULong> uniforms{memory, to<ULong>(first), to<ULong>(count)};
     if (sample.present())
         uniforms.push_back(to<ULong>(sample));
     return uniforms;
 }
 
-Turn Turn::fromUniforms(std::span<const ULong> uniforms) {
+PacketGroup PacketGroup::fromUniforms(std::span<const ULong> uniforms) {
     return {to<UInt>(uniforms[1]), to<UInt>(uniforms[2]), uniforms.size() > 3 ? to<UInt>(uniforms[3]) : UInt()};
 }
 
-Handover::Word Handover::kindOf(UInt word) {
+PacketBuffer::Word PacketBuffer::kindOf(UInt word) {
     const std::optional<uint64_t> bits = Builder::current().constantBits(word.value);
     return bits == 0 ? Word::Zero : bits == floatOne ? Word::FloatOne : Word::Stored;
 }
 
-Handover::Handover(std::span<const Word> kinds, Pointer memory)
+PacketBuffer::PacketBuffer(std::span<const Word> kinds, Pointer memory)
     : kinds_(kinds.begin(), kinds.end()),
       bytes_(static_cast<uint32_t>(std::ranges::count(kinds, Word::Stored)) * wordBytes),
-      memory_(memory.present() ? memory : Pointer(Builder::current().allocateScratch(packetsPerTurn * bytes_))) {}
+      memory_(memory.present() ? memory : Pointer(Builder::current().allocateScratch(packetsPerGroup * bytes_))) {}
 
-void Handover::put(UInt packet, std::span<const UInt> words) const {
+void PacketBuffer::put(UInt packet, std::span<const UInt> words) const {
     const Pointer base = advance(memory_, packet * bytes_);
     for (uint32_t i = 0, stored = 0; i < words.size(); ++i)
         if (kinds_[i] == Word::Stored)
             storeRun(base, stored++ * wordBytes, words[i]);
 }
 
-std::vector<UInt> Handover::get(UInt packet) const {
+std::vector<UInt> PacketBuffer::get(UInt packet) const {
     const Pointer base = advance(memory_, packet * bytes_);
     const UInt zero = 0U;
     std::vector<UInt> words(kinds_.size(), zero);

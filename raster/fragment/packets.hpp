@@ -8,10 +8,10 @@
 
 namespace extrema::raster {
 
-constexpr uint32_t packetsPerTurn = 8;
+constexpr uint32_t packetsPerGroup = 8;
 
-/// Some of TileArguments::packets. All of this is uniform.
-struct Turn {
+/// The packets that go through each third together. All of this is uniform.
+struct PacketGroup {
     ir::UInt first;
     ir::UInt count;
     ir::UInt sample; ///< Present under sample shading.
@@ -20,20 +20,20 @@ struct Turn {
     void forEachPacket(const FragmentKey& key,
                        FunctionRef<void(ir::UInt index, const Pixels& pixels, ir::UInt covered)> body) const;
 
-    /// As the uniforms of a shared part, after the memory of its Handover.
+    /// As the uniforms of a shared part, after the memory of its PacketBuffer.
     std::vector<ir::ULong> toUniforms(ir::Pointer memory) const;
-    static Turn fromUniforms(std::span<const ir::ULong> uniforms);
+    static PacketGroup fromUniforms(std::span<const ir::ULong> uniforms);
 };
 
-/// The words that one loop over a turn's packets leaves for the next.
-class Handover {
+/// The words that one loop over a group's packets leaves in memory for the next.
+class PacketBuffer {
 public:
     /// Two constants are common, and need no memory.
     enum class Word : uint8_t { Zero, FloatOne, Stored };
     static Word kindOf(ir::UInt word);
 
     /// Without `memory`, it takes scratch memory.
-    explicit Handover(std::span<const Word> kinds, ir::Pointer memory = {});
+    explicit PacketBuffer(std::span<const Word> kinds, ir::Pointer memory = {});
 
     ir::Pointer memory() const { return memory_; }
     void put(ir::UInt packet, std::span<const ir::UInt> words) const;

@@ -12,17 +12,21 @@ struct Pixels::Runs {
           length((block ? 4 : 2) * words), access{.bytes = format.blockBytes < 4 ? format.blockBytes : uint8_t{0}} {
         const size_t fields = offsetof(TileArguments, targets) + target * sizeof(Target);
         const auto rowPitch = argument<UInt>(fields + offsetof(Target, rowPitch));
-        base = advance(argument<Pointer>(fields + offsetof(Target, data)),
-                       sample * argument<UInt>(fields + offsetof(Target, samplePitch)));
+        const Pointer plane = advance(argument<Pointer>(fields + offsetof(Target, data)),
+                                      sample * argument<UInt>(fields + offsetof(Target, samplePitch)));
         for (uint32_t quad = 0; quad < (block ? 1 : 4); ++quad) {
-            const UInt where = pixels.places_[quad];
-            UInt offset =
-                (where >> place::yShift) % tileSize * rowPitch + where % tileSize * uint32_t{format.blockBytes};
+            const UInt where = pixels.tags_[quad];
+            UInt offset = (where >> tag::yShift) % tileSize * rowPitch + where % tileSize * uint32_t{format.blockBytes};
+            // A layer may lie further off than an offset reaches.
+            Pointer base = plane;
             if (pixels.layered_)
-                offset = offset + (pixels.triangleWord(quad, offsetof(Triangle, flags)) >> triangle_flags::layerShift) *
-                                      argument<UInt>(fields + offsetof(Target, layerPitch));
-            for (uint32_t row = 0; row < (block ? 4 : 2); ++row, offset = offset + rowPitch)
+                base = advance(plane,
+                               (pixels.triangleWord(quad, offsetof(Triangle, flags)) >> triangle_flags::layerShift) *
+                                   argument<UInt>(fields + offsetof(Target, layerPitch)));
+            for (uint32_t row = 0; row < (block ? 4 : 2); ++row, offset = offset + rowPitch) {
+                bases.push_back(base);
                 offsets.push_back(offset);
+            }
         }
     }
 
@@ -35,7 +39,7 @@ struct Pixels::Runs {
     Vector4 read() const {
         Vector4 values{0U, 0U, 0U, 0U};
         for (uint32_t run = 0; run < offsets.size(); ++run)
-            values[valueOf(run)] = loadRun(values[valueOf(run)], base, offsets[run], lanesOf(run), access);
+            values[valueOf(run)] = loadRun(values[valueOf(run)], bases[run], offsets[run], lanesOf(run), access);
         return values;
     }
 
@@ -47,7 +51,7 @@ struct Pixels::Runs {
     }
 
     void write(formats::Packed texel, Mask mask) const {
-        // A block belongs to one triangle, so it can be written whole. Two quads may be at the same place.
+        // A block belongs to one triangle, so it can be written whole. Two quads may be at the same position.
         const formats::Packed old = isBlock ? toLanes(read()) : formats::Packed{};
         for (uint32_t word = 0; isBlock && word < words; ++word)
             texel[word] = select(mask, texel[word], old[word]);
@@ -58,7 +62,7 @@ struct Pixels::Runs {
             const Mask selected = isBlock ? Mask() : shuffle(mask, laneConstant(laneAt));
             for (uint32_t run = 0; run < offsets.size(); ++run)
                 if (valueOf(run) == value)
-                    storeRun(base, offsets[run], stored, lanesOf(run), {.mask = selected, .bytes = access.bytes});
+                    storeRun(bases[run], offsets[run], stored, lanesOf(run), {.mask = selected, .bytes = access.bytes});
         }
     }
 
@@ -66,12 +70,11 @@ struct Pixels::Runs {
     uint32_t words;  ///< Of a texel.
     uint32_t length; ///< Of a run, in words.
     Access access;
-    Pointer base;
+    std::vector<Pointer> bases; ///< By run, as are the offsets.
     std::vector<UInt> offsets;
 };
 
-Pixels::Pixels(Mask isBlock, const Places& places, bool layered)
-    : isBlock_(isBlock), places_(places), layered_(layered) {}
+Pixels::Pixels(Mask isBlock, const Tags& tags, bool layered) : isBlock_(isBlock), tags_(tags), layered_(layered) {}
 
 std::vector<UInt> Pixels::either(FunctionRef<std::vector<UInt>(bool)> body) const {
     Builder& builder = Builder::current();
@@ -104,15 +107,14 @@ UInt Pixels::perQuad(bool isBlock, FunctionRef<UInt(uint32_t)> word) {
 }
 
 UInt Pixels::position(uint32_t axis, bool isBlock) const {
-    const UInt where =
-        perQuad(isBlock, [&](uint32_t quad) { return places_[quad]; }) + laneConstant([&](uint32_t lane) {
-            return laneX(isBlock ? lane : lane % 4) | laneY(isBlock ? lane : lane % 4) << place::yShift;
-        });
-    return (where >> (axis * place::yShift)) % tileSize;
+    const UInt where = perQuad(isBlock, [&](uint32_t quad) { return tags_[quad]; }) + laneConstant([&](uint32_t lane) {
+                           return laneX(isBlock ? lane : lane % 4) | laneY(isBlock ? lane : lane % 4) << tag::yShift;
+                       });
+    return (where >> (axis * tag::yShift)) % tileSize;
 }
 
 UInt Pixels::triangleWord(uint32_t quad, size_t offset) const {
-    const UInt triangle = (places_[quad] >> place::triangleShift) * uint32_t{sizeof(Triangle)};
+    const UInt triangle = (tags_[quad] >> tag::triangleShift) * uint32_t{sizeof(Triangle)};
     const Pointer words = advance(argument<Pointer>(offsetof(TileArguments, setups)),
                                   static_cast<uint32_t>(offsetof(Setups, triangles) + offset));
     return ir::load<UInt>(words, triangle, {Memory::Invariant});
@@ -132,7 +134,7 @@ Vector4 Pixels::loadVector(bool isBlock, Pointer base, FunctionRef<UInt(uint32_t
 Vector4 Pixels::loadSetup(bool isBlock, Setups::Vector vector) const {
     return loadVector(isBlock,
                       advance(argument<Pointer>(offsetof(TileArguments, setups)), Setups::vectorOffset(vector)),
-                      [&](uint32_t quad) { return (places_[quad] >> place::triangleShift) * vectorBytes; });
+                      [&](uint32_t quad) { return (tags_[quad] >> tag::triangleShift) * vectorBytes; });
 }
 
 formats::Packed Pixels::load(uint32_t target, const formats::Format& format, UInt sample) const {

@@ -9,10 +9,10 @@ namespace extrema::raster {
 /// in which the few accesses that differ branch on which it is.
 class Pixels {
 public:
-    using Places = std::array<ir::UInt, 4>;
+    using Tags = std::array<ir::UInt, 4>;
 
-    /// `isBlock` is uniform. A block is at the first place. `layered` is whether triangles may be in any layer.
-    Pixels(ir::Mask isBlock, const Places& places, bool layered);
+    /// `isBlock` is uniform. A block is at the first tag. `layered` is whether triangles may be in any layer.
+    Pixels(ir::Mask isBlock, const Tags& tags, bool layered);
 
     /// Emits `body` for a block, with true, and for quads, with false. It returns the words of the arm that ran.
     std::vector<ir::UInt> either(FunctionRef<std::vector<ir::UInt>(bool isBlock)> body) const;
@@ -42,7 +42,7 @@ private:
     struct Runs;
 
     ir::Mask isBlock_;
-    Places places_;
+    Tags tags_;
     bool layered_;
 };
 

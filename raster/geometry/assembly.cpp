@@ -49,7 +49,8 @@ Assembly::Assembly(const GraphicsState& graphics)
     kept_ = graphics.geometry != nullptr ? row.size : row.withoutAdjacency;
 }
 
-uint32_t Assembly::findStrips(const DrawCall& call, std::vector<Strip>& strips) const {
+uint32_t Assembly::findStrips(const Draw& draw, std::vector<Strip>& strips) const {
+    const DrawCall& call = draw.call;
     const uint32_t restart = UINT32_MAX >> (32 - 8 * call.indexBytes);
     uint32_t primitives = 0;
     uint32_t start = 0;
@@ -60,6 +61,7 @@ uint32_t Assembly::findStrips(const DrawCall& call, std::vector<Strip>& strips) 
     };
     uint32_t indices[1024];
     for (uint32_t first = 0, count = 0; first < call.count; first += count) {
+        checkTimeout(draw, "input assembly");
         count = std::min<uint32_t>(call.count - first, std::size(indices));
         readIndices(call, first, count, 0, indices);
         for (uint32_t i = 0; i < count; ++i)

@@ -19,7 +19,7 @@ public:
     }
 
     /// Appends the strips of a draw with primitive restart, and returns its number of primitives.
-    uint32_t findStrips(const DrawCall& call, std::vector<Strip>& strips) const;
+    uint32_t findStrips(const Draw& draw, std::vector<Strip>& strips) const;
 
     /// Writes the VertexIndex of each vertex of a batch's primitives, in one instance.
     void assemble(const Batch& batch, uint32_t* indices) const;

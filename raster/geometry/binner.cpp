@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "base/arena.hpp"
 #include "raster/draw/screen_triangles.hpp"
 #include "raster/geometry/cull_program.hpp"
 
@@ -25,7 +26,6 @@ void Binner::collectPlainTriangles(const Primitives& primitives, uint32_t flags,
     }
 }
 
-/// Returns how many primitives come through clipping.
 uint32_t Binner::collectShapes(const Draw& draw, const Primitives& primitives, uint32_t batch) {
     const DrawState& state = *draw.state;
     const VertexLayout& layout = state.layout;
@@ -39,6 +39,8 @@ uint32_t Binner::collectShapes(const Draw& draw, const Primitives& primitives, u
     };
     triangles_.clear();
     uint32_t survivors = 0;
+    const VertexStore& store = vertices_.store();
+    const size_t bytesBeforeShapes = store.bytesInUse();
     for (uint32_t index = 0; index < primitives.count(); ++index) {
         Triangle primitive{{}, primitives.ids[index], 0, batch};
         std::copy_n(&primitives.vertices[size_t{index} * primitives.size], primitives.size, primitive.vertices);
@@ -59,6 +61,11 @@ uint32_t Binner::collectShapes(const Draw& draw, const Primitives& primitives, u
             ++survivors;
             continue;
         }
+        if (store.drain != nullptr && store.isNearlyFull()) {
+            cullAndBin(state);
+            triangles_.clear();
+            (*store.drain)(bytesBeforeShapes);
+        }
         if (std::exchange(shapesState_, &state) != &state)
             shapes_.setState(state, depthFormat_);
         survivors +=
@@ -78,6 +85,7 @@ void Binner::cullAndBin(const DrawState& state) {
         &state, vertices_.data(), triangles_.data(), count, sampleSpread(state), kept_.data(), &kept_[padded], 0};
     state.cullProgram->run(&arguments);
     const TileGrid grid = bins_.grid();
+    bins_.keepVertices();
     for (uint32_t i = 0; i < arguments.keptCount; ++i) {
         Triangle& triangle = triangles_[arguments.kept[i] / 2];
         const uint32_t flags = triangle.flags | (arguments.kept[i] & triangle_flags::backFacing);
@@ -86,12 +94,12 @@ void Binner::cullAndBin(const DrawState& state) {
             bins_.add(grid.index(tiles & 0xff, tiles >> 24), triangle).flags = flags;
         } else {
             triangle.flags = flags;
-            bins_.addToRange(triangle, vertices_.data(), tiles);
+            bins_.addToRange(triangle, tiles);
         }
     }
 }
 
-void Binner::add(const Draw& draw, uint32_t batch, const Primitives& primitives) {
+uint32_t Binner::add(const Draw& draw, uint32_t batch, const Primitives& primitives) {
     const DrawState& state = *draw.state;
     const VertexLayout& layout = state.layout;
     uint32_t survivors = primitives.count();
@@ -100,9 +108,8 @@ void Binner::add(const Draw& draw, uint32_t batch, const Primitives& primitives)
         survivors = collectShapes(draw, primitives, batch);
     else
         collectPlainTriangles(primitives, draw.view << triangle_flags::layerShift, batch);
-    count(draw, Statistic::ClippingInvocations, primitives.count());
-    count(draw, Statistic::ClippingPrimitives, survivors);
     cullAndBin(state);
+    return survivors;
 }
 
 } // namespace extrema::raster

@@ -9,12 +9,14 @@ namespace extrema::raster {
 /// Takes the last stage's primitives through clipping and culling into one worker's bins.
 class Binner {
 public:
-    explicit Binner(VertexAllocator& vertices) : vertices_(vertices), shapes_(vertices, triangles_) {}
+    explicit Binner(VertexAllocator& vertices)
+        : vertices_(vertices), bins_(vertices.store()), shapes_(vertices, triangles_) {}
 
     /// Empties the bins, and forgets the states that it has seen.
     void reset(const TileGrid& grid, VkFormat depthFormat);
 
-    void add(const Draw& draw, uint32_t batch, const Primitives& primitives);
+    /// Returns how many primitives come through clipping.
+    uint32_t add(const Draw& draw, uint32_t batch, const Primitives& primitives);
 
     const Bins& bins() const { return bins_; }
 

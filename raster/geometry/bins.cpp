@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "raster/draw/vertex_layout.hpp"
+#include "base/assert.hpp"
 
 namespace extrema::raster {
 
@@ -12,13 +12,29 @@ void Bins::reset(const TileGrid& grid) {
         return;
     bins_.assign(grid.count(), {});
     first_.assign(grid.count(), nullptr);
-    arena_.reset();
+    nextChunk_ = shareEnd_ = nullptr;
+}
+
+void Bins::takeShare() {
+    static_assert(VertexStore::shareBytes % sizeof(Chunk) == 0);
+    std::optional<uint32_t> offset = store_.tryAllocate(VertexStore::shareBytes);
+    if (!offset && store_.drain != nullptr) {
+        (*store_.drain)(keptBytes_);
+        EXTREMA_ASSERT(empty());
+        offset = store_.tryAllocate(VertexStore::shareBytes);
+    }
+    if (!offset)
+        throw StoreOverflow();
+    nextChunk_ = reinterpret_cast<Chunk*>(store_.data() + *offset);
+    shareEnd_ = nextChunk_ + VertexStore::shareBytes / sizeof(Chunk);
 }
 
 void Bins::grow(uint32_t tile) {
-    auto* chunk = new (arena_.allocate(sizeof(Chunk), 64)) Chunk;
+    if (nextChunk_ == shareEnd_)
+        takeShare();
+    auto* chunk = new (nextChunk_++) Chunk;
     chunk->next = nullptr;
-    // The arena hands out chunks in order, so this fetches one that will soon be written.
+    // Chunks are handed out in order, so this fetches one that will soon be written.
     for (size_t line = 0; line < sizeof(Chunk); line += 64)
         __builtin_prefetch(reinterpret_cast<const char*>(chunk + 2) + line, 1);
     Bin& bin = bins_[tile];
@@ -26,7 +42,7 @@ void Bins::grow(uint32_t tile) {
     bin = {chunk->triangles, chunk->end()};
 }
 
-void Bins::addToRange(const Triangle& triangle, const std::byte* vertexStore, uint32_t tiles) {
+void Bins::addToRange(const Triangle& triangle, uint32_t tiles) {
     const uint32_t x0 = tiles & 0xff;
     const uint32_t y0 = (tiles >> 8) & 0xff;
     const uint32_t x1 = (tiles >> 16) & 0xff;
@@ -38,7 +54,7 @@ void Bins::addToRange(const Triangle& triangle, const std::byte* vertexStore, ui
     if (x1 - x0 + y1 - y0 > 2) {
         ScreenPosition corners[3];
         for (uint32_t i = 0; i < 3; ++i)
-            corners[i] = readAt<ScreenPosition>(vertexStore + triangle.vertices[i]);
+            corners[i] = readAt<ScreenPosition>(store_.data() + triangle.vertices[i]);
         if (int64_t{corners[1].x - corners[0].x} * (corners[2].y - corners[0].y) <
             int64_t{corners[2].x - corners[0].x} * (corners[1].y - corners[0].y))
             std::swap(corners[1], corners[2]);

@@ -2,8 +2,8 @@
 
 #include <vector>
 
-#include "base/arena.hpp"
 #include "raster/draw/triangle.hpp"
+#include "raster/geometry/vertex_store.hpp"
 
 namespace extrema::raster {
 
@@ -59,8 +59,13 @@ public:
         const Triangle* end_;
     };
 
+    explicit Bins(VertexStore& store) : store_(store) {}
+
     /// Empties the bins.
     void reset(const TileGrid& grid);
+
+    /// Adding a triangle may drain the store. That keeps what the store holds now.
+    void keepVertices() { keptBytes_ = store_.bytesInUse(); }
 
     Triangle& add(uint32_t tile, const Triangle& triangle) {
         Bin& bin = bins_[tile];
@@ -70,23 +75,26 @@ public:
     }
 
     /// Adds a triangle to each of a range of tiles that it touches.
-    void addToRange(const Triangle& triangle, const std::byte* vertexStore, uint32_t tiles);
+    void addToRange(const Triangle& triangle, uint32_t tiles);
 
     Cursor read(uint32_t tile) const {
         return empty() ? Cursor(nullptr, nullptr) : Cursor(first_[tile], bins_[tile].next);
     }
 
-    bool empty() const { return arena_.bytesInUse() == 0; }
-    size_t bytesInUse() const { return arena_.bytesInUse(); }
+    bool empty() const { return shareEnd_ == nullptr; }
     const TileGrid& grid() const { return grid_; }
 
 private:
+    void takeShare();
     void grow(uint32_t tile);
 
+    VertexStore& store_;
+    size_t keptBytes_ = 0;
     TileGrid grid_;
     std::vector<Bin> bins_;
     std::vector<Chunk*> first_;
-    Arena arena_{size_t{256} << 10};
+    Chunk* nextChunk_ = nullptr;
+    Chunk* shareEnd_ = nullptr;
 };
 
 } // namespace extrema::raster

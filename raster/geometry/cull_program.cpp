@@ -43,8 +43,8 @@ void emitCulling() {
 
 } // namespace
 
-const Program& cullProgram() {
-    return fixedFunctionPrograms().get('c', "cull", [] { emitCulling(); });
+SharedProgram cullProgram() {
+    return shareProgram(fixedFunctionPrograms(), 'c', "cull", [] { emitCulling(); });
 }
 
 } // namespace extrema::raster

@@ -4,7 +4,7 @@
 
 namespace extrema::raster {
 
-void capturePrimitives(const Draw& draw, const Primitives& primitives, uint32_t stream, FeedbackBuffers& buffers) {
+uint64_t capturePrimitives(const Draw& draw, const Primitives& primitives, uint32_t stream, FeedbackBuffers& buffers) {
     const shader::Shader& shader = draw.state->lastShader->shader();
     const VertexLayout& layout = draw.state->layout;
     std::array<uint64_t, maxFeedbackBuffers> strides{};
@@ -30,10 +30,7 @@ void capturePrimitives(const Draw& draw, const Primitives& primitives, uint32_t 
     }
     for (uint32_t buffer = 0; buffer < maxFeedbackBuffers; ++buffer)
         buffers[buffer].offset += vertices * strides[buffer];
-    if (Counter* counters = draw.queries->feedback[stream]) {
-        counters[0] += written;
-        counters[1] += primitives.count();
-    }
+    return written;
 }
 
 } // namespace extrema::raster

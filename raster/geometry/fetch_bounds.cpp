@@ -13,8 +13,8 @@ void reportFetchesOutOfRange(const Batch& batch, std::span<const uint32_t> indic
     const BoundShader& shader = *draw.state->graphics.vertex;
     const uint64_t indexEnd = (uint64_t{call.first} + call.count) * call.indexBytes;
     if (indexEnd > call.indexBufferSize && shader.isFirstReport(maxVertexAttributes))
-        logLine("out of range: %s: the index buffer is read up to offset %" PRIu64 ", but has %" PRIu64 " bytes",
-                shader.describe().c_str(), indexEnd, call.indexBufferSize);
+        logError("out of range: %s: the index buffer is read up to offset %" PRIu64 ", but has %" PRIu64 " bytes",
+                 shader.describe().c_str(), indexEnd, call.indexBufferSize);
 
     const VertexInput& input = draw.state->graphics.vertexInput;
     for (uint32_t location = 0; location < maxVertexAttributes; ++location) {
@@ -32,9 +32,9 @@ void reportFetchesOutOfRange(const Batch& batch, std::span<const uint32_t> indic
             (perInstance ? call.firstInstance + lastInstance : std::ranges::max(indices)) * buffer.stride +
             attribute.offset;
         if (buffer.data != nullptr && offset + format->blockBytes > buffer.size && shader.isFirstReport(location))
-            logLine("out of range: %s: location %u reads vertex buffer binding %u at offset %" PRIu64
-                    ", but it has %" PRIu64 " bytes",
-                    shader.describe().c_str(), location, attribute.binding, offset, buffer.size);
+            logError("out of range: %s: location %u reads vertex buffer binding %u at offset %" PRIu64
+                     ", but it has %" PRIu64 " bytes",
+                     shader.describe().c_str(), location, attribute.binding, offset, buffer.size);
     }
 }
 

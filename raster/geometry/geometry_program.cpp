@@ -78,7 +78,7 @@ private:
 
 } // namespace
 
-const Program& geometryProgram(const DrawState& state) {
+SharedProgram geometryProgram(const DrawState& state) {
     const GraphicsState& graphics = state.graphics;
     const BoundShader& shader = *graphics.geometry;
     const bool tessellated = graphics.tessellationEvaluation != nullptr;

@@ -33,6 +33,12 @@ void GeometryWorker::reset(const TileGrid& grid, VkFormat depthFormat) {
     binner_.reset(grid, depthFormat);
 }
 
+void GeometryWorker::run(const BoundShader& shader, const ir::Program& program, const StageArguments& arguments,
+                         uint32_t instances) const {
+    checkTimeout(*draw_, "the stages before rasterization");
+    shader.run(program, &arguments, instances);
+}
+
 uint32_t GeometryWorker::allocateOutputs(const BoundShader& shader, const VertexLayout& layout, AlignedBytes& temporary,
                                          StageArguments& arguments, Primitives& outputs) {
     const DrawState& state = *draw_->state;
@@ -41,6 +47,8 @@ uint32_t GeometryWorker::allocateOutputs(const BoundShader& shader, const Vertex
         outputs.store = arguments.outputs = temporary.reserve(groups * layout.groupBytes());
         return 0;
     }
+    if (needsDrain())
+        (*vertices_.store().drain)(0);
     const uint32_t offset = vertices_.allocateGroups(groups * state.groupBytes);
     outputs.store = vertices_.data();
     arguments.outputs = vertices_.data() + offset;
@@ -83,9 +91,8 @@ void GeometryWorker::shadeVertices(const Batch& batch) {
     }
     const BoundShader& shader = *state.graphics.vertex;
     const uint32_t first = allocateOutputs(shader, state.vertexOutputs, vertexOutputs_, arguments, primitives);
-    shader.run(batch.instanceCount > 1 ? *state.instancedVertexProgram : *state.vertexProgram, *draw.resources,
-               &arguments);
-    count(draw, Statistic::VertexInvocations, arguments.count);
+    run(shader, batch.instanceCount > 1 ? *state.instancedVertexProgram : *state.vertexProgram, arguments);
+    counts_[Statistic::VertexInvocations] += arguments.count;
 
     const uint32_t groupBytes = &shader == state.lastShader ? state.groupBytes : state.vertexOutputs.groupBytes();
     placeVertices(primitives, first, groupBytes);
@@ -106,7 +113,7 @@ void GeometryWorker::tessellate(const Primitives& patches) {
     const uint32_t subgroups = divideRoundingUp(modes.controlPoints, lanes);
     const size_t patchBytes = size_t{subgroups} * state.controlOutputs.groupBytes();
     std::byte* patch = controlOutputs_.reserve(patchBytes);
-    count(draw, Statistic::ControlPatches, patches.count());
+    counts_[Statistic::ControlPatches] += patches.count();
     for (size_t index = 0; index < patches.count(); ++index) {
         std::fill_n(patch, patchBytes, std::byte{});
         const StageArguments control{.draw = &draw,
@@ -114,7 +121,7 @@ void GeometryWorker::tessellate(const Primitives& patches) {
                                      .inputVertices = &patches.vertices[index * patches.size],
                                      .outputs = patch,
                                      .primitiveIds = &patches.ids[index]};
-        graphics.tessellationControl->run(*state.controlProgram, *draw.resources, &control, subgroups);
+        run(*graphics.tessellationControl, *state.controlProgram, control, subgroups);
         Tessellator::Levels levels{};
         for (uint32_t level = 0; level < levels.size(); ++level)
             if (state.controlOutputs.has(shader::slot::tessLevelOuter + level))
@@ -133,8 +140,8 @@ void GeometryWorker::tessellate(const Primitives& patches) {
         Primitives& primitives = tessellated_;
         const uint32_t first =
             allocateOutputs(shader, state.evaluationOutputs, evaluationOutputs_, evaluation, primitives);
-        shader.run(*state.evaluationProgram, *draw.resources, &evaluation);
-        count(draw, Statistic::EvaluationInvocations, evaluation.count);
+        run(shader, *state.evaluationProgram, evaluation);
+        counts_[Statistic::EvaluationInvocations] += evaluation.count;
         const uint32_t groupBytes = state.evaluationOutputs.groupBytes();
         primitives.size = modes.corners();
         primitives.vertices = tessellator_.primitives();
@@ -172,6 +179,25 @@ void GeometryWorker::collectEmitted(const uint32_t* emitted, const std::byte* fi
     }
 }
 
+void GeometryWorker::beginStreams(bool needsClipping) {
+    for (Primitives& primitives : streams_) {
+        primitives.store = vertices_.data();
+        primitives.size = draw_->state->corners;
+        primitives.needsClipping = needsClipping;
+        primitives.vertices.clear();
+        primitives.ids.clear();
+        primitives.continuesStrip.clear();
+    }
+}
+
+void GeometryWorker::finishStreams() {
+    const uint32_t streams = std::min(draw_->state->graphics.geometry->interface().streams, maxFeedbackBuffers);
+    for (uint32_t stream = 0; stream < streams; ++stream) {
+        counts_[Statistic::GeometryPrimitives] += streams_[stream].count();
+        finish(streams_[stream], stream);
+    }
+}
+
 void GeometryWorker::shadeGeometry(const Primitives& inputs) {
     const Draw& draw = *draw_;
     const DrawState& state = *draw.state;
@@ -180,7 +206,7 @@ void GeometryWorker::shadeGeometry(const Primitives& inputs) {
     const size_t invocationBytes = size_t{interface.outputVertices} * state.groupBytes;
     const size_t invocationWords = (size_t{interface.outputVertices} + 1) * lanes;
     makeRoom(emitted_, interface.invocations * invocationWords);
-    count(draw, Statistic::GeometryInvocations, uint64_t{inputs.count()} * interface.invocations);
+    counts_[Statistic::GeometryInvocations] += uint64_t{inputs.count()} * interface.invocations;
     for (uint32_t first = 0; first < inputs.count(); first += lanes) {
         StageArguments arguments{.draw = &draw,
                                  .inputs = inputs.store,
@@ -189,41 +215,44 @@ void GeometryWorker::shadeGeometry(const Primitives& inputs) {
                                  .count = std::min(lanes, inputs.count() - first),
                                  .primitiveIds = &inputs.ids[first],
                                  .emitted = emitted_.data()};
-        shader.run(*state.geometryProgram, *draw.resources, &arguments, interface.invocations);
-        for (Primitives& primitives : streams_) {
-            primitives.store = vertices_.data();
-            primitives.size = state.corners;
-            primitives.needsClipping = arguments.needsClipping != 0;
-            primitives.vertices.clear();
-            primitives.ids.clear();
-            primitives.continuesStrip.clear();
-        }
-        for (size_t lane = 0; lane < arguments.count; ++lane)
-            for (size_t invocation = 0; invocation < interface.invocations; ++invocation)
+        run(shader, *state.geometryProgram, arguments, interface.invocations);
+        beginStreams(arguments.needsClipping != 0);
+        for (size_t lane = 0; lane < arguments.count; ++lane) {
+            for (size_t invocation = 0; invocation < interface.invocations; ++invocation) {
+                if (needsDrain()) {
+                    finishStreams();
+                    (*vertices_.store().drain)(0);
+                    beginStreams(arguments.needsClipping != 0);
+                }
                 collectEmitted(&emitted_[invocation * invocationWords + lane],
                                arguments.outputs + invocation * invocationBytes + lane * vectorBytes,
                                inputs.ids[first + lane]);
-        for (uint32_t stream = 0; stream < std::min(interface.streams, maxFeedbackBuffers); ++stream) {
-            count(draw, Statistic::GeometryPrimitives, streams_[stream].count());
-            finish(streams_[stream], stream);
+            }
         }
+        finishStreams();
     }
 }
 
 void GeometryWorker::finish(const Primitives& primitives, uint32_t stream) {
     const Draw& draw = *draw_;
-    if (Counter* generated = draw.queries->primitivesGenerated[stream])
-        *generated += primitives.count();
-    if (feedback_ != nullptr)
-        capturePrimitives(draw, primitives, stream, *feedback_);
-    if (draw.state->rasterizes && stream == draw.state->graphics.rasterization.stream)
-        binner_.add(draw, batchIndex_, primitives);
+    counts_[ofStream(Statistic::PrimitivesGenerated, stream)] += primitives.count();
+    if (feedback_ != nullptr) {
+        counts_[ofStream(Statistic::PrimitivesWritten, stream)] +=
+            capturePrimitives(draw, primitives, stream, *feedback_);
+        counts_[ofStream(Statistic::PrimitivesNeeded, stream)] += primitives.count();
+    }
+    if (draw.state->rasterizes && stream == draw.state->graphics.rasterization.stream) {
+        counts_[Statistic::ClippingInvocations] += primitives.count();
+        counts_[Statistic::ClippingPrimitives] += binner_.add(draw, batchIndex_, primitives);
+    }
 }
 
 void GeometryWorker::process(const Batch& batch, uint32_t batchIndex, FeedbackBuffers* feedback) {
     draw_ = batch.draw;
     batchIndex_ = batchIndex;
     feedback_ = feedback;
+    if (draw_->queries.any())
+        counts_ = {};
     shadeVertices(batch);
     const GraphicsState& graphics = draw_->state->graphics;
     if (graphics.tessellationEvaluation != nullptr)
@@ -232,6 +261,15 @@ void GeometryWorker::process(const Batch& batch, uint32_t batchIndex, FeedbackBu
         shadeGeometry(assembled_);
     else
         finish(assembled_, 0);
+    if (draw_->queries.any())
+        uncommitted_.push_back({batchIndex, draw_->queries, counts_});
+}
+
+void GeometryWorker::commitCounts(uint32_t endBatch) {
+    for (const BatchCounts& each : uncommitted_)
+        if (each.batch < endBatch)
+            each.counts.addTo(each.queries);
+    uncommitted_.clear();
 }
 
 } // namespace extrema::raster

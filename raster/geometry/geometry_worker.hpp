@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/arena.hpp"
 #include "raster/geometry/assembly.hpp"
 #include "raster/geometry/binner.hpp"
 #include "raster/geometry/stage_programs.hpp"
@@ -17,15 +18,32 @@ public:
     /// `feedback` is null unless transform feedback is active.
     void process(const Batch& batch, uint32_t batchIndex, FeedbackBuffers* feedback);
 
+    /// Adds to their queries what the batches before `endBatch` have counted, and forgets the others' counts.
+    void commitCounts(uint32_t endBatch);
+
     const Bins& bins() const { return binner_.bins(); }
 
 private:
+    struct BatchCounts {
+        uint32_t batch;
+        Queries queries;
+        Counts counts;
+    };
+
+    /// Whether to drain the store before another step writes to it.
+    bool needsDrain() const { return vertices_.store().drain != nullptr && vertices_.store().isOverBudget(); }
+
+    void run(const BoundShader& shader, const ir::Program& program, const StageArguments& arguments,
+             uint32_t instances = 1) const;
+
     /// Points the arguments at room for their vertices, and returns its offset in `outputs.store`.
     uint32_t allocateOutputs(const BoundShader& shader, const VertexLayout& layout, AlignedBytes& temporary,
                              StageArguments& arguments, Primitives& outputs);
     void shadeVertices(const Batch& batch);
     void tessellate(const Primitives& patches);
     void shadeGeometry(const Primitives& inputs);
+    void beginStreams(bool needsClipping);
+    void finishStreams();
     void collectEmitted(const uint32_t* emitted, const std::byte* firstVertex, uint32_t id);
     void finish(const Primitives& primitives, uint32_t stream);
 
@@ -37,6 +55,8 @@ private:
     const Draw* draw_ = nullptr;
     uint32_t batchIndex_ = 0;
     FeedbackBuffers* feedback_ = nullptr;
+    Counts counts_; ///< Of this batch.
+    std::vector<BatchCounts> uncommitted_;
 
     std::vector<uint32_t> distinct_;
     std::vector<uint32_t> instances_;

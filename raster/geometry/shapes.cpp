@@ -110,8 +110,14 @@ void ShapeMaker::addLine(const LooseVertex& start, const LooseVertex& end) {
         if (length <= 0)
             return;
     } else {
-        // A smooth line also covers the pixels that its edges pass through.
-        width += rasterization.lineMode == LineMode::Smooth ? 1 : 0;
+        // A smooth line also covers the pixels that its sides and ends pass through.
+        if (rasterization.lineMode == LineMode::Smooth) {
+            width += 1;
+            distances[0] -= subPixels / 2.0;
+            distances[1] += subPixels / 2.0;
+            range[0] = distances[0] / length;
+            range[1] = distances[1] / length;
+        }
         across = {-delta[1] / length * width * subPixels / 2, delta[0] / length * width * subPixels / 2};
     }
     uint32_t corners[4];
@@ -124,6 +130,10 @@ void ShapeMaker::addLine(const LooseVertex& start, const LooseVertex& end) {
             clipper_.interpolateOnScreen(start, end, range[i], vertex);
         const Point centre{from[0] + range[i] * delta[0], from[1] + range[i] * delta[1]};
         const double along = stippleDistance_ + distances[i] / subPixels;
+        if (rasterization.lineMode == LineMode::Smooth) {
+            vertex.set(generatedWord_ + 2, static_cast<float>(distances[i] / subPixels));
+            vertex.set(generatedWord_ + 3, static_cast<float>((length - distances[i]) / subPixels));
+        }
         corners[i] = addCorner(vertex, centre[0] + across[0], centre[1] + across[1], along, width / 2);
         corners[3 - i] = addCorner(vertex, centre[0] - across[0], centre[1] - across[1], along, -width / 2);
     }

@@ -27,14 +27,14 @@ struct StageArguments {
 /// A geometry shader's marker is the vertex's stream, with this bit if it begins a strip.
 constexpr uint32_t beginsStrip = 0x100;
 
-const ir::Program& vertexProgram(const DrawState& state, bool instancePerLane);
+SharedProgram vertexProgram(const DrawState& state, bool instancePerLane);
 
 /// One patch, with an instance for each 16 control points. Its own outputs lie with those of control point 0.
-const ir::Program& controlProgram(const DrawState& state);
+SharedProgram controlProgram(const DrawState& state);
 
-const ir::Program& evaluationProgram(const DrawState& state);
+SharedProgram evaluationProgram(const DrawState& state);
 
 /// A primitive in each lane, and an instance for each invocation. Each vertex that a lane emits goes to the next group.
-const ir::Program& geometryProgram(const DrawState& state);
+SharedProgram geometryProgram(const DrawState& state);
 
 } // namespace extrema::raster

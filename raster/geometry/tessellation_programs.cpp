@@ -99,7 +99,7 @@ private:
 
 } // namespace
 
-const Program& controlProgram(const DrawState& state) {
+SharedProgram controlProgram(const DrawState& state) {
     const BoundShader& shader = *state.graphics.tessellationControl;
     const ControlKey key{state.vertexOutputs, state.graphics.patchControlPoints,
                          tessellationModes(state.graphics).controlPoints};
@@ -110,7 +110,7 @@ const Program& controlProgram(const DrawState& state) {
     });
 }
 
-const Program& evaluationProgram(const DrawState& state) {
+SharedProgram evaluationProgram(const DrawState& state) {
     const BoundShader& shader = *state.graphics.tessellationEvaluation;
     const TessellationModes modes = tessellationModes(state.graphics);
     const EvaluationKey key{{state, shader, state.evaluationOutputs},

@@ -12,7 +12,8 @@ using shader::SystemValue;
 
 struct VertexKey {
     OutputKey outputs;
-    uint32_t instancePerLane = 0;
+    uint16_t instancePerLane = 0;
+    uint16_t hasFarVertices = 0;
     uint32_t instanceRateBindings = 0;
     std::array<VertexAttribute, maxVertexAttributes> attributes{};
 };
@@ -68,12 +69,15 @@ private:
         const Pointer buffer = advance(drawField<Pointer>(offsetof(Draw, vertexBuffers)),
                                        static_cast<uint32_t>(attribute.binding * sizeof(VertexBuffer)));
         const auto stride = loadConstant<UInt>(buffer, offsetof(VertexBuffer, stride));
-        const UInt size = to<UInt>(min(loadConstant<ULong>(buffer, offsetof(VertexBuffer, size)), ULong(1U << 31)));
-        const uint32_t end = attribute.offset + format.blockBytes;
-        const UInt lastIndex = select(stride == 0U, UInt(UINT32_MAX), (size - end) / stride);
+        // A buffer has at most 2^32 bytes, so what follows its first attribute fits a word.
+        const auto size = loadConstant<ULong>(buffer, offsetof(VertexBuffer, size));
+        const uint64_t end = uint64_t{attribute.offset} + format.blockBytes;
+        const UInt lastIndex = select(stride == 0U, UInt(UINT32_MAX), to<UInt>(size - end) / stride);
         const UInt index = elementIndex(attribute.binding);
         const Pointer base = advance(loadConstant<Pointer>(buffer, offsetof(VertexBuffer, data)), attribute.offset);
         const Access access{Memory::Constant, (index <= lastIndex) & (size >= end)};
+        if (key_.hasFarVertices != 0)
+            return formats::loadPacked(format, advance(base, index * stride), 0U, access);
         return formats::loadPacked(format, base, index * stride, access);
     }
 
@@ -82,10 +86,10 @@ private:
 
 } // namespace
 
-const Program& vertexProgram(const DrawState& state, bool instancePerLane) {
+SharedProgram vertexProgram(const DrawState& state, bool instancePerLane) {
     const BoundShader& shader = *state.graphics.vertex;
     const VertexInput& input = state.graphics.vertexInput;
-    VertexKey key{{state, shader, state.vertexOutputs}, instancePerLane ? 1U : 0U};
+    VertexKey key{{state, shader, state.vertexOutputs}, instancePerLane, state.hasFarVertices};
     const std::bitset<shader::slot::count>& read = shader.interface().inputs;
     VertexAttribute continued; // The upper half of a 64-bit attribute that takes two locations.
     for (size_t location = 0; location < maxVertexAttributes; ++location) {

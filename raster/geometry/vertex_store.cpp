@@ -1,47 +1,68 @@
 #include "raster/geometry/vertex_store.hpp"
 
-#include <sys/mman.h>
-
 #include <algorithm>
-#include <new>
 #include <utility>
+
+#include "base/assert.hpp"
+#include "raster/state.hpp"
 
 namespace extrema::raster {
 namespace {
 
-constexpr size_t largestStore = size_t{1} << 30;
-constexpr size_t smallestStore = size_t{1} << 26;
-constexpr size_t shareBytes = size_t{128} << 10;
+constexpr size_t smallestStore = size_t{16} << 20;
+constexpr size_t largestStore = size_t{128} << 20;
+constexpr size_t shareBytes = VertexStore::shareBytes;
+
+/// The largest step between two looks at the budget is a patch of level 64, with every output.
+constexpr size_t leastSlack = size_t{7} << 20;
+static_assert(leastSlack > size_t{maxTessellationLevel + 2} * (maxTessellationLevel + 1) * VertexLayout::maxWords * 4 +
+                               10 * shareBytes);
 
 /// Small scenes stay on small pages, which are quicker to fault in.
 constexpr size_t smallPageBytes = size_t{2} << 20;
 
 } // namespace
 
-VertexStore::~VertexStore() {
-    if (data_ != nullptr)
-        munmap(data_, size_);
+void VertexStore::adopt(os::Pages pages) {
+    pages_ = std::move(pages);
+    const size_t size = pages_.size();
+    budget_ = size - std::max(size / 4, leastSlack);
+    os::preferHugePages(data(), smallPageBytes, false);
+    os::preferHugePages(data() + smallPageBytes, size - smallPageBytes);
 }
 
 void VertexStore::reserve() {
-    for (size_t size = largestStore; data_ == nullptr; size /= 4) {
-        if (size < smallestStore)
-            throw std::bad_alloc();
-        void* memory = mmap(nullptr, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
-        if (memory != MAP_FAILED) {
-            data_ = static_cast<std::byte*>(memory);
-            size_ = size;
-            madvise(data_, smallPageBytes, MADV_NOHUGEPAGE);
-            madvise(data_ + smallPageBytes, size - smallPageBytes, MADV_HUGEPAGE);
-        }
-    }
+    if (pages_)
+        return;
+    os::Pages pages = os::Pages::allocate(smallestStore);
+    if (!pages)
+        throw std::bad_alloc();
+    adopt(std::move(pages));
+}
+
+bool VertexStore::grow() {
+    if (pages_.size() != smallestStore || bytesInUse() != 0)
+        return false;
+    // A larger store only saves flushes, so it leaves the rest of the process most of what is left.
+    const auto size =
+        static_cast<size_t>(std::bit_floor(std::min<uint64_t>(largestStore, os::memoryFigures().available / 3)));
+    os::Pages pages = size > smallestStore ? os::Pages::allocate(size) : os::Pages();
+    if (!pages)
+        return false;
+    adopt(std::move(pages));
+    return true;
+}
+
+std::optional<uint32_t> VertexStore::tryAllocate(size_t bytes) {
+    EXTREMA_ASSERT(pages_ && bytes % vectorStride == 0);
+    const size_t offset = used_.fetch_add(bytes, std::memory_order_relaxed);
+    return offset + bytes <= pages_.size() ? std::optional(static_cast<uint32_t>(offset)) : std::nullopt;
 }
 
 uint32_t VertexStore::allocate(size_t bytes) {
-    const size_t offset = used_.fetch_add(bytes, std::memory_order_relaxed);
-    if (offset + bytes > size_)
-        throw std::bad_alloc();
-    return static_cast<uint32_t>(offset);
+    if (const std::optional<uint32_t> offset = tryAllocate(bytes))
+        return *offset;
+    throw StoreOverflow();
 }
 
 uint32_t VertexAllocator::allocateGroups(size_t bytes) {

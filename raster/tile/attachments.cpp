@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "base/settings.hpp"
+#include "device/description.hpp"
 
 namespace extrema::raster {
 namespace {
@@ -69,7 +69,7 @@ void Attachments::begin(const Rendering& rendering) {
     used_.clear();
     transientBytes_ = 0;
     hasLoads_ = hasStores_ = false;
-    const bool poisons = settings().profile.poisonUndefined;
+    const bool poisons = device::description().behavior.poisonsUndefined;
     const bool oneLayer = rendering.viewMask == 0 ? rendering.layers == 1 : rendering.viewMask == 1;
     for (uint32_t target = 0; target < targetCount; ++target) {
         const Attachment& attachment = target < depthTarget    ? rendering_.colors[target]

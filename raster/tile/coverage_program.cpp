@@ -20,12 +20,12 @@ std::vector<Mask> findCoverage(const CoverageKey& key, const Pixels& pixels, UIn
     const auto setups = argument<Pointer>(offsetof(TileArguments, setups));
     const auto field = [&](size_t tables, uint32_t index) {
         return load<Int>(advance(setups, static_cast<uint32_t>(tables + size_t{index} * Setups::tableBytes)),
-                         (where >> place::triangleShift) * 4U);
+                         (where >> tag::triangleShift) * 4U);
     };
     std::vector<Variable<Mask>> inside;
     for (uint32_t sample = 0; sample < (key.wholePixels != 0 ? 1 : key.samples); ++sample)
         inside.emplace_back(Mask(true));
-    ifThen((where & place::whole) == 0U, [&] {
+    ifThen((where & tag::whole) == 0U, [&] {
         const UInt x = pixels.position(0, true);
         const UInt y = pixels.position(1, true);
         const UInt intoBox = UInt::apply(Op::Sub16, x | y << 16U, as<UInt>(field(offsetof(Setups, boxStart), 0)));
@@ -70,7 +70,7 @@ void emitCoverage(const CoverageKey& key) {
         // An empty block is written too, and then overwritten, which is cheaper than a branch.
         const Pointer entry = advance(fragments, count.get() * uint32_t{sizeof(Fragments)});
         storeRun(entry, offsetof(Fragments, coverage), coverage, {}, {.bytes = 1});
-        store(entry, offsetof(Fragments, place), where & ~place::whole);
+        store(entry, offsetof(Fragments, tag), where & ~tag::whole);
         count.set(count.get() + select(maskToBits(anyPassed) != 0U, UInt(1U), UInt(0U)));
     });
     store(arguments(), offsetof(TileArguments, fragmentCount), count.get());
@@ -78,7 +78,7 @@ void emitCoverage(const CoverageKey& key) {
 
 } // namespace
 
-const Program& coverageProgram(const DrawState& state, const Rendering& rendering) {
+SharedProgram coverageProgram(const DrawState& state, const Rendering& rendering) {
     const Multisample& multisample = state.graphics.multisample;
     CoverageKey key{.samples = multisample.samples,
                     .sampleMask = multisample.sampleMask & ((1U << multisample.samples) - 1),
@@ -87,7 +87,7 @@ const Program& coverageProgram(const DrawState& state, const Rendering& renderin
                     .tests = state.tests != Tests::Late ? makeDepthStencilKey(state, rendering) : DepthStencilKey{}};
     if (state.tests == Tests::LateAfterPreview)
         key.tests.depthWrite = key.tests.boundsTest = 0;
-    return fixedFunctionPrograms().get(key, "coverage", [&] { emitCoverage(key); });
+    return shareProgram(fixedFunctionPrograms(), key, "coverage", [&] { emitCoverage(key); });
 }
 
 } // namespace extrema::raster

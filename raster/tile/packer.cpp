@@ -6,16 +6,16 @@ namespace extrema::raster {
 namespace {
 
 constexpr uint32_t quadStep(uint32_t quad) {
-    return (quad % 2 | quad / 2 << place::yShift) * 2;
+    return (quad % 2 | quad / 2 << tag::yShift) * 2;
 }
 
 /// Whether the quads of the open packet share a sample with an entry.
 bool overlaps(const Quad* quads, uint32_t count, const Fragments& entry) {
     uint32_t shared = 0;
     for (uint32_t i = count & ~3U; i < count; ++i) {
-        const uint32_t where = quads[i].place;
-        const uint32_t samples = quads[i].coverage & entry.coverage[(where >> 1 & 1) | (where >> place::yShift & 2)];
-        shared |= place::blockOf(where) == place::blockOf(entry.place) ? samples : 0;
+        const uint32_t where = quads[i].tag;
+        const uint32_t samples = quads[i].coverage & entry.coverage[(where >> 1 & 1) | (where >> tag::yShift & 2)];
+        shared |= tag::blockOf(where) == tag::blockOf(entry.tag) ? samples : 0;
     }
     return shared != 0;
 }
@@ -24,7 +24,7 @@ bool overlaps(const Quad* quads, uint32_t count, const Fragments& entry) {
 uint32_t closePacket(Quad* quads, uint32_t count) {
     if (count % 4 == 0)
         return count;
-    const Quad empty{0, quads[count - 1].place};
+    const Quad empty{0, quads[count - 1].tag};
     quads[count] = quads[count + 1] = quads[count + 2] = empty;
     return (count + 3) & ~3U;
 }
@@ -34,7 +34,7 @@ uint32_t closePacket(Quad* quads, uint32_t count) {
 void Occlusion::hide(std::span<Fragments> fragments, bool hides) {
     const uint32_t noted = hides ? UINT32_MAX : 0;
     for (size_t index = fragments.size(); index-- > 0;) {
-        Coverage& shared = overwritten_[place::blockOf(fragments[index].place)];
+        Coverage& shared = overwritten_[tag::blockOf(fragments[index].tag)];
         Coverage overwritten = shared;
         Coverage visible = fragments[index].coverage;
         for (uint32_t quad = 0; quad < 4; ++quad) {
@@ -46,22 +46,23 @@ void Occlusion::hide(std::span<Fragments> fragments, bool hides) {
     }
 }
 
-uint32_t packFragments(std::span<const Fragments> fragments, bool disjoint, Quad* packets) {
+uint32_t packFragments(std::span<const Fragments> fragments, Packing packing, Quad* packets) {
     uint32_t count = 0;
     for (const Fragments& entry : fragments) {
-        if (!disjoint && count % 4 != 0 && overlaps(packets, count, entry))
+        if (packing != Packing::Disjoint && count % 4 != 0 &&
+            (packing == Packing::Apart || overlaps(packets, count, entry)))
             count = closePacket(packets, count);
-        const uint32_t where = entry.place;
+        const uint32_t where = entry.tag;
         const Coverage& coverage = entry.coverage;
         if (std::min(std::min(coverage[0], coverage[1]), std::min(coverage[2], coverage[3])) != 0) {
-            // The block goes before the open packet. The fragment program reads only its first place.
+            // The block goes before the open packet. The fragment program reads only its first tag.
             Quad* block = packets + (count & ~3U);
             if (count % 4 != 0)
                 std::copy_n(block, 4, block + 4);
 #pragma GCC unroll 4
             for (uint32_t quad = 0; quad < 4; ++quad)
                 block[quad].coverage = coverage[quad];
-            block[0].place = where | place::whole;
+            block[0].tag = where | tag::whole;
             count += 4;
             continue;
         }
@@ -70,7 +71,7 @@ uint32_t packFragments(std::span<const Fragments> fragments, bool disjoint, Quad
         for (uint32_t quad = 0; quad < 4; ++quad) {
             const uint32_t samples = coverage[quad];
             packets[count].coverage = samples;
-            packets[count].place = where + quadStep(quad);
+            packets[count].tag = where + quadStep(quad);
             count += samples != 0 ? 1 : 0;
         }
     }

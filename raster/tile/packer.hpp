@@ -17,9 +17,14 @@ private:
     std::array<Coverage, blocksPerTile> overwritten_{};
 };
 
-/// Packs the quads of partly covered blocks together, so that small triangles fill the lanes. Unless the fragments are
-/// known to be `disjoint`, it sees that each sample still meets its fragments in order. It writes at most two packets
-/// for each entry and two more, and returns their number.
-uint32_t packFragments(std::span<const Fragments> fragments, bool disjoint, Quad* packets);
+enum class Packing : uint8_t {
+    InOrder,  ///< Each sample still meets its fragments in order.
+    Disjoint, ///< No two fragments share a sample, so any order will do.
+    Apart,    ///< A packet holds one block of one triangle, so that a subgroup does not depend on what else is drawn.
+};
+
+/// Packs the quads of partly covered blocks together, so that small triangles fill the lanes. It writes at most two
+/// packets for each entry and two more, and returns their number.
+uint32_t packFragments(std::span<const Fragments> fragments, Packing packing, Quad* packets);
 
 } // namespace extrema::raster

@@ -102,8 +102,17 @@ private:
         storeVector(Setups::InverseW, inverseW[0], inverseW[1] / inverseW[0], inverseW[2] / inverseW[0], 0.0F);
     }
 
-    /// In sub-pixels the function is 256 (a x + b y) + c at pixel (x, y), so its sign follows from c / 256 rounded
-    /// down.
+    /// A sample at S is inside the edge from P if E = a (Sx - Px) + b (Sy - Py) + bias >= 0, all in sub-pixels, of
+    /// which a pixel has 256. E needs 48 bits, but only its sign matters.
+    ///
+    /// For the sample that lies (i, j) sixteenths into pixel (x, y), E = 256 (a x + b y) + 16 (a i + b j) + c, where c
+    /// is E at the tile's corner. Dividing by 256 and rounding down keeps the sign, which gives a test of 32 bits:
+    ///
+    ///     a x + b y >= threshold = -floor(c / 256) - floor((floor(c / 16) mod 16 + a i + b j) / 16)
+    ///
+    /// The guard band keeps a and b below 2^23, and x and y are below 2^6, so the left side is within 2^30. A threshold
+    /// beyond that decides the whole tile, and is clamped. A double holds c exactly; its bits 4 to 7 are right in a
+    /// product that wraps. With one sample, c is taken at the first pixel's centre, and the second term is gone.
     void emitEdge(uint32_t index, Mask flipped) {
         const uint32_t next = (index + 1) % 3;
         const Int rise = position_[1][index] - position_[1][next];
@@ -131,29 +140,30 @@ private:
         }
         storeTable(offsetof(Setups, a), index, a);
         storeTable(offsetof(Setups, b), index, b);
+        // From a block's first pixel, the function rises and falls most towards two opposite corners.
         constexpr int32_t across = blockSize - 1;
         edges_[index] = {a, b, lowest - (max(a, 0) + max(b, 0)) * across, highest - (min(a, 0) + min(b, 0)) * across};
     }
 
-    void append(UInt places, Mask keep) const {
+    void append(UInt tags, Mask keep) const {
         const UInt count = blockCount_.get();
-        storeRun(argument<Pointer>(offsetof(TileArguments, blocks)), count * 4U, compress(places, keep));
+        storeRun(argument<Pointer>(offsetof(TileArguments, blocks)), count * 4U, compress(tags, keep));
         blockCount_.set(count + popCount(maskToBits(keep)));
     }
 
     /// Triangles within 2x2 blocks need no test: the blocks of four at a time are listed together.
     void listSmall(Mask exists) const {
         const auto blockAt = [](const std::array<UInt, 2>& corner) {
-            return (corner[0] | corner[1] << place::yShift) & ~((blockSize - 1) * 0x101);
+            return (corner[0] | corner[1] << tag::yShift) & ~((blockSize - 1) * 0x101);
         };
-        const UInt firstPlaces = blockAt(low_) | (first_ + laneIndex()) << place::triangleShift;
+        const UInt firstTags = blockAt(low_) | (first_ + laneIndex()) << tag::triangleShift;
         // The bits of the steps that lead out of the box. Bit 0 rules out a lane without a triangle.
         const UInt missing = select(exists, ~(blockAt(high_) - blockAt(low_)) & ~1U, UInt(1U));
         const UInt steps =
-            laneConstant([](uint32_t lane) { return (lane % 2 | lane / 2 % 2 << place::yShift) * blockSize; });
+            laneConstant([](uint32_t lane) { return (lane % 2 | lane / 2 % 2 << tag::yShift) * blockSize; });
         for (uint32_t part = 0; part < 4; ++part) {
             const UInt triangle = laneIndex() / 4U + 4 * part;
-            append(shuffle(firstPlaces, triangle) + steps, (shuffle(missing, triangle) & (steps | 1U)) == 0U);
+            append(shuffle(firstTags, triangle) + steps, (shuffle(missing, triangle) & (steps | 1U)) == 0U);
         }
     }
 
@@ -193,8 +203,8 @@ private:
                     touched = touched & (value >= read(edges, 4 * edge + 2));
                     covered = covered & (value >= read(edges, 4 * edge + 3));
                 }
-                const UInt places = as<UInt>(x | y << place::yShift) | (first_ + lane) << place::triangleShift;
-                append(select(covered, places | place::whole, places), touched);
+                const UInt tags = as<UInt>(x | y << tag::yShift) | (first_ + lane) << tag::triangleShift;
+                append(select(covered, tags | tag::whole, tags), touched);
                 const Mask wraps = nextX.get() + 16 > high[0];
                 nextX.set(select(wraps, left, nextX.get() + 16));
                 nextY.set(select(wraps, nextY.get() + 16, nextY.get()));
@@ -232,13 +242,13 @@ void emitSetup(const SetupKey& key) {
 
 } // namespace
 
-const Program& setupProgram(const DrawState& state, const Rendering& rendering) {
+SharedProgram setupProgram(const DrawState& state, const Rendering& rendering) {
     const bool biased = state.graphics.rasterization.depthBias && !state.drawsLines && !state.drawsPoints;
     const SetupKey key{.samples = state.coversWholePixels ? 1 : state.graphics.multisample.samples,
                        .spread = sampleSpread(state),
                        .depthBias = biased ? 1U : 0U,
                        .depthFormat = biased ? rendering.depth.surface.format : VK_FORMAT_UNDEFINED};
-    return fixedFunctionPrograms().get(key, "setup", [&] { emitSetup(key); });
+    return shareProgram(fixedFunctionPrograms(), key, "setup", [&] { emitSetup(key); });
 }
 
 } // namespace extrema::raster

@@ -1,4 +1,8 @@
 // What the programs that draw a tile work on. Positions are in pixels from the tile's corner.
+//
+//   quad    2x2 pixels of one triangle, the unit of derivatives
+//   block   4x4 pixels on a grid of four, the unit of coverage
+//   packet  the four quads in the lanes of the fragment program: its subgroup
 #pragma once
 
 #include "raster/draw/draw_state.hpp"
@@ -9,8 +13,9 @@ namespace extrema::raster {
 constexpr uint32_t blockSize = 4;
 constexpr uint32_t blocksPerTile = (tileSize / blockSize) * (tileSize / blockSize);
 
-/// A place is a triangle's index and the position of a block or quad, in one word.
-namespace place {
+/// A tag says which block or quad of which triangle: x in the first byte, y in the second, and then the triangle's
+/// index in the Setups.
+namespace tag {
 constexpr uint32_t yShift = 8;
 constexpr uint32_t triangleShift = 16;
 
@@ -20,7 +25,7 @@ constexpr uint32_t whole = 0x8000;
 constexpr uint32_t blockOf(uint32_t where) {
     return (where >> 2 & 0xf) | (where >> 6 & 0xf0);
 }
-} // namespace place
+} // namespace tag
 
 /// A word for each quad of a block, in which each pixel has a byte, with a bit for each sample.
 using Coverage = std::array<uint32_t, 4>;
@@ -28,13 +33,13 @@ using Coverage = std::array<uint32_t, 4>;
 /// The samples of a block that a triangle covers, and that have passed the early tests.
 struct Fragments {
     Coverage coverage;
-    uint32_t place;
+    uint32_t tag;
 };
 
-/// Four quads are a packet, the work of one turn of the fragment program.
+/// A quarter of a packet.
 struct Quad {
     uint32_t coverage;
-    uint32_t place;
+    uint32_t tag;
 };
 
 /// Setup's results. The edge functions are a * x + b * y, and a sample is inside where they reach its thresholds.

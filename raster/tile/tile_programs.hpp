@@ -6,9 +6,9 @@
 namespace extrema::raster {
 
 /// Sets up 16 triangles at a time, and lists the blocks that each may touch.
-const ir::Program& setupProgram(const DrawState& state, const Rendering& rendering);
+SharedProgram setupProgram(const DrawState& state, const Rendering& rendering);
 
 /// Finds the covered samples of each listed block, and makes the early depth and stencil tests.
-const ir::Program& coverageProgram(const DrawState& state, const Rendering& rendering);
+SharedProgram coverageProgram(const DrawState& state, const Rendering& rendering);
 
 } // namespace extrema::raster

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "base/assert.hpp"
 #include "raster/fragment/fragment_program.hpp"
 #include "raster/tile/packer.hpp"
 
@@ -14,7 +15,7 @@ constexpr uint32_t maxFragments = 2 * maxBlocks;
 constexpr uint32_t fragmentsPerRun = 256;
 
 uint32_t triangleOf(const Fragments& fragments) {
-    return fragments.place >> place::triangleShift;
+    return fragments.tag >> tag::triangleShift;
 }
 
 uint32_t samplesOf(const Fragments& fragments) {
@@ -49,6 +50,10 @@ bool TileWorker::takeTriangles(const TileWork& work) {
             std::ranges::min_element(cursors_, {}, [](const Bins::Cursor& each) { return (*each).batch; });
         Bins::Cursor cursor = *earliest;
         const uint32_t batch = (*cursor).batch;
+        if (batch >= work.batches.size()) {
+            cursors_.clear();
+            break;
+        }
         do {
             triangles[count++] = *cursor;
             for (const uint32_t vertex : (*cursor).vertices)
@@ -78,10 +83,10 @@ void TileWorker::countEarly(uint32_t firstFragment, size_t segment) {
             samples += samplesOf(buffers_->fragments[index]);
             pixels += pixelsOf(buffers_->fragments[index]);
         }
-        if (draw.queries->samplesPassed != nullptr && draw.state->tests == Tests::Early)
-            *draw.queries->samplesPassed += samples;
+        if (draw.state->tests == Tests::Early)
+            draw.queries.add(Statistic::SamplesPassed, samples);
         if (draw.state->graphics.fragment != nullptr)
-            count(draw, Statistic::FragmentInvocations, draw.state->shadesSamples ? samples : pixels);
+            draw.queries.add(Statistic::FragmentInvocations, draw.state->shadesSamples ? samples : pixels);
         ++segment;
     }
 }
@@ -89,16 +94,16 @@ void TileWorker::countEarly(uint32_t firstFragment, size_t segment) {
 /// Sets up and tests segments that share their state. Resources play no part in that, so small draws go together.
 void TileWorker::rasterize(size_t firstSegment, size_t endSegment) {
     const DrawState& state = *segments_[firstSegment].draw->state;
-    const bool counts =
-        std::any_of(&segments_[firstSegment], &segments_[endSegment - 1] + 1, [](const Segment& segment) {
-            return segment.draw->queries->samplesPassed != nullptr || segment.draw->queries->statistics != nullptr;
-        });
+    const bool counts = std::any_of(&segments_[firstSegment], &segments_[endSegment - 1] + 1,
+                                    [](const Segment& segment) { return segment.draw->queries.any(); });
     TileArguments& arguments = arguments_;
     arguments.first = firstSegment != 0 ? segments_[firstSegment - 1].end : 0;
     arguments.end = segments_[endSegment - 1].end;
     while (arguments.first != arguments.end) {
+        checkTimeout(*segments_[firstSegment].draw, "rasterization");
         arguments.state = &state;
         state.setupProgram->run(&arguments);
+        EXTREMA_ASSERT(arguments.blockCount + lanes <= maxBlocks);
         if (arguments.fragmentCount + arguments.blockCount > maxFragments)
             shade();
         arguments.state = &state;
@@ -109,8 +114,8 @@ void TileWorker::rasterize(size_t firstSegment, size_t endSegment) {
         if (state.fragmentProgram == nullptr)
             arguments.fragmentCount = firstFragment;
     }
-    // The next draw's early tests must see what these late ones write.
-    if (state.tests != Tests::Early)
+    // The next draw's early tests must see what these late ones write, and must not change what this shader reads.
+    if (state.tests != Tests::Early || state.readsAttachments)
         shade();
 }
 
@@ -118,18 +123,20 @@ void TileWorker::shadeSegment(const Draw& draw, std::span<const Fragments> fragm
     const DrawState& state = *draw.state;
     arguments_.draw = &draw;
     arguments_.state = &state;
+    const Packing packing = !state.packsTriangles ? Packing::Apart : state.hides ? Packing::Disjoint : Packing::InOrder;
     for (size_t first = 0; first < fragments.size(); first += fragmentsPerRun) {
         const size_t count = std::min<size_t>(fragmentsPerRun, fragments.size() - first);
-        arguments_.packetCount = packFragments(fragments.subspan(first, count), state.hides, buffers_->packets);
+        arguments_.packetCount = packFragments(fragments.subspan(first, count), packing, buffers_->packets);
+        EXTREMA_ASSERT(4 * arguments_.packetCount <= std::size(buffers_->packets));
         if (arguments_.packetCount == 0)
             continue;
+        checkTimeout(draw, "fragment shading");
         if (state.graphics.fragment != nullptr)
-            state.graphics.fragment->run(*state.fragmentProgram, *draw.resources, &arguments_,
+            state.graphics.fragment->run(*state.fragmentProgram, &arguments_,
                                          fragmentInstances(state, arguments_.packetCount));
         else
             state.fragmentProgram->run(&arguments_);
-        if (draw.queries->samplesPassed != nullptr)
-            *draw.queries->samplesPassed += arguments_.samplesPassed;
+        draw.queries.add(Statistic::SamplesPassed, arguments_.samplesPassed);
     }
 }
 
@@ -144,9 +151,9 @@ void TileWorker::shade() {
         Segment& segment = segments_[last];
         const auto isOwn = [&](const Fragments& each) { return triangleOf(each) < segment.end; };
         // Most segments are short, or else the only one.
-        const auto near = at + std::min<ptrdiff_t>(fragments.end() - at, 16);
-        at = std::find_if_not(at, near, isOwn);
-        at = at == near ? std::partition_point(at, fragments.end(), isOwn) : at;
+        const auto nearby = at + std::min<ptrdiff_t>(fragments.end() - at, 16);
+        at = std::find_if_not(at, nearby, isOwn);
+        at = at == nearby ? std::partition_point(at, fragments.end(), isOwn) : at;
         segment.fragmentsEnd = static_cast<uint32_t>(at - fragments.begin());
         anyHides = anyHides || segment.draw->state->hides;
         if (at == fragments.end())

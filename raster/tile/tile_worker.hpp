@@ -13,7 +13,7 @@ struct TileWork {
     const Attachments& attachments;
     TileGrid grid;
     std::span<const Bins* const> bins;
-    const Batch* batches;
+    std::span<const Batch> batches; ///< The bins may hold triangles of later ones, which are not drawn.
     const std::byte* vertexStore;
     bool loads;           ///< This is the first flush of the render pass instance.
     bool stores;          ///< And this, the last.

@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
+#include <limits>
 #include <vector>
 
 #include "raster/transfer/programs.hpp"
@@ -87,7 +88,15 @@ std::vector<Packed> fetch(const Filter& filter, Pointer row, const std::vector<U
     return texels;
 }
 
-/// Exact where the weight is zero, even beside an infinity.
+/// An infinity counts unless its weight is zero, and finite values give a finite result.
+Float mixFloats(Float from, Float to, Float weight, bool mayOverflow) {
+    Float blend = fma(to, weight, from * (1.0F - weight));
+    // The two weights, as rounded, may add up to more than one.
+    if (mayOverflow)
+        blend = select(abs(blend) > std::numeric_limits<float>::max(), select(abs(from) > abs(to), from, to), blend);
+    return select(weight == 0.0F, from, select(weight == 1.0F, to, blend));
+}
+
 Texel mix(const Format& format, const Texel& a, const Texel& b, Float weight) {
     Texel mixed;
     for (uint32_t index = 0; index < 4; ++index) {
@@ -96,8 +105,7 @@ Texel mix(const Format& format, const Texel& a, const Texel& b, Float weight) {
         if (!format.components[index].bits) {
             mixed[index] = a[index];
         } else if (format.isFloat()) {
-            const Float blend = fma(to, weight, from * (1.0F - weight));
-            mixed[index] = as<UInt>(select(weight == 0.0F, from, blend));
+            mixed[index] = as<UInt>(mixFloats(from, to, weight, format.components[index].bits == 32));
         } else {
             mixed[index] = as<UInt>(fma(to - from, weight, from));
         }
@@ -208,7 +216,7 @@ void blitSurface(ThreadPool& pool, const Surface& from, const Surface& to, const
     const bool isClose = std::abs(x.step) == 2 || std::abs(x.step) < 1.9;
     const Filter filter = {source, formats::describe(to.format), taps,
                            isClose && std::has_single_bit(source.blockBytes)};
-    const ir::Program& program =
+    const SharedProgram program =
         transferProgram({TransferKind::Blit, from.format, to.format, taps, filter.windowed}, [&] { emitBlit(filter); });
 
     forEachBand(pool, to.layers, to.height, pixelCost * to.width, [&](uint32_t layer, uint32_t first, uint32_t count) {
@@ -224,7 +232,7 @@ void blitSurface(ThreadPool& pool, const Surface& from, const Surface& to, const
                                    to.width};
             for (uint32_t index = 0; index < 4; ++index)
                 arguments.rows[index] = from.row(rows.places[index % 2], slices.places[index / 2]);
-            program.run(&arguments);
+            program->run(&arguments);
         }
     });
 }

@@ -49,7 +49,7 @@ Clear::Clear(VkFormat format, const VkClearValue& value) {
 
     if (std::any_of(arguments.components, arguments.components + 4, [](uint32_t bits) { return bits != 0; })) {
         const FloatModeScope floatMode;
-        transferProgram({TransferKind::Clear, format, format}, [&] { emitPack(described); }).run(&arguments);
+        transferProgram({TransferKind::Clear, format, format}, [&] { emitPack(described); })->run(&arguments);
     }
     bytes_ = described.blockBytes;
     repeatPattern(texels_, std::as_bytes(std::span(arguments.packed)).first(bytes_));

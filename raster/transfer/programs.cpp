@@ -2,7 +2,7 @@
 
 #include <bit>
 
-#include "ir/runtime/lasting.hpp"
+#include "base/lasting.hpp"
 
 namespace extrema::raster {
 
@@ -12,7 +12,7 @@ using ir::UInt;
 
 namespace {
 
-ir::Lasting<ir::ProgramCache> cache;
+Lasting<ir::ProgramCache> cache;
 
 /// Masked accesses are slow on most hosts, so only a row's last span has a mask.
 void withRowMask(UInt first, UInt width, FunctionRef<void(const ir::Access&)> body) {
@@ -25,9 +25,9 @@ void withRowMask(UInt first, UInt width, FunctionRef<void(const ir::Access&)> bo
 
 } // namespace
 
-const ir::Program& transferProgram(const TransferKey& key, FunctionRef<void()> emitter) {
+SharedProgram transferProgram(const TransferKey& key, FunctionRef<void()> emitter) {
     constexpr const char* names[] = {"clear", "resolve", "blit"};
-    return cache->get(key, names[static_cast<uint32_t>(key.kind)], emitter);
+    return cache->share(key, names[static_cast<uint32_t>(key.kind)], emitter);
 }
 
 Packed loadRow(const Format& format, ir::Pointer row, UInt first, UInt width) {

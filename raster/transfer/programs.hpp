@@ -2,7 +2,7 @@
 #pragma once
 
 #include "formats/texel.hpp"
-#include "ir/program_cache.hpp"
+#include "raster/shared_program.hpp"
 
 namespace extrema::raster {
 
@@ -16,7 +16,7 @@ struct TransferKey {
     uint32_t mode = 0;
 };
 
-const ir::Program& transferProgram(const TransferKey& key, FunctionRef<void()> emitter);
+SharedProgram transferProgram(const TransferKey& key, FunctionRef<void()> emitter);
 
 /// A texel for each lane from consecutive places in a row, starting at `first`. Those from `width` on are not touched.
 formats::Packed loadRow(const formats::Format& format, ir::Pointer row, ir::UInt first, ir::UInt width);

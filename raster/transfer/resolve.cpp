@@ -113,8 +113,8 @@ Resolve::Resolve(VkFormat format, uint32_t samples, VkResolveModeFlagBits mode, 
     const bool picksSampleZero = mode == VK_RESOLVE_MODE_SAMPLE_ZERO_BIT || samples == 1 ||
                                  (mode == VK_RESOLVE_MODE_AVERAGE_BIT && described.isInteger());
     if (!picksSampleZero)
-        program_ = &transferProgram({TransferKind::Resolve, described.format, described.format, samples, mode},
-                                    [&] { emitResolve(described, samples, mode); });
+        program_ = transferProgram({TransferKind::Resolve, described.format, described.format, samples, mode},
+                                   [&] { emitResolve(described, samples, mode); });
 }
 
 void Resolve::run(const Surface& source, const Surface& destination, uint32_t layer, const VkRect2D& rect) const {

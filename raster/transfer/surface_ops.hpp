@@ -5,7 +5,7 @@
 #include <span>
 
 #include "formats/image.hpp"
-#include "ir/program.hpp"
+#include "raster/shared_program.hpp"
 
 namespace extrema::raster {
 
@@ -28,7 +28,6 @@ private:
     uint32_t bytes_ = 0;
 };
 
-/// Trivially copyable.
 class Resolve {
 public:
     Resolve() = default;
@@ -39,7 +38,7 @@ public:
              const VkRect2D& rect) const;
 
 private:
-    const ir::Program* program_ = nullptr; ///< Null to copy sample zero.
+    SharedProgram program_; ///< Null to copy sample zero.
     uint32_t bytes_ = 0;
 };
 

@@ -236,7 +236,7 @@ TEST_CASE("Blending follows its factors, operations and write mask") {
     }
 }
 
-TEST_CASE("Each attachment gets its own output, conversion and blend state") {
+TEST_CASE("Each attachment gets its own output, conversion and blend state", "[independentBlend]") {
     const char* const shader = R"(
         layout(location = 0) out vec4 unorm;
         layout(location = 1) out vec4 srgb;
@@ -276,7 +276,7 @@ TEST_CASE("A shader can accumulate in its output over a loop") {
                  [](int x, int, Vec4 pixel) { return pixel[0] == float(1 + 2 * x); });
 }
 
-TEST_CASE("Logic operations follow their truth tables") {
+TEST_CASE("Logic operations follow their truth tables", "[logicOp]") {
     const char* const shader = "layout(location = 0) out uvec4 color; void main() { color = uvec4(0x33); }";
     const Image target = makeTarget(VK_FORMAT_R8_UINT);
     for (const VkLogicOp operation :

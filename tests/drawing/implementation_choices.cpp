@@ -59,3 +59,39 @@ TEST_CASE("A wide line does not spill out of the viewport") {
         return (pixel[0] > 0) == contains({{10, 20}, {40, 30}}, x, y);
     });
 }
+
+TEST_CASE("Depth bounds are rounded to the attachment's format, as a cleared depth is") {
+    const VkFormat format =
+        GENERATE(VK_FORMAT_D16_UNORM, VK_FORMAT_X8_D24_UNORM_PACK32, VK_FORMAT_D24_UNORM_S8_UINT, VK_FORMAT_D32_SFLOAT);
+    const Image target = makeTarget(floatFormat);
+    const Image depth = makeTarget(format);
+    const auto passes = [&](float cleared, float low, float high) {
+        const Pipeline pipeline = makePipeline(
+            {.depthStencilFormat = format,
+             .depthStencil = {.depthBoundsTestEnable = VK_TRUE, .minDepthBounds = low, .maxDepthBounds = high}});
+        drawInto({{{&target}}, {&depth, clearDepth(cleared)}}, pipeline, fullScreen());
+        return target.download<Vec4>()[0][0] == 1;
+    };
+    CAPTURE(format);
+    CHECK(passes(0.5F, 0, 0.5F));
+    CHECK(passes(0.3F, 0.3F, 0.3F));
+    CHECK(passes(0.01F, 0.01F, 1));
+    CHECK_FALSE(passes(0.5F, 0, 0.5F - 2.0F / 65535));
+    CHECK_FALSE(passes(0.5F, 0.5F + 2.0F / 65535, 1));
+}
+
+TEST_CASE("A smooth line's alpha is the share of each pixel that it covers, at its ends too", "[smoothLines]") {
+    const VkPipelineRasterizationLineStateCreateInfoEXT smooth{
+        .sType = VK_STRUCTURE_TYPE_PIPELINE_RASTERIZATION_LINE_STATE_CREATE_INFO_EXT,
+        .lineRasterizationMode = VK_LINE_RASTERIZATION_MODE_RECTANGULAR_SMOOTH_EXT};
+    const auto overlap = [](int pixel, double low, double high) {
+        return std::max(std::min(pixel + 1.0, high) - std::max<double>(pixel, low), 0.0);
+    };
+    const double end = GENERATE(11.0, 80.25);
+    CHECK_PIXELS(
+        render({.topology = VK_PRIMITIVE_TOPOLOGY_LINE_LIST, .rasterization = {.pNext = &smooth, .lineWidth = 2}},
+               {at(10.75, 20.25), at(end, 20.25)}),
+        [&](int x, int y, Vec4 pixel) {
+            return std::abs(pixel[3] - overlap(x, 10.75, end) * overlap(y, 19.25, 21.25)) < 0.01;
+        });
+}

@@ -39,7 +39,7 @@ std::vector<Vec4> tessellate(const std::string& levels, const std::string& evalu
 
 } // namespace
 
-TEST_CASE("A point is a square of its size, with coordinates from 0 to 1") {
+TEST_CASE("A point is a square of its size, with coordinates from 0 to 1", "[largePoints]") {
     const float size = GENERATE(1.F, 4.F, 37.F);
     const char* const shader =
         "layout(location = 0) out vec4 color; void main() { color = vec4(gl_PointCoord, 0, 1); }";
@@ -54,7 +54,7 @@ TEST_CASE("A point is a square of its size, with coordinates from 0 to 1") {
     });
 }
 
-TEST_CASE("A wide line along an axis is a rectangle, interpolated along its length") {
+TEST_CASE("A wide line along an axis is a rectangle, interpolated along its length", "[wideLines]") {
     const auto pixels = render({.topology = VK_PRIMITIVE_TOPOLOGY_LINE_LIST, .rasterization = {.lineWidth = 5}},
                                {at(10, 20.5, {0, 0, 0, 1}), at(110, 20.5, {1, 0, 0, 1}, 0.5, 3)});
     CHECK_PIXELS(pixels, [](int x, int y, Vec4 pixel) {
@@ -108,7 +108,7 @@ TEST_CASE("A wide stippled Bresenham line repeats the fragments of the thin line
     });
 }
 
-TEST_CASE("Polygon modes draw a triangle's edges or its corners") {
+TEST_CASE("Polygon modes draw a triangle's edges or its corners", "[fillModeNonSolid]") {
     const std::vector<Vertex> triangle = {at(10.5, 10.5), at(10.5, 50.5), at(90.5, 10.5)};
     const auto corners = render({.rasterization = {.polygonMode = VK_POLYGON_MODE_POINT}}, triangle);
     CHECK_PIXELS(corners, [](int x, int y, Vec4 pixel) {

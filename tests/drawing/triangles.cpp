@@ -114,7 +114,7 @@ TEST_CASE("Triangles are clipped to the view volume, also when they pass behind 
     CHECK(covered > 20000);
 }
 
-TEST_CASE("Depth clamping keeps what the near and far planes would clip") {
+TEST_CASE("Depth clamping keeps what the near and far planes would clip", "[depthClamp]") {
     const std::vector<Vertex> ramp = {at(0, 0, {}, -1), at(0, 2 * height, {}, -1), at(2 * width, 0, {}, 5)};
     const Image depth = makeTarget(VK_FORMAT_D32_SFLOAT);
     const bool clamp = GENERATE(false, true);
@@ -133,7 +133,8 @@ TEST_CASE("Depth clamping keeps what the near and far planes would clip") {
     });
 }
 
-TEST_CASE("Clip distances cut a triangle, and cull distances drop it whole") {
+TEST_CASE("Clip distances cut a triangle, and cull distances drop it whole",
+          "[shaderClipDistance][shaderCullDistance]") {
     std::vector<Vertex> vertices = fullScreen({1, 0, 0, 1});
     addRectangle(vertices, everything, {0, 1, 0, -1});
     const char* const shader = R"(

@@ -1,4 +1,4 @@
-#include "icd/pipeline/draw_state.hpp"
+#include "icd/pipeline/bound_state.hpp"
 
 #include <algorithm>
 #include <cstring>
@@ -17,7 +17,7 @@ constexpr auto never = VK_DYNAMIC_STATE_MAX_ENUM;
 /// Calls `field(part, member, dynamic states...)` for each member: the part of a pipeline that it belongs to, and the
 /// dynamic states any of which takes it from the pipeline.
 template <class Visit>
-void visitGeometryFields(const DrawState& state, Visit field) {
+void visitGeometryFields(const BoundState& state, Visit field) {
     const raster::GraphicsState& graphics = state.graphics;
     field(vertexInput, graphics.vertexInput, VK_DYNAMIC_STATE_VERTEX_INPUT_EXT);
     field(vertexInput, state.strides, VK_DYNAMIC_STATE_VERTEX_INPUT_EXT, VK_DYNAMIC_STATE_VERTEX_INPUT_BINDING_STRIDE);
@@ -52,7 +52,7 @@ void visitGeometryFields(const DrawState& state, Visit field) {
 }
 
 template <class Visit>
-void visitFragmentFields(const DrawState& state, Visit field) {
+void visitFragmentFields(const BoundState& state, Visit field) {
     const raster::DepthStencil& tests = state.graphics.depthStencil;
     field(fragmentShader, tests.depthTest, VK_DYNAMIC_STATE_DEPTH_TEST_ENABLE);
     field(fragmentShader, tests.depthWrite, VK_DYNAMIC_STATE_DEPTH_WRITE_ENABLE);
@@ -96,19 +96,20 @@ void visitFragmentFields(const DrawState& state, Visit field) {
     }
 }
 
-size_t offsetIn(const DrawState& state, const void* member) {
+size_t offsetIn(const BoundState& state, const void* member) {
     return static_cast<size_t>(static_cast<const std::byte*>(member) - reinterpret_cast<const std::byte*>(&state));
 }
 
 } // namespace
 
-void DrawState::derive() {
+void BoundState::derive() {
     graphics.rasterization.depthClip =
         depthClip == DepthClip::UnlessClamped ? !graphics.rasterization.depthClamp : depthClip == DepthClip::Enabled;
     graphics.blend.writeEnables = colorWriteEnables & colorsWithFormat;
+    graphics.feedbackLoopAspects = feedbackLoopByPipeline | feedbackLoopByCommand;
 }
 
-const raster::BoundShader*& DrawState::shader(VkShaderStageFlagBits stage) {
+const raster::BoundShader*& BoundState::shader(VkShaderStageFlagBits stage) {
     switch (stage) {
     case VK_SHADER_STAGE_VERTEX_BIT: return graphics.vertex;
     case VK_SHADER_STAGE_TESSELLATION_CONTROL_BIT: return graphics.tessellationControl;
@@ -139,13 +140,19 @@ void StaticState::includeShaders() {
     }
 }
 
+void StaticState::includeFeedbackLoop(VkImageAspectFlags aspects, bool isDynamic) {
+    values.feedbackLoopByPipeline = aspects;
+    std::fill_n(mask_.data() + offsetIn(values, &values.feedbackLoopByPipeline), sizeof aspects, 0xff);
+    std::fill_n(mask_.data() + offsetIn(values, &values.feedbackLoopByCommand), sizeof aspects, isDynamic ? 0 : 0xff);
+}
+
 void StaticState::merge(const StaticState& library) {
     library.applyTo(values);
     for (size_t i = 0; i < mask_.size(); i++)
         mask_[i] |= library.mask_[i];
 }
 
-bool StaticState::applyTo(DrawState& state) const {
+bool StaticState::applyTo(BoundState& state) const {
     using Chunk [[gnu::vector_size(16), gnu::may_alias]] = uint64_t;
     auto* target = reinterpret_cast<Chunk*>(&state);
     const auto* source = reinterpret_cast<const Chunk*>(&values);

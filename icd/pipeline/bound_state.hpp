@@ -11,7 +11,7 @@ namespace extrema::icd {
 enum class DepthClip : uint8_t { UnlessClamped, Enabled, Disabled };
 
 /// The renderer's state, and the API's inputs to those of its members that depend on more than one.
-struct alignas(16) DrawState {
+struct alignas(16) BoundState {
     /// Brings those members up to date.
     void derive();
 
@@ -22,26 +22,29 @@ struct alignas(16) DrawState {
     DepthClip depthClip = DepthClip::UnlessClamped;
     uint32_t colorWriteEnables = ~0U;
     uint32_t colorsWithFormat = ~0U; ///< A pipeline does not write an attachment for which it has no format.
+    VkImageAspectFlags feedbackLoopByPipeline = 0;
+    VkImageAspectFlags feedbackLoopByCommand = 0;
 };
 
-/// The part of a DrawState that a pipeline sets: the values, and a mask of their bytes.
+/// The part of a BoundState that a pipeline sets: the values, and a mask of their bytes.
 class StaticState {
 public:
     /// Marks the state of the given parts of a pipeline, apart from what is dynamic.
     void include(VkGraphicsPipelineLibraryFlagsEXT parts, std::span<const VkDynamicState> dynamicStates);
     void includeShaders();
+    void includeFeedbackLoop(VkImageAspectFlags aspects, bool isDynamic);
     void merge(const StaticState& library);
 
     /// False if that changed nothing.
-    bool applyTo(DrawState& state) const;
+    bool applyTo(BoundState& state) const;
 
     /// Whether the pipeline sets a member of `values`.
     bool sets(const void* member) const;
 
-    DrawState values;
+    BoundState values;
 
 private:
-    alignas(16) std::array<uint8_t, sizeof(DrawState)> mask_{};
+    alignas(16) std::array<uint8_t, sizeof(BoundState)> mask_{};
 };
 
 raster::LineMode toLineMode(VkLineRasterizationMode mode);
