@@ -2,6 +2,7 @@
 # A folder with a CMakeLists.txt of its own describes itself, and may call extrema_test.
 
 find_package(Catch2 2 CONFIG REQUIRED)
+include(${PROJECT_SOURCE_DIR}/cmake/Unity.cmake)
 
 # Tests take longer to optimise than to run.
 add_compile_options($<$<CONFIG:Release>:-O1>)
@@ -15,8 +16,9 @@ else()
   target_sources(extrema_test_support PRIVATE support/posix.cpp)
 endif()
 list(JOIN CMAKE_CROSSCOMPILING_EMULATOR "|" emulator)
-target_compile_definitions(extrema_test_support PRIVATE EXTREMA_BUILD_FOLDER="${PROJECT_BINARY_DIR}"
-                           EXTREMA_EMULATOR="${emulator}" EXTREMA_HAS_COMPILER=$<TARGET_EXISTS:extrema_compiler>)
+set_property(SOURCE support/support.cpp support/posix.cpp support/windows.cpp PROPERTY COMPILE_DEFINITIONS
+             EXTREMA_BUILD_FOLDER="${PROJECT_BINARY_DIR}" EXTREMA_EMULATOR="${emulator}"
+             EXTREMA_HAS_COMPILER=$<TARGET_EXISTS:extrema_compiler>)
 target_link_libraries(extrema_test_support PUBLIC extrema_client Catch2::Catch2)
 if(CMAKE_CXX_FLAGS MATCHES "-fsanitize=.*(address|thread)")
   target_compile_definitions(extrema_test_support PUBLIC EXTREMA_SANITIZED)
@@ -26,6 +28,13 @@ if(TARGET Catch2::Catch2WithMain)
 else()
   target_sources(extrema_test_support PRIVATE support/main.cpp)
 endif()
+
+# Parsing Catch2 and Vulkan is half of the cost of a test's source. Executables can share the header only if it was
+# compiled as they are, and so not for a shared library.
+target_precompile_headers(extrema_test_support PRIVATE support/support.hpp)
+set_target_properties(extrema_test_support PROPERTIES POSITION_INDEPENDENT_CODE OFF UNITY_BUILD OFF)
+target_compile_options(extrema_test_support PRIVATE ${CMAKE_CXX_COMPILE_OPTIONS_PIE})
+set_source_files_properties(support/main.cpp support/support.cpp PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
 
 # extrema_test(<folder> [ONCE] [LINK <targets>...])
 # CTest runs the executable on each tier, or ONCE with the default settings.
@@ -38,6 +47,9 @@ function(extrema_test folder)
   endif()
   add_executable(test_${folder} ${sources})
   target_link_libraries(test_${folder} PRIVATE extrema_test_support ${TEST_LINK})
+  if(NOT folder STREQUAL wsi) # It has a source in C.
+    target_precompile_headers(test_${folder} REUSE_FROM extrema_test_support)
+  endif()
   # The layers look for the compiler module beside the file that holds them.
   set_target_properties(test_${folder} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
   if(NOT TEST_LINK AND TARGET vulkan_extrema)
