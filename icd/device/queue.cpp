@@ -8,26 +8,21 @@
 #include "icd/core/chain.hpp"
 #include "icd/device/watchdog.hpp"
 #include "icd/sync/fence.hpp"
-#include "icd/sync/semaphore.hpp"
 
 namespace extrema::icd {
 namespace {
 
-bool areReached(const std::vector<Submission::SemaphoreValue>& waits) {
-    return std::all_of(waits.begin(), waits.end(),
-                       [](const auto& wait) { return wait.semaphore->value >= wait.value; });
-}
-
-void complete(const Submission& submission) {
-    for (const auto& [semaphore, value] : submission.signals)
-        semaphore->value = std::max(semaphore->value, value);
-    if (submission.fence)
+void complete(const Submission& submission, bool isLost) {
+    // The users of a shared payload do not learn of this device's loss, and must not wait for ever.
+    for (const SemaphoreValue& signal : submission.signals)
+        if (!isLost || signal.shared)
+            signal.reach();
+    if (!isLost && submission.fence)
         submission.fence->signaled = true;
 }
 
-std::vector<Submission::SemaphoreValue> semaphoreValues(std::span<const VkSemaphore> semaphores,
-                                                        std::span<const uint64_t> values) {
-    std::vector<Submission::SemaphoreValue> result;
+std::vector<SemaphoreValue> semaphoreValues(std::span<const VkSemaphore> semaphores, std::span<const uint64_t> values) {
+    std::vector<SemaphoreValue> result;
     for (size_t i = 0; i < semaphores.size(); i++)
         result.push_back({from<Semaphore>(semaphores[i]), i < values.size() ? values[i] : 0});
     return result;
@@ -109,10 +104,8 @@ VkResult Queue::submit(Submission submission) {
         if (device.isLost())
             return device.status(lock);
         Submission& queued = pending_.emplace_back(std::move(submission));
-        for (auto& [semaphore, value] : queued.waits)
-            value = semaphore->isTimeline ? value : semaphore->lastPromised;
-        for (auto& [semaphore, value] : queued.signals)
-            value = semaphore->isTimeline ? value : ++semaphore->lastPromised;
+        std::ranges::for_each(queued.waits, &SemaphoreValue::submitAsWait);
+        std::ranges::for_each(queued.signals, &SemaphoreValue::submitAsSignal);
         busy_ = true;
     }
     submitted_.notify_one();
@@ -143,8 +136,7 @@ void Queue::serve() {
         device.signal([&] {
             EXTREMA_ASSERT(started ? device.workingQueues > 0 : device.isLost());
             device.workingQueues -= started;
-            if (!device.isLost())
-                complete(submission);
+            complete(submission, device.isLost());
             busy_ = !pending_.empty();
         });
         drained_.notify_all();
@@ -153,9 +145,12 @@ void Queue::serve() {
 }
 
 bool Queue::start(const Submission& submission) {
+    for (const SemaphoreValue& wait : submission.waits)
+        if (wait.shared)
+            wait.shared->wait(wait.value, [&] { return device.isLost(); });
     bool started = false;
     device.wait([&] {
-        started = areReached(submission.waits);
+        started = std::ranges::all_of(submission.waits, &SemaphoreValue::isReached);
         device.workingQueues += started;
         return started;
     });

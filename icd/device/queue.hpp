@@ -5,22 +5,17 @@
 
 #include "base/thread.hpp"
 #include "icd/device/device.hpp"
+#include "icd/sync/semaphore.hpp"
 
 namespace extrema::icd {
 
 class CommandBuffer;
 class Executor;
 struct Fence;
-struct Semaphore;
 class Watchdog;
 
 /// One batch. Its parts take place in the order of its members.
 struct Submission {
-    struct SemaphoreValue {
-        Semaphore* semaphore;
-        uint64_t value = 0; ///< Ignored for a binary semaphore.
-    };
-
     std::vector<SemaphoreValue> waits;
     std::vector<const CommandBuffer*> commandBuffers;
     std::function<void()> action; ///< Work that is not in a command buffer, such as presentation.

@@ -65,7 +65,7 @@ Extensions PhysicalDevice::extensions() const {
     Extensions offered = offeredExtensions(false);
     // An extension is unsupported without the instance extension that it depends on. This one matters, because a
     // loader that is older than that extension hides it from the application.
-    if (!instance.extensions[static_cast<size_t>(Extension::KHR_surface_maintenance1)])
+    if (!instance.extensions[static_cast<size_t>(device::Extension::KHR_surface_maintenance1)])
         offered.reset(static_cast<size_t>(Extension::KHR_swapchain_maintenance1));
     return offered;
 }
@@ -141,9 +141,19 @@ void vkGetPhysicalDeviceExternalFenceProperties(VkPhysicalDevice, const VkPhysic
     *properties = {properties->sType, properties->pNext};
 }
 
-void vkGetPhysicalDeviceExternalSemaphoreProperties(VkPhysicalDevice, const VkPhysicalDeviceExternalSemaphoreInfo*,
+void vkGetPhysicalDeviceExternalSemaphoreProperties(VkPhysicalDevice handle,
+                                                    const VkPhysicalDeviceExternalSemaphoreInfo* info,
                                                     VkExternalSemaphoreProperties* properties) {
     *properties = {properties->sType, properties->pNext};
+    const auto* type = findInChain<VkSemaphoreTypeCreateInfo>(info->pNext);
+    if (!from<PhysicalDevice>(handle)
+             ->extensions()[static_cast<size_t>(device::Extension::KHR_external_semaphore_fd)] ||
+        info->handleType != VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_OPAQUE_FD_BIT ||
+        (type && type->semaphoreType != VK_SEMAPHORE_TYPE_BINARY))
+        return;
+    properties->exportFromImportedHandleTypes = properties->compatibleHandleTypes = info->handleType;
+    properties->externalSemaphoreFeatures =
+        VK_EXTERNAL_SEMAPHORE_FEATURE_EXPORTABLE_BIT | VK_EXTERNAL_SEMAPHORE_FEATURE_IMPORTABLE_BIT;
 }
 
 } // namespace extrema::icd
