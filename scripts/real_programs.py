@@ -8,169 +8,28 @@ import argparse
 import contextlib
 import os
 import platform
-import re
-import signal
 import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
 from pathlib import Path
-from typing import IO
+
+from programs import llama, native, web
+from programs.trial import FFMPEG, Failure, Trial
 
 ROOT = Path(__file__).resolve().parent.parent
 PACKAGES = ["xvfb", "vulkan-tools", "mesa-vulkan-drivers", "libgl1-mesa-dri", "mesa-utils", "glmark2-x11", "ffmpeg",
             "chromium"]
-ZINK = {"LIBGL_ALWAYS_SOFTWARE": "1", "MESA_LOADER_DRIVER_OVERRIDE": "zink", "GALLIUM_DRIVER": "zink"}
-FFMPEG = ["ffmpeg", "-nostdin", "-y", "-loglevel", "error"]
 GREATEST_MEAN_DIFFERENCE = 1.5
 
-
-class Failure(Exception):
-    """A program did not do what it should."""
-
-
-@dataclass
-class Trial:
-    """One program on one driver."""
-
-    stem: Path
-    device: str
-    environment: dict[str, str]
-    screen: Path
-    options: argparse.Namespace
-    picture: Path = field(init=False)
-
-    def __post_init__(self) -> None:
-        self.picture = Path(f"{self.stem}.png")
-        self.picture.unlink(missing_ok=True)
-        Path(f"{self.stem}.log").write_text("")
-
-    @contextlib.contextmanager
-    def started(self, command: list[str], output: IO[str], **variables: str) -> Iterator["subprocess.Popen[bytes]"]:
-        with subprocess.Popen(command, env={**self.environment, **variables}, cwd=self.stem.parent, stdout=output,
-                              stderr=output, stdin=subprocess.DEVNULL, start_new_session=True) as process:
-            try:
-                yield process
-            finally:
-                with contextlib.suppress(ProcessLookupError):
-                    os.killpg(process.pid, signal.SIGKILL)
-
-    def run(self, command: list[str], **variables: str) -> str:
-        """Returns what the command printed, which is also added to the log."""
-        with open(f"{self.stem}.log", "a+", errors="replace") as log:
-            start = log.tell()
-            with self.started(command, log, **variables) as process:
-                try:
-                    status = process.wait(self.options.timeout)
-                except subprocess.TimeoutExpired:
-                    raise Failure(f"{command[0]} did not end in time") from None
-            if status != 0:
-                raise Failure(f"{command[0]} ended with status {status}")
-            log.seek(start)
-            return log.read()
-
-    def on_device(self, text: str) -> str:
-        """Guards against a silent fall-back to another renderer."""
-        if self.device not in text.lower():
-            raise Failure(f"it did not run on {self.device}")
-        return text
-
-    def grab_screen(self, command: list[str], **variables: str) -> None:
-        with open(f"{self.stem}.log", "a") as log, self.started(command, log, **variables) as process:
-            deadline = time.monotonic() + self.options.timeout
-            while len(set(self.screen.read_bytes()[8192::7])) < 50:
-                if process.poll() is not None or time.monotonic() > deadline:
-                    raise Failure("nothing appeared on the screen")
-                time.sleep(0.2)
-            self.run([*FFMPEG, "-f", "xwd_pipe", "-i", str(self.screen), "-pix_fmt", "rgb24", str(self.picture)])
-
-
-def find(pattern: str, text: str) -> str:
-    match = re.search(pattern, text)
-    if not match:
-        raise Failure(f"its output lacks /{pattern}/")
-    return match[1]
-
-
-def vulkaninfo(trial: Trial) -> str:
-    output = trial.on_device(trial.run(["vulkaninfo"]))
-    if re.search(r"^(ERROR|WARNING)", output, re.MULTILINE):
-        raise Failure("it printed an error or a warning")
-    return "Vulkan " + find(r"apiVersion += ([\d.]+)", output)
-
-
-def vkcube(trial: Trial) -> str:
-    trial.on_device(trial.run(["vkcube", "--c", "100"]))
-    trial.grab_screen(["vkcube"])
-    return "100 frames"
-
-
-def glxinfo(trial: Trial) -> str:
-    output = trial.run(["glxinfo", "-B"], **ZINK)
-    trial.on_device(find(r"renderer string: (zink.*)", output))
-    version = find(r"core profile version string: ([\d.]+)", output)
-    if version != "4.6":
-        raise Failure(f"only OpenGL {version} core")
-    return f"OpenGL {version} core"
-
-
-def glmark2_validate(trial: Trial) -> str:
-    output = trial.run(["glmark2", "--validate", "--off-screen"], **ZINK)
-    trial.on_device(find(r"GL_RENDERER: +(zink.*)", output))
-    successes, failures = output.count("Validation: Success"), output.count("Validation: Failure")
-    if failures or successes < 27:
-        raise Failure(f"{successes} successes, {failures} failures")
-    return f"{successes} successes"
-
-
-def glmark2_score(trial: Trial) -> str:
-    output = trial.run(["glmark2", "--off-screen", "-b", f":duration={trial.options.seconds}"], **ZINK)
-    trial.on_device(find(r"GL_RENDERER: +(zink.*)", output))
-    return "score " + find(r"glmark2 Score: (\d+)", output)
-
-
-def ffmpeg(trial: Trial) -> str:
-    filters = "format=yuv420p,hwupload,libplacebo=w=960:h=540:upscaler=ewa_lanczos,hwdownload,format=yuv420p"
-    trial.on_device(trial.run([*FFMPEG, "-loglevel", "verbose", "-init_hw_device", "vulkan", "-f", "lavfi", "-i",
-                               "testsrc2=size=640x360", "-vf", filters, "-frames:v", "5", "-update", "1",
-                               str(trial.picture)]))
-    return "5 frames scaled"
-
-
-def dawn(trial: Trial) -> str:
-    packages = trial.options.output / "dawn"
-    if not (packages / "node_modules/webgpu").exists():
-        trial.run(["npm", "install", "--no-audit", "--no-fund", "--ignore-scripts", "--prefix", str(packages),
-                   "webgpu@0.6"])
-    pixels = f"{trial.stem}.rgba"
-    output = trial.run(["node", str(ROOT / "scripts/programs/webgpu.mjs"), str(packages), pixels])
-    trial.on_device(find(r"checked on (.*)", output))
-    trial.run([*FFMPEG, "-f", "rawvideo", "-pix_fmt", "rgba", "-s", "128x128", "-i", pixels, str(trial.picture)])
-    return "draw and compute checked"
-
-
-def chromium(trial: Trial) -> str:
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as profile:
-        output = trial.run([
-            "chromium", "--headless", "--enable-gpu", "--use-angle=vulkan", "--ignore-gpu-blocklist",
-            "--disable-gpu-watchdog", "--disable-quic", "--no-first-run", "--disable-background-networking",
-            "--disable-component-update", "--disable-sync", "--host-resolver-rules=MAP * ~NOTFOUND",
-            *(["--no-sandbox"] if os.geteuid() == 0 else []), f"--user-data-dir={profile}", "--window-size=512,512",
-            "--dump-dom", f"--screenshot={trial.picture}", (ROOT / "scripts/programs/webgl.html").as_uri()])
-    verdict = find(r"<pre hidden[^>]*>([^<]*)", output)
-    if not verdict.startswith("checked on"):
-        raise Failure(verdict)
-    trial.on_device(verdict)
-    return "WebGL 2 checked"
-
-
 PROGRAMS: dict[str, Callable[[Trial], str]] = {
-    "vulkaninfo": vulkaninfo, "vkcube": vkcube, "glxinfo": glxinfo, "glmark2-validate": glmark2_validate,
-    "glmark2-score": glmark2_score, "ffmpeg": ffmpeg, "dawn": dawn, "chromium": chromium}
+    "vulkaninfo": native.vulkaninfo, "vkcube": native.vkcube, "glxinfo": native.glxinfo,
+    "glmark2-validate": native.glmark2_validate, "glmark2-score": native.glmark2_score, "ffmpeg": native.ffmpeg,
+    "dawn": web.dawn, "wgpu": web.wgpu, "chromium": web.chromium_webgl, "chromium-webgpu": web.chromium_webgpu,
+    "llama": llama.llama}
 # The cube turns, so its pictures are for the eye only.
-COMPARED = {"ffmpeg", "dawn", "chromium"}
+COMPARED = {"ffmpeg", "dawn", "wgpu", "chromium", "chromium-webgpu"}
 
 
 @contextlib.contextmanager
