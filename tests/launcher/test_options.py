@@ -55,7 +55,7 @@ class OptionsTest(LauncherTest):
     def test_a_wrong_option_is_refused_before_the_command_starts(self):
         for options in (["--threads", "0"], ["--threads", "-1"], ["--threads=2x"], ["--tier", "fast"],
                         ["--tier", "fast", "--tier", "quick"], ["--isa", "mmx"], ["--profile", "[weakest]"],
-                        ["--timeout", "nan"], ["--debug", "bounds,bonds"],
+                        ["--timeout", "nan"], ["--debug", "bounds,bonds"], ["--assertions", "maybe"],
                         ["--override", "noSuchMember=1"], ["--override", "vendorID=many"], ["--threads"],
                         ["--no-such-option"], ["--tier", "\x1b[2J"]):
             with self.subTest(options=options):
