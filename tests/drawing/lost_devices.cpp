@@ -93,3 +93,16 @@ TEST_CASE("A timeout ends a dispatch of very many short workgroups, and says so"
         commands.dispatch(65535, 65535, 65535);
     });
 }
+
+TEST_CASE("A timeout gives the source line of the loop that was running", "[slow]") {
+    if (!test::inChild()) {
+        CHECK_THAT(messageOfChild(), Contains("was still running in the loop at") && Contains(":100"));
+        return;
+    }
+    const char* source = "layout(location = 0) out vec4 c; void main() { c = gl_FragCoord;\n"
+                         "#line 100\n"
+                         "while (c.x > 0) c.y++;\n"
+                         "}";
+    checkDrawIsLost(compileGlsl(VK_SHADER_STAGE_FRAGMENT_BIT, source, {.debugInfo = true}), 1,
+                    [](Commands& commands, const Buffer&) { commands.draw(3); });
+}
