@@ -48,16 +48,18 @@ void draw(const Image& target, const Pipeline& pipeline, uint32_t vertices, VkQu
     });
 }
 
+constexpr const char* highestLevels = R"(
+    layout(vertices = 1) out;
+    void main() {
+        for (int i = 0; i < 4; ++i) gl_TessLevelOuter[i] = 64;
+        gl_TessLevelInner[0] = gl_TessLevelInner[1] = 64;
+    })";
+
 /// Patches of level 64 over the first 64x64 pixels, whose triangles each invocation of a geometry shader draws again.
 Pipeline makeAmplifier(uint32_t invocations, const std::string& declaration = "", const std::string& statement = "",
                        const std::vector<VkDescriptorSetLayout>& layouts = {}) {
     return makePipeline({.vertex = "void main() {}",
-                         .tessellationControl = R"(
-        layout(vertices = 1) out;
-        void main() {
-            for (int i = 0; i < 4; ++i) gl_TessLevelOuter[i] = 64;
-            gl_TessLevelInner[0] = gl_TessLevelInner[1] = 64;
-        })",
+                         .tessellationControl = highestLevels,
                          .tessellationEvaluation = R"(
         layout(quads) in;
         layout(location = 0) out float id;
@@ -186,12 +188,7 @@ TEST_CASE("Bins or points that outgrow the store are drawn whole", "[slow]") {
         // Each of a patch's 8,192 triangles becomes three points of four fat vertices.
         const Image target = makeTarget(floatFormat);
         const Pipeline pipeline = makePipeline({.vertex = "void main() {}",
-                                                .tessellationControl = R"(
-            layout(vertices = 1) out;
-            void main() {
-                for (int i = 0; i < 4; ++i) gl_TessLevelOuter[i] = 64;
-                gl_TessLevelInner[0] = gl_TessLevelInner[1] = 64;
-            })",
+                                                .tessellationControl = highestLevels,
                                                 .tessellationEvaluation = R"(
             layout(quads) in;
             layout(location = 0) flat out vec4 values[28];

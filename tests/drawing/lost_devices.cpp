@@ -48,8 +48,9 @@ void checkDrawIsLost(const Shader& fragment, float depth, const Draw& draw) {
 
 constexpr const char* white = "layout(location = 0) out vec4 c; void main() { c = vec4(1); }";
 
+/// A tier that compiles first could spend the whole time on that.
 std::string messageOfChild() {
-    return test::rerunInChild({"EXTREMA_TIMEOUT=0.5", "EXTREMA_THREADS=3"}).standardError;
+    return test::rerunInChild({"EXTREMA_TIMEOUT=1", "EXTREMA_TIER=auto", "EXTREMA_THREADS=3"}).standardError;
 }
 
 } // namespace
@@ -66,7 +67,8 @@ TEST_CASE("A timeout blames the shader that is stuck in one tile, and not the wo
         return;
     }
     checkDrawIsLost("layout(location = 0) out vec4 c;"
-                    "void main() { c = gl_FragCoord; while (c.x < 1 && gl_FragCoord.y < 1) c.y++; }",
+                    "void main() { c = gl_FragCoord; while (c.x < 1 && gl_FragCoord.y < 1) c.y++;"
+                    "gl_FragDepth = 0; }",
                     1, [](Commands& commands, const Buffer&) { commands.draw(3, 1000); });
 }
 
