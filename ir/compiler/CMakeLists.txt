@@ -18,7 +18,8 @@ endif()
 extrema_ask_llvm(llvm_include --includedir)
 extrema_ask_llvm(llvm_libraries --libfiles orcjit passes native)
 find_library(EXTREMA_ZLIB_LIBRARY z REQUIRED)
-find_library(EXTREMA_ZSTD_LIBRARY zstd REQUIRED)
+# Static, or the .deb would depend on a newer zstd than Ubuntu 22.04 has.
+find_library(EXTREMA_ZSTD_LIBRARY NAMES libzstd.a zstd REQUIRED)
 
 add_library(extrema_compiler MODULE arithmetic.cpp code_generator.cpp lanes.cpp memory.cpp module.cpp translate.cpp)
 target_include_directories(extrema_compiler PRIVATE ${PROJECT_SOURCE_DIR})
