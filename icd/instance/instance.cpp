@@ -3,6 +3,7 @@
 #include <array>
 #include <list>
 
+#include "device/defaults.hpp"
 #include "icd/core/chain.hpp"
 #include "icd/core/guard.hpp"
 #include "icd/core/messenger.hpp"
@@ -49,7 +50,8 @@ void vkDestroyInstance(VkInstance instance, const VkAllocationCallbacks* callbac
 }
 
 VkResult vkEnumerateInstanceVersion(uint32_t* version) {
-    *version = supportedApiVersion();
+    // Not from the description: the loader asks this before there is a messenger to hear of a wrong setting.
+    *version = device::defaultProperties().core.apiVersion;
     return VK_SUCCESS;
 }
 

@@ -60,6 +60,30 @@ TEST_CASE("An error goes to standard error, and to those messengers of its insta
     CHECK(ofWarnings.text + ofTheOther.text + destroyed.text == "");
 }
 
+TEST_CASE("What the driver's threads find goes to the instance that they work for, and the IR to none",
+          "[VK_EXT_debug_utils][threads]") {
+    if (test::delegatedToChild({"EXTREMA_DEBUG=bounds,ir", "EXTREMA_THREADS=4"}))
+        return;
+    const Device device;
+    const Device other;
+    const Listener listener(device);
+    const Listener ofTheOther(other);
+    const test::Counter counter(device, "layout(binding = 0) buffer B { uint values[]; };"
+                                        "void main() { if (gl_WorkGroupID.x == 99999) values[77] = 1; }");
+    run(device, [&](Commands& commands) {
+        commands.bind(counter.pipeline, {counter.set});
+        commands.dispatch(100'000);
+    });
+    CHECK_THAT(listener.text, StartsWith("error: ") && Contains("binding 0") && !Contains("program"));
+
+    Commands withoutItsSet(device);
+    withoutItsSet.bind(counter.pipeline);
+    withoutItsSet.dispatch(1);
+    CHECK(test::resultOf([&] { withoutItsSet.submit(); }) == VK_ERROR_DEVICE_LOST);
+    CHECK_THAT(listener.text, Contains("error: device lost"));
+    CHECK(ofTheOther.text.empty());
+}
+
 TEST_CASE("Messengers in the chain of vkCreateInstance hear of a wrong setting, and of nothing later",
           "[VK_EXT_debug_utils]") {
     if (test::delegatedToChild({"EXTREMA_OVERRIDE=noSuchMember=1"}))

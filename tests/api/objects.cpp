@@ -147,7 +147,7 @@ TEST_CASE("Memory that the device or the system cannot give is a VkResult") {
         return;
     const Device& device = test::device();
     CHECK(allocate(device, VkDeviceSize{1} << 60) == VK_ERROR_OUT_OF_DEVICE_MEMORY);
-    CHECK(test::resultOf([&] { Image(device, {.width = 16384, .height = 16384, .layers = 3}); }) ==
+    CHECK(test::resultOf([&] { Image(device, {.width = 16384, .height = 16384, .layers = 5}); }) ==
           VK_ERROR_OUT_OF_DEVICE_MEMORY);
 
     rlimit limit{};

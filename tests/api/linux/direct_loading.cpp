@@ -57,3 +57,26 @@ TEST_CASE("The loader takes the driver through VK_LUNARG_direct_driver_loading")
     CHECK_THAT(properties.deviceName, Catch::StartsWith("Extrema"));
     vkDestroyInstance(instance, nullptr);
 }
+
+TEST_CASE("Without a loader, the driver passes a submitted message to the messengers", "[VK_EXT_debug_utils]") {
+    if (test::delegatedToChild({}))
+        return;
+    const PFN_vkGetInstanceProcAddr getAddress = openDriver();
+    const char* extension = VK_EXT_DEBUG_UTILS_EXTENSION_NAME;
+    const VkInstanceCreateInfo info{
+        VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO, nullptr, 0, nullptr, 0, nullptr, 1, &extension};
+    VkInstance instance = VK_NULL_HANDLE;
+    check(FROM_DRIVER(nullptr, vkCreateInstance)(&info, nullptr, &instance));
+    test::Inbox inbox;
+    const VkDebugUtilsMessengerCreateInfoEXT listening = inbox.createInfo();
+    VkDebugUtilsMessengerEXT messenger = VK_NULL_HANDLE;
+    check(FROM_DRIVER(instance, vkCreateDebugUtilsMessengerEXT)(instance, &listening, nullptr, &messenger));
+    const VkDebugUtilsMessengerCallbackDataEXT data{.sType = VK_STRUCTURE_TYPE_DEBUG_UTILS_MESSENGER_CALLBACK_DATA_EXT,
+                                                    .pMessage = "100%s mine"};
+    for (const auto type :
+         {VK_DEBUG_UTILS_MESSAGE_TYPE_GENERAL_BIT_EXT, VK_DEBUG_UTILS_MESSAGE_TYPE_PERFORMANCE_BIT_EXT})
+        FROM_DRIVER(instance, vkSubmitDebugUtilsMessageEXT)(instance, test::Inbox::warning, type, &data);
+    CHECK(inbox.text == "warning: 100%s mine\n");
+    FROM_DRIVER(instance, vkDestroyDebugUtilsMessengerEXT)(instance, messenger, nullptr);
+    FROM_DRIVER(instance, vkDestroyInstance)(instance, nullptr);
+}
