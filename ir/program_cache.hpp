@@ -7,7 +7,6 @@
 #include <string_view>
 #include <type_traits>
 #include <unordered_map>
-#include <vector>
 
 #include "ir/program.hpp"
 
@@ -36,15 +35,6 @@ public:
                           [&] { return std::make_shared<const Program>(std::string(name), emitter, options); });
     }
 
-    /// Keeps the program for as long as the cache lives.
-    template <class Key>
-    const Program& get(const Key& key, std::string_view name, FunctionRef<void()> emitter,
-                       const ProgramOptions& options = {}) {
-        const std::shared_ptr<const Program> program = share(key, name, emitter, options);
-        const std::lock_guard lock(mutex_);
-        return *pinned_.try_emplace(program.get(), program).first->second;
-    }
-
     std::shared_ptr<const Program> findOrMake(std::string_view key, FunctionRef<std::shared_ptr<const Program>()> make);
 
 private:
@@ -63,7 +53,6 @@ private:
     Entries entries_; ///< The most recently used first.
     std::unordered_map<std::string_view, Entries::iterator> index_;
     size_t bytes_ = 0;
-    std::unordered_map<const Program*, std::shared_ptr<const Program>> pinned_;
 };
 
 } // namespace extrema::ir

@@ -40,6 +40,11 @@ class LayerTest(unittest.TestCase):
             self.assertTrue(found)
             self.assertEqual([entry for entry in found if entry[1].split("/")[0] in forbidden], [])
 
+    def test_only_the_systems_folders_include_a_systems_headers(self) -> None:
+        outside = [entry for layer in LAYERS for entry in includes(layer) if not entry[0].startswith(SYSTEM_FOLDERS)]
+        self.assertEqual([(path, header) for path, header in outside if header.startswith(SYSTEM_FOLDERS[:2])
+                          or not (header.split("/")[0] in LAYERS or PORTABLE_HEADERS.fullmatch(header))], [])
+
     def test_one_folder_of_the_ir_sees_llvm(self) -> None:
         users = {Path(path).parent for folder in LAYERS + CLIENTS for path, header in includes(folder)
                  if header.startswith("llvm")}
