@@ -170,10 +170,6 @@ Settings readSettings(Complaint complain) {
     result.deviceProfile = static_cast<DeviceProfile>(readChoice(profileSetting, complain));
     readChoice(assertionsSetting, complain);
     result.debug = readDebugOptions(complain);
-    const DebugOptions& d = result.debug;
-    result.profile = {!d.noMinmax, !d.noMinmaxMapping, !d.noRgba4Black, !d.noSrgbResolve, !d.noSrgbControl, d.poison};
-    if (result.deviceProfile == DeviceProfile::Weakest)
-        result.profile = {false, false, false, false, false, true};
     return result;
 }
 

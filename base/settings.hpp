@@ -18,15 +18,6 @@ std::string nameOf(Tier tier);
 std::string nameOf(Isa isa);
 std::string nameOf(DeviceProfile profile);
 
-struct Profile {
-    bool filterMinmax = true;
-    bool filterMinmaxComponentMapping = true;
-    bool rgba4OpaqueBlack = true;
-    bool resolveSrgbInLinearLight = true;
-    bool resolveSrgbControl = true;
-    bool poisonUndefined = false;
-};
-
 struct DebugOptions {
     bool help = false;
     bool bounds = false;
@@ -52,7 +43,6 @@ struct Settings {
     Isa isa = Isa::Baseline;   ///< One that the CPU has.
     double timeoutSeconds = 0; ///< Zero for no limit.
     DeviceProfile deviceProfile = DeviceProfile::Default;
-    Profile profile;
     DebugOptions debug;
 
     // Why each was chosen, to follow its value in a line of text.

@@ -4,7 +4,6 @@
 #include <span>
 
 #include "device/description.hpp"
-#include "device/limits.hpp"
 #include "icd/core/dispatch.hpp"
 
 namespace extrema::icd {
@@ -36,14 +35,5 @@ device::Properties deviceProperties();
 void checkFeatures(const VkDeviceCreateInfo& info);
 
 uint32_t supportedApiVersion();
-
-using device::maxBufferBytes;
-using device::maxDescriptorRange;
-using device::maxDescriptors;
-using device::maxImageDimension;
-using device::maxImageDimension3D;
-using device::maxImageLayers;
-using device::maxInlineUniformBlockBytes;
-using device::queueCount;
 
 } // namespace extrema::icd
