@@ -37,7 +37,8 @@ target_include_directories(extrema_validator PRIVATE ${PROJECT_SOURCE_DIR})
 target_include_directories(extrema_validator SYSTEM PRIVATE ${EXTREMA_SPIRV_TOOLS_INCLUDE_DIR}
                            ${EXTREMA_SPIRV_INCLUDE_DIR})
 target_link_libraries(extrema_validator PRIVATE ${EXTREMA_SPIRV_TOOLS_LIBRARY})
-target_link_options(extrema_validator PRIVATE LINKER:--exclude-libs,ALL LINKER:--gc-sections)
+target_link_options(extrema_validator PRIVATE LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map
+                    LINKER:--gc-sections)
 # A shared SPIRV-Tools outside the system's folders must still be found after an install.
 set_target_properties(extrema_validator PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
 add_dependencies(extrema_shader extrema_validator)
