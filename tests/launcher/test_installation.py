@@ -70,7 +70,7 @@ class InfoTest(LauncherTest):
             self.assertEqual(result.returncode, 0)
             self.assertRegex(lines_of(result)["compiler module"], f"^missing: .*{cause}")
             self.assertIn("without the compiler module", lines_of(result)["tiers"])
-            shutil.copy(BUILD / "libvulkan_extrema.so", launcher.with_name("libextrema_compiler.so"))
+            shutil.copy(BUILD / "libextrema_validator.so", launcher.with_name("libextrema_compiler.so"))
 
     def test_a_missing_loader_is_named(self):
         (self.folder / "libvulkan.so.1").touch()
