@@ -25,6 +25,9 @@ if(CMAKE_CXX_FLAGS MATCHES "-fsanitize=.*thread")
 endif()
 
 include(${CMAKE_CURRENT_LIST_DIR}/Portability.cmake)
+if(WIN32)
+  include(${CMAKE_CURRENT_LIST_DIR}/Windows.cmake)
+endif()
 
 find_package(Threads REQUIRED)
 find_package(Python3 REQUIRED COMPONENTS Interpreter)

@@ -20,6 +20,12 @@ function(extrema_unify_target target)
   set(headers ${sources})
   list(FILTER headers INCLUDE REGEX "hpp$")
   list(FILTER sources INCLUDE REGEX "cpp$")
+  # The macros of windows.h would reach the files after these.
+  set(apart ${sources})
+  list(FILTER apart INCLUDE REGEX "/(windows|win32)(/[^/]*)?\\.cpp$|/generated/entry_points\\.cpp$")
+  if(WIN32 AND apart)
+    set_source_files_properties(${apart} TARGET_DIRECTORY ${target} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+  endif()
   # A function of one of these names would hide the C library's from the files after it.
   set(taken read write close)
   foreach(file IN LISTS headers sources)
@@ -55,7 +61,7 @@ function(extrema_unify_target target)
   endforeach()
   set_target_properties(${target} PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
   # GCC takes an included source for a header.
-  target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
+  target_compile_options(${target} PRIVATE $<$<COMPILE_LANG_AND_ID:CXX,GNU>:-Wno-subobject-linkage>)
 endfunction()
 
 function(extrema_unify_folder folder)

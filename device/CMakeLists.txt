@@ -8,7 +8,8 @@ set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${PROJECT_SOURCE_
              ${PROJECT_SOURCE_DIR}/scripts/generate_api.py ${PROJECT_SOURCE_DIR}/scripts/vulkan_model.py
              ${EXTREMA_VULKAN_INCLUDE_DIR}/vulkan/vulkan_core.h)
 execute_process(COMMAND ${Python3_EXECUTABLE} -B ${PROJECT_SOURCE_DIR}/scripts/generate_api.py
-                        ${EXTREMA_VULKAN_INCLUDE_DIR} ${PROJECT_BINARY_DIR} COMMAND_ERROR_IS_FATAL ANY)
+                        ${EXTREMA_VULKAN_INCLUDE_DIR} ${PROJECT_BINARY_DIR} --system ${CMAKE_SYSTEM_NAME}
+                COMMAND_ERROR_IS_FATAL ANY)
 
 extrema_layer(device USES extrema_formats)
 target_sources(extrema_device PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated/extensions.cpp)

@@ -1,18 +1,18 @@
-find_library(EXTREMA_VULKAN_LOADER vulkan REQUIRED)
-find_package(PNG REQUIRED)
-find_package(SPIRV-Tools CONFIG REQUIRED)
-find_package(SPIRV-Tools-opt CONFIG REQUIRED)
-find_package(SPIRV-Tools-link CONFIG REQUIRED)
-find_package(glslang CONFIG REQUIRED)
-
 file(GLOB client_sources CONFIGURE_DEPENDS client/*.cpp client/*.hpp)
-add_library(extrema_client STATIC ${client_sources})
-# glslang is built without the type information that UBSan's check of virtual calls needs.
-set_source_files_properties(client/spirv.cpp PROPERTIES COMPILE_OPTIONS -fno-sanitize=vptr)
+if(WIN32)
+  include(client/windows/Client.cmake)
+else()
+  find_library(EXTREMA_VULKAN_LOADER vulkan REQUIRED)
+  find_package(PNG REQUIRED)
+  include(client/ShaderTools.cmake)
+  add_library(extrema_client STATIC ${client_sources})
+  target_link_libraries(extrema_client PUBLIC ${EXTREMA_VULKAN_LOADER} PRIVATE PNG::PNG ${shader_tools})
+  # glslang is built without the type information that UBSan's check of virtual calls needs.
+  set_source_files_properties(client/spirv.cpp PROPERTIES COMPILE_OPTIONS -fno-sanitize=vptr)
+endif()
 # Clients see the driver's Vulkan declarations, and link none of its code.
 target_include_directories(extrema_client PUBLIC $<TARGET_PROPERTY:extrema_base,INTERFACE_INCLUDE_DIRECTORIES>)
-target_link_libraries(extrema_client PUBLIC ${EXTREMA_VULKAN_LOADER} Threads::Threads
-                      PRIVATE PNG::PNG glslang::SPIRV glslang::glslang glslang::glslang-default-resource-limits)
+target_link_libraries(extrema_client PUBLIC Threads::Threads)
 
 file(GLOB scenery_sources CONFIGURE_DEPENDS scenery/*.cpp scenery/*.hpp)
 add_library(extrema_scenery STATIC ${scenery_sources})

@@ -21,7 +21,12 @@ if(TARGET extrema_compiler)
 endif()
 
 # Relative to the manifest, so the build folder can move.
-set(EXTREMA_LIBRARY_PATH ./libvulkan_extrema.so)
+if(WIN32)
+  # That loader takes a name without a backslash for one to search for.
+  set(EXTREMA_LIBRARY_PATH [[.\\vulkan_extrema.dll]])
+else()
+  set(EXTREMA_LIBRARY_PATH ./libvulkan_extrema.so)
+endif()
 configure_file(${PROJECT_SOURCE_DIR}/icd.json.in ${PROJECT_BINARY_DIR}/icd.json @ONLY)
 
 include(${PROJECT_SOURCE_DIR}/cmake/Install.cmake OPTIONAL)

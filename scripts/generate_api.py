@@ -130,8 +130,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("include_dir", type=Path, help="the folder that holds vulkan/vulkan_core.h")
     parser.add_argument("build_dir", type=Path, help="gets device/generated/ and icd/generated/")
+    parser.add_argument("--system", default="linux", type=str.lower, help="the target's operating system")
     arguments = parser.parse_args()
-    model = Model(arguments.include_dir)
+    model = Model(arguments.include_dir, arguments.system)
     for name, text in (description_files(model) | entry_point_files(model) | chain_files(model)).items():
         path = arguments.build_dir / name
         path.parent.mkdir(parents=True, exist_ok=True)

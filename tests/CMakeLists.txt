@@ -23,7 +23,8 @@ target_link_libraries(extrema_test_support PUBLIC extrema_client Catch2::Catch2)
 if(CMAKE_CXX_FLAGS MATCHES "-fsanitize=.*(address|thread)")
   target_compile_definitions(extrema_test_support PUBLIC EXTREMA_SANITIZED)
 endif()
-if(TARGET Catch2::Catch2WithMain)
+# The library that has main() is built for Linux.
+if(TARGET Catch2::Catch2WithMain AND NOT WIN32)
   target_link_libraries(extrema_test_support PUBLIC Catch2::Catch2WithMain)
 else()
   target_sources(extrema_test_support PRIVATE support/main.cpp)
@@ -36,12 +37,20 @@ set_target_properties(extrema_test_support PROPERTIES POSITION_INDEPENDENT_CODE 
 target_compile_options(extrema_test_support PRIVATE ${CMAKE_CXX_COMPILE_OPTIONS_PIE})
 set_source_files_properties(support/main.cpp support/support.cpp PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
 
+# A folder's linux/ and windows/ are for that system alone.
+if(WIN32)
+  set(other_system linux)
+else()
+  set(other_system windows)
+endif()
+
 # extrema_test(<folder> [ONCE] [LINK <targets>...])
 # CTest runs the executable on each tier, or ONCE with the default settings.
 # LINK names layers of the driver that the test calls directly; without it, the test goes through the loader.
 function(extrema_test folder)
   cmake_parse_arguments(TEST "ONCE" "" "LINK" ${ARGN})
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/tests/${folder}/*.cpp)
+  list(FILTER sources EXCLUDE REGEX "/tests/${folder}/${other_system}/")
   if(NOT sources)
     return()
   endif()

@@ -31,6 +31,11 @@ inline std::optional<std::string> readFile(const std::string& path) {
 }
 
 // Shared memory is named by a file descriptor. On a system without those, each of these fails.
+#if defined(_WIN32)
+constexpr bool hasSharedMemory = false;
+#else
+constexpr bool hasSharedMemory = true;
+#endif
 
 /// A file of zeros that has no path, for Pages::share(). Negative on failure.
 int createSharedMemory(const char* name, uint64_t bytes);

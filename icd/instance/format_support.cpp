@@ -2,6 +2,7 @@
 #include <bit>
 #include <optional>
 
+#include "base/os/file.hpp"
 #include "formats/image.hpp"
 #include "icd/core/chain.hpp"
 #include "icd/instance/capabilities.hpp"
@@ -95,7 +96,7 @@ std::optional<VkImageFormatProperties> imageLimits(const VkPhysicalDeviceImageFo
 
 VkExternalMemoryProperties externalMemory(VkExternalMemoryHandleTypeFlagBits type) {
     const auto types = static_cast<VkExternalMemoryHandleTypeFlags>(type);
-    if (type == VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT)
+    if (type == VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT && os::hasSharedMemory)
         return {VK_EXTERNAL_MEMORY_FEATURE_IMPORTABLE_BIT | VK_EXTERNAL_MEMORY_FEATURE_EXPORTABLE_BIT, types, types};
     if (type == VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_ALLOCATION_BIT_EXT)
         return {VK_EXTERNAL_MEMORY_FEATURE_IMPORTABLE_BIT, 0, types};

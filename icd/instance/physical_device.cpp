@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "base/os/file.hpp"
 #include "base/os/memory.hpp"
 #include "icd/core/chain.hpp"
 #include "icd/instance/capabilities.hpp"
@@ -141,14 +142,11 @@ void vkGetPhysicalDeviceExternalFenceProperties(VkPhysicalDevice, const VkPhysic
     *properties = {properties->sType, properties->pNext};
 }
 
-void vkGetPhysicalDeviceExternalSemaphoreProperties(VkPhysicalDevice handle,
-                                                    const VkPhysicalDeviceExternalSemaphoreInfo* info,
+void vkGetPhysicalDeviceExternalSemaphoreProperties(VkPhysicalDevice, const VkPhysicalDeviceExternalSemaphoreInfo* info,
                                                     VkExternalSemaphoreProperties* properties) {
     *properties = {properties->sType, properties->pNext};
     const auto* type = findInChain<VkSemaphoreTypeCreateInfo>(info->pNext);
-    if (!from<PhysicalDevice>(handle)
-             ->extensions()[static_cast<size_t>(device::Extension::KHR_external_semaphore_fd)] ||
-        info->handleType != VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_OPAQUE_FD_BIT ||
+    if (!os::hasSharedMemory || info->handleType != VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_OPAQUE_FD_BIT ||
         (type && type->semaphoreType != VK_SEMAPHORE_TYPE_BINARY))
         return;
     properties->exportFromImportedHandleTypes = properties->compatibleHandleTypes = info->handleType;

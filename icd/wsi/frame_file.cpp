@@ -1,8 +1,6 @@
 // The PNG is not compressed, so that the driver needs no library for it.
 #include "icd/wsi/frame_file.hpp"
 
-#include <unistd.h>
-
 #include <algorithm>
 #include <atomic>
 #include <cerrno>
@@ -11,6 +9,8 @@
 #include <vector>
 
 #include "base/log.hpp"
+#include "base/os/file.hpp"
+#include "base/os/process.hpp"
 #include "icd/wsi/conversion.hpp"
 
 namespace extrema::icd {
@@ -69,11 +69,9 @@ std::string encodePng(const formats::Surface& rgb) {
 }
 
 bool writeFile(const std::string& name, const std::string& contents) {
-    std::FILE* file = std::fopen(name.c_str(), "wbe");
-    if (!file)
-        return false;
-    const bool written = std::fwrite(contents.data(), 1, contents.size(), file) == contents.size();
-    return std::fclose(file) == 0 && written;
+    os::Stream file = os::openFile(name, "w");
+    return file && std::fwrite(contents.data(), 1, contents.size(), file.get()) == contents.size() &&
+           std::fclose(file.release()) == 0;
 }
 
 } // namespace
@@ -86,9 +84,9 @@ void writeFrameFile(ThreadPool& pool, const formats::Image& image) {
 
     static std::atomic<uint32_t> frames = 0;
     static std::atomic<bool> warned = false;
-    const std::string name = formatText("extrema-%d-%05u.png", static_cast<int>(getpid()), frames++);
+    const std::string name = formatText("extrema-%u-%05u.png", os::processId(), frames++);
     if (!writeFile(name, encodePng(rgb.surface(VK_IMAGE_ASPECT_COLOR_BIT, 0))) && !warned.exchange(true))
-        logLine("cannot write %s: %s", name.c_str(), std::strerror(errno));
+        logWarning("cannot write %s: %s", name.c_str(), std::strerror(errno));
 }
 
 } // namespace extrema::icd

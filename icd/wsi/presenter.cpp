@@ -1,24 +1,21 @@
 #include "icd/wsi/presenter.hpp"
 
-#include <sys/mman.h>
+#include "base/os/memory.hpp"
 
 namespace extrema::icd {
 namespace {
 
 class PrivatePixels : public PixelMemory {
 public:
-    explicit PrivatePixels(size_t size)
-        : size_(size), pages_(mmap(nullptr, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0)) {
-        if (pages_ == MAP_FAILED)
+    explicit PrivatePixels(size_t size) : pages_(os::Pages::allocate(size)) {
+        if (!pages_)
             throw std::bad_alloc();
     }
-    ~PrivatePixels() override { munmap(pages_, size_); }
 
-    std::byte* data() const override { return static_cast<std::byte*>(pages_); }
+    std::byte* data() const override { return pages_.data(); }
 
 private:
-    size_t size_;
-    void* pages_;
+    const os::Pages pages_;
 };
 
 } // namespace

@@ -35,7 +35,7 @@ VkResult worse(VkResult a, VkResult b) {
 }
 
 [[noreturn]] void refuse(const std::string& reason) {
-    logLine("vkCreateSwapchainKHR: %s", reason.c_str());
+    logError("vkCreateSwapchainKHR: %s", reason.c_str());
     throw Failure{VK_ERROR_INITIALIZATION_FAILED};
 }
 

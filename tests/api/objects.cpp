@@ -1,7 +1,9 @@
 // Devices, memory, descriptors and pipeline caches.
 #include <cstdlib>
 #include <set>
+#if defined(__linux__)
 #include <sys/resource.h>
+#endif
 
 #include "tests/api/helpers.hpp"
 
@@ -17,7 +19,8 @@ struct FailingAllocator {
             auto& allocator = *static_cast<FailingAllocator*>(self);
             if (allocator.remaining-- <= 0)
                 return nullptr;
-            return *allocator.live.insert(std::aligned_alloc(alignment, (size / alignment + 1) * alignment)).first;
+            CHECK(alignment <= alignof(std::max_align_t));
+            return *allocator.live.insert(std::malloc(size)).first;
         },
         .pfnReallocation = [](void*, void*, size_t, size_t, VkSystemAllocationScope) -> void* { return nullptr; },
         .pfnFree =
@@ -150,6 +153,7 @@ TEST_CASE("Memory that the device or the system cannot give is a VkResult") {
     CHECK(test::resultOf([&] { Image(device, {.width = 16384, .height = 16384, .layers = 5}); }) ==
           VK_ERROR_OUT_OF_DEVICE_MEMORY);
 
+#if defined(__linux__)
     rlimit limit{};
     getrlimit(RLIMIT_AS, &limit);
     const rlimit none{0, limit.rlim_max};
@@ -161,8 +165,10 @@ TEST_CASE("Memory that the device or the system cannot give is a VkResult") {
     setrlimit(RLIMIT_AS, &limit);
     CHECK(result == VK_ERROR_OUT_OF_DEVICE_MEMORY);
     CHECK(allocate(device, info.allocationSize) == VK_SUCCESS);
+#endif
 }
 
+#if defined(__linux__)
 TEST_CASE("Exported memory is shared with the device that imports it", "[VK_KHR_external_memory_fd]") {
     const Device& first = test::device();
     const Device second;
@@ -178,6 +184,7 @@ TEST_CASE("Exported memory is shared with the device that imports it", "[VK_KHR_
     map(first, original)[4999] = 42;
     CHECK(map(second, copy)[4999] == 42);
 }
+#endif
 
 TEST_CASE("A pipeline cache's data serves another device, and damaged data is ignored") {
     std::vector<uint8_t> data;

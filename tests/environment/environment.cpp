@@ -6,12 +6,14 @@
 #include <fstream>
 #include <sstream>
 
+#if defined(__linux__)
 #include <linux/filter.h>
 #include <linux/seccomp.h>
 #include <sys/mman.h>
 #include <sys/prctl.h>
 #include <sys/syscall.h>
 #include <unistd.h>
+#endif
 
 #include "tests/support/support.hpp"
 
@@ -36,14 +38,15 @@ void computeSomething() {
     CHECK(buffer.read<uint32_t>()[0] == 19);
 }
 
+long lineCount(const std::string& text) {
+    return std::count(text.begin(), text.end(), '\n');
+}
+
+#if defined(__linux__)
 bool isCompilerLoaded() {
     std::ostringstream maps;
     maps << std::ifstream("/proc/self/maps").rdbuf();
     return maps.str().find("libextrema_compiler") != std::string::npos;
-}
-
-long lineCount(const std::string& text) {
-    return std::count(text.begin(), text.end(), '\n');
 }
 
 /// As a hardened service manager does: this process may still map libraries, but not make its memory executable.
@@ -60,6 +63,7 @@ void denyExecutableMemory() {
     REQUIRE(prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0) == 0);
     REQUIRE(prctl(PR_SET_SECCOMP, SECCOMP_MODE_FILTER, &program) == 0);
 }
+#endif
 
 } // namespace
 
@@ -96,6 +100,7 @@ TEST_CASE("The debugging options list themselves, sum up, and print the IR") {
     CHECK_THAT(test::rerunInChild({"EXTREMA_DEBUG=ir"}).standardError, Contains("program compute"));
 }
 
+#if defined(__linux__)
 TEST_CASE("Small work never loads LLVM") {
     if (test::delegatedToChild({"EXTREMA_TIER=auto"}))
         return;
@@ -138,3 +143,4 @@ TEST_CASE("Without executable memory the driver interprets, with one warning") {
     // Only a host with quick code tries to make any for so little work.
     CHECK(lineCount(test::rerunInChild({"EXTREMA_TIER=auto"}).standardError) <= 1);
 }
+#endif

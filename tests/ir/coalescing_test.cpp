@@ -5,8 +5,7 @@
 #include <cstring>
 #include <random>
 
-#include <sys/mman.h>
-
+#include "base/os/memory.hpp"
 #include "ir/passes/passes.hpp"
 #include "ir/program.hpp"
 #include "ir/typed.hpp"
@@ -55,18 +54,13 @@ void emitAccesses(const Accesses& accesses, bool stores) {
 /// Words between two pages that no one may touch.
 class Guarded {
 public:
-    Guarded() : pages_(static_cast<std::byte*>(mmap(nullptr, size, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0))) {
-        REQUIRE(mprotect(words(), size_t{4} * memoryWords, PROT_READ | PROT_WRITE) == 0);
-    }
-    ~Guarded() { munmap(pages_, size); }
-    Guarded(const Guarded&) = delete;
-    Guarded& operator=(const Guarded&) = delete;
+    Guarded() { REQUIRE(extrema::os::commitPages(words(), size_t{4} * memoryWords)); }
 
-    uint32_t* words() const { return reinterpret_cast<uint32_t*>(pages_ + size / 3); }
+    uint32_t* words() const { return reinterpret_cast<uint32_t*>(pages_.data() + size / 3); }
 
 private:
     static constexpr size_t size = size_t{3} << 16;
-    std::byte* pages_;
+    extrema::os::Pages pages_ = extrema::os::Pages::reserve(size);
 };
 
 void checkAccesses(const Accesses& accesses, bool stores, std::mt19937& random) {

@@ -1,3 +1,8 @@
+# These run on the host, and look at a Linux build.
+if(WIN32)
+  return()
+endif()
+
 foreach(name clients cts structure)
   add_test(NAME scripts.${name} COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/test_${name}.py)
   set_tests_properties(scripts.${name} PROPERTIES ENVIRONMENT EXTREMA_BUILD_FOLDER=${PROJECT_BINARY_DIR})

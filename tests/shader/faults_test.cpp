@@ -1,7 +1,9 @@
 #include <random>
 
 #include <pthread.h>
+#if defined(__linux__)
 #include <sys/resource.h>
+#endif
 
 #include "tests/shader/compute.hpp"
 
@@ -118,8 +120,10 @@ TEST_CASE("a module past the limits is refused quickly, and one below them runs"
         CHECK_THAT(log, Contains("scalar operations"));
         return;
     }
+#if defined(__linux__)
     const rlimit seconds{30, 30};
     REQUIRE(setrlimit(RLIMIT_CPU, &seconds) == 0);
+#endif
     const test::MemoryCap cap(size_t{512} << 20);
     CHECK(test::compute(nestedSelections(200), Words(9)) == Words{1, 1, 1, 1, 1, 1, 1, 1, 0});
     CHECK(isAccepted(nestedSelections(1023)));
@@ -155,6 +159,7 @@ TEST_CASE("the most deeply nested module can be translated from a thread with a 
     CHECK(work.accepted);
 }
 
+#if defined(__linux__)
 TEST_CASE("EXTREMA_DEBUG=validate refuses what only the validator finds") {
     // Nothing uses the second type, but a module may declare each number type only once.
     const Spirv invalid = moduleWith("", "%again = OpTypeInt 32 0");
@@ -167,6 +172,7 @@ TEST_CASE("EXTREMA_DEBUG=validate refuses what only the validator finds") {
     CHECK_THAT(test::rerunInChild({"EXTREMA_DEBUG=validate"}).standardError,
                Contains("SPIR-V validator") && Contains("OpTypeInt"));
 }
+#endif
 
 TEST_CASE("EXTREMA_DEBUG=bounds reports each site once, with its binding, offset and line") {
     if (!test::inChild()) {

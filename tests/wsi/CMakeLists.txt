@@ -1,8 +1,5 @@
 extrema_test(wsi ONCE)
-get_target_property(sources test_wsi SOURCES)
 if(WIN32)
-  list(FILTER sources EXCLUDE REGEX "/wsi/linux/")
-  set_property(TARGET test_wsi PROPERTY SOURCES ${sources})
   return()
 endif()
 
@@ -21,8 +18,7 @@ if(${EXTREMA_XDG_SHELL} IS_NEWER_THAN ${protocol}.c)
                   COMMAND_ERROR_IS_FATAL ANY)
 endif()
 
-list(FILTER sources EXCLUDE REGEX "/wsi/windows/")
-set_property(TARGET test_wsi PROPERTY SOURCES ${sources} ${protocol}.c)
+target_sources(test_wsi PRIVATE ${protocol}.c)
 target_include_directories(test_wsi SYSTEM PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 target_link_libraries(test_wsi PRIVATE ${EXTREMA_XCB_LIBRARY} ${EXTREMA_X11_LIBRARY} ${EXTREMA_WAYLAND_LIBRARY}
                       ${CMAKE_DL_LIBS})

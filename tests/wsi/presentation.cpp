@@ -35,13 +35,16 @@ size_t countWrong(const Pixels& shown, const Pixels& expected) {
 Swapchain::Swapchain(VkSurfaceKHR surface, const SwapchainOptions& options)
     : options_(options), handle_(create(test::device(),
                                         VkSwapchainCreateInfoKHR{.sType = VK_STRUCTURE_TYPE_SWAPCHAIN_CREATE_INFO_KHR,
+                                                                 .pNext = options.next,
+                                                                 .flags = options.flags,
                                                                  .surface = surface,
                                                                  .minImageCount = 2,
                                                                  .imageFormat = options.format,
                                                                  .imageColorSpace = options.colorSpace,
                                                                  .imageExtent = options.extent,
                                                                  .imageArrayLayers = 1,
-                                                                 .imageUsage = VK_IMAGE_USAGE_TRANSFER_DST_BIT,
+                                                                 .imageUsage = VK_IMAGE_USAGE_TRANSFER_DST_BIT |
+                                                                               VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT,
                                                                  .preTransform = VK_SURFACE_TRANSFORM_IDENTITY_BIT_KHR,
                                                                  .compositeAlpha = options.alpha,
                                                                  .presentMode = options.mode,
@@ -102,7 +105,7 @@ VkResult Swapchain::present(const std::function<void(VkCommandBuffer, VkImage)>&
                                                   0,
                                                   images_[index],
                                                   range};
-            vkCmdPipelineBarrier(commands, VK_PIPELINE_STAGE_TRANSFER_BIT, VK_PIPELINE_STAGE_TRANSFER_BIT, 0, 0,
+            vkCmdPipelineBarrier(commands, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT, 0, 0,
                                  nullptr, 0, nullptr, 1, &barrier);
         };
         changeLayout(VK_IMAGE_LAYOUT_UNDEFINED, VK_IMAGE_LAYOUT_GENERAL);

@@ -53,6 +53,8 @@ struct SwapchainOptions {
     VkPresentModeKHR mode = VK_PRESENT_MODE_FIFO_KHR;
     VkCompositeAlphaFlagBitsKHR alpha = VK_COMPOSITE_ALPHA_OPAQUE_BIT_KHR;
     VkSwapchainKHR old = VK_NULL_HANDLE;
+    VkSwapchainCreateFlagsKHR flags = 0;
+    const void* next = nullptr;
 };
 
 class Swapchain {
@@ -66,9 +68,10 @@ public:
     /// These return once the frame is shown. The first needs a format of 8-bit components.
     VkResult show(Pixels pixels, void* presentChain = nullptr) const;
     VkResult showColor(const VkClearColorValue& color) const;
+    /// `paint` finds the image in the general layout.
+    VkResult present(const std::function<void(VkCommandBuffer, VkImage)>& paint, void* chain = nullptr) const;
 
 private:
-    VkResult present(const std::function<void(VkCommandBuffer, VkImage)>& paint, void* chain) const;
     void awaitFence() const;
 
     SwapchainOptions options_;

@@ -5,8 +5,8 @@ using namespace presentation;
 namespace fs = std::filesystem;
 
 TEST_CASE("an image is acquired once until it is released, and not at all from a retired swapchain",
-          "[VK_KHR_surface][VK_KHR_swapchain][VK_EXT_headless_surface][VK_EXT_swapchain_maintenance1]["
-          "swapchainMaintenance1]") {
+          "[VK_KHR_surface][VK_KHR_swapchain][VK_EXT_headless_surface][VK_EXT_swapchain_maintenance1]"
+          "[swapchainMaintenance1]") {
     const Surface surface;
     const Swapchain swapchain(surface);
     uint32_t first = 0;

@@ -12,15 +12,11 @@ public:
         pointer = reinterpret_cast<Pointer>(find(symbol));
     }
 
-    ~Library();
-    Library(const Library&) = delete;
-    Library& operator=(const Library&) = delete;
-
 private:
     void* find(const char* symbol) const;
 
     const char* name_;
-    void* handle_;
+    void* module_;
 };
 
 } // namespace extrema::icd

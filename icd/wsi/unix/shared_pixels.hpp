@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/os/memory.hpp"
 #include "icd/wsi/presenter.hpp"
 
 namespace extrema::icd {
@@ -11,15 +12,14 @@ public:
     explicit SharedPixels(size_t size);
     ~SharedPixels() override;
 
-    std::byte* data() const override { return data_; }
+    std::byte* data() const override { return pages_.data(); }
 
     /// The caller closes it.
     int takeFile() { return std::exchange(file_, -1); }
 
 private:
     int file_;
-    size_t size_;
-    std::byte* data_ = nullptr;
+    const os::Pages pages_;
 };
 
 } // namespace extrema::icd

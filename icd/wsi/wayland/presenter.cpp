@@ -1,7 +1,5 @@
 // A frame is copied into a wl_shm buffer. A compositor may keep a buffer for as long as it likes, a hidden window's for
 // good, so lending it the swapchain's own images could leave an acquire with nothing to return.
-#include <unistd.h>
-
 #include <algorithm>
 #include <chrono>
 #include <cstring>
@@ -9,6 +7,7 @@
 
 #include "base/assert.hpp"
 #include "base/log.hpp"
+#include "base/os/file.hpp"
 #include "icd/core/object.hpp"
 #include "icd/wsi/unix/shared_pixels.hpp"
 #include "icd/wsi/wayland/client.hpp"
@@ -46,7 +45,7 @@ private:
         EXTREMA_ASSERT(uint64_t{stride} * extent.height <= INT32_MAX);
         const int file = pixels.takeFile();
         wl_proxy* made = construct(shm, WL_SHM_CREATE_POOL, wayland().shm_pool_interface, file, stride * extent.height);
-        close(file);
+        os::closeFile(file);
         const Proxy pool = ownProxy(made, destroyWith<WL_SHM_POOL_DESTROY>);
         return ownProxy(construct(pool, WL_SHM_POOL_CREATE_BUFFER, wayland().buffer_interface, 0, extent.width,
                                   extent.height, stride, format),
@@ -68,7 +67,7 @@ Proxy bindShm(const EventQueue& queue, wl_display* display) {
     if (!queue.roundTrip())
         throw Failure{VK_ERROR_SURFACE_LOST_KHR};
     if (!name) {
-        logLine("vkCreateSwapchainKHR: the compositor has no wl_shm");
+        logError("vkCreateSwapchainKHR: the compositor has no wl_shm");
         throw Failure{VK_ERROR_INITIALIZATION_FAILED};
     }
     constexpr uint32_t version = 1;

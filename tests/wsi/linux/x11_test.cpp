@@ -113,6 +113,51 @@ TEST_CASE("an Xlib window shows a frame", "[VK_KHR_xlib_surface]") {
     CHECK(countWrong(desktop.pixels(), pattern()) == 0);
 }
 
+TEST_CASE("the regions that are said to have changed are shown", "[VK_KHR_incremental_present]") {
+    const Desktop desktop;
+    const Surface surface = desktop.makeSurface();
+    const Swapchain swapchain(surface);
+    Pixels pixels = pattern();
+    swapchain.show(pixels);
+    pixels[7 * size.width + 5] = 0xff123456;
+    const VkRectLayerKHR changed = {{5, 7}, {1, 1}, 0};
+    const VkPresentRegionKHR region = {1, &changed};
+    VkPresentRegionsKHR regions = {VK_STRUCTURE_TYPE_PRESENT_REGIONS_KHR, nullptr, 1, &region};
+    CHECK(swapchain.show(pixels, &regions) == VK_SUCCESS);
+    CHECK(countWrong(desktop.pixels(), pixels) == 0);
+}
+
+TEST_CASE("a UNORM swapchain shows what was drawn through an sRGB view", "[VK_KHR_swapchain_mutable_format]") {
+    const Desktop desktop;
+    const Surface surface = desktop.makeSurface();
+    const VkFormat formats[] = {VK_FORMAT_B8G8R8A8_UNORM, VK_FORMAT_B8G8R8A8_SRGB};
+    const VkImageFormatListCreateInfo list = {VK_STRUCTURE_TYPE_IMAGE_FORMAT_LIST_CREATE_INFO, nullptr, 2, formats};
+    const Swapchain swapchain(surface, {.flags = VK_SWAPCHAIN_CREATE_MUTABLE_FORMAT_BIT_KHR, .next = &list});
+    Owned<VkImageView> view;
+    swapchain.present([&](VkCommandBuffer commands, VkImage image) {
+        const VkImageViewCreateInfo viewInfo = {.sType = VK_STRUCTURE_TYPE_IMAGE_VIEW_CREATE_INFO,
+                                                .image = image,
+                                                .viewType = VK_IMAGE_VIEW_TYPE_2D,
+                                                .format = formats[1],
+                                                .subresourceRange = {VK_IMAGE_ASPECT_COLOR_BIT, 0, 1, 0, 1}};
+        view = create(test::device(), viewInfo, vkCreateImageView, vkDestroyImageView);
+        const VkRenderingAttachmentInfo color = {.sType = VK_STRUCTURE_TYPE_RENDERING_ATTACHMENT_INFO,
+                                                 .imageView = view,
+                                                 .imageLayout = VK_IMAGE_LAYOUT_GENERAL,
+                                                 .loadOp = VK_ATTACHMENT_LOAD_OP_CLEAR,
+                                                 .clearValue = {{{1, 0.25F, 0, 1}}}};
+        const VkRenderingInfo rendering = {.sType = VK_STRUCTURE_TYPE_RENDERING_INFO,
+                                           .renderArea = {{}, size},
+                                           .layerCount = 1,
+                                           .colorAttachmentCount = 1,
+                                           .pColorAttachments = &color};
+        vkCmdBeginRendering(commands, &rendering);
+        vkCmdEndRendering(commands);
+    });
+    // 255 * (1.055 * 0.25^(1 / 2.4) - 0.055) = 136.96
+    CHECK(desktop.pixels().back() == (0xff0000 | 137 << 8));
+}
+
 TEST_CASE("a frame leaves the rest of a wider X window alone") {
     const Desktop desktop(GENERATE(true, false), 24, {size.width + 40, size.height});
     const Surface surface = desktop.makeSurface();
