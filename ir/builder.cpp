@@ -28,8 +28,8 @@ uint32_t hashOf(const Instruction& instruction) {
 }
 
 bool isPure(const Instruction& instruction) {
-    const bool load = instruction.op == Op::Load || instruction.op == Op::LoadRun;
-    return info(instruction.op).kind <= Kind::CrossLane || (load && instruction.memory >= Memory::Invariant);
+    return info(instruction.op).kind <= Kind::CrossLane ||
+           (isLoad(instruction.op) && instruction.memory >= Memory::Invariant);
 }
 
 /// An arm of a construct. A value is visible while its scope is open.
@@ -282,8 +282,9 @@ Value Builder::emitChecked(Instruction instruction) {
                                      : fold(*this, instruction))
             return folded;
     }
-    const bool access = instruction.op >= Op::Load && instruction.op <= Op::Atomic;
-    if (!state.reachable || (access && constantBits(instruction.operands[2]) == 0)) {
+    if (instruction.op == Op::Array)
+        return state.append(instruction); // Even where it is unreachable, for its elements to be well typed.
+    if (!state.reachable || (isAccess(instruction.op) && constantBits(instruction.operands[2]) == 0)) {
         if (instruction.op == Op::LoadRun)
             return instruction.operands[3];
         return instruction.type == Type::Void ? Value{} : constant(instruction.type, 0);
@@ -376,6 +377,10 @@ Value Builder::allocateScratch(uint32_t bytes) {
     return emit({.op = Op::Scratch, .immediate = std::exchange(used, used + alignUp(bytes, 64))});
 }
 
+bool Builder::isReachable() const {
+    return state_->reachable;
+}
+
 Label Builder::beginBlock() {
     return state_->open({.op = Op::Block}, state_->reachable);
 }
@@ -392,13 +397,13 @@ Label Builder::beginLoop(std::span<const uint32_t> storedVariables) {
     return state_->open({.op = Op::Loop}, state_->reachable);
 }
 
-void Builder::beginIf(Value condition) {
+void Builder::beginIf(Value condition, bool isLikely) {
     State& state = *state_;
     condition = state.bringIntoScope(*this, condition);
     if (typeOf(condition) != Type::Bool)
         throw Error("IR: a condition is not Bool");
     const std::optional<uint64_t> bits = constantBits(condition);
-    state.open({.op = Op::If, .operands = {condition}}, state.reachable && !bits);
+    state.open({.op = Op::If, .operands = {condition}, .immediate = isLikely ? 1U : 0U}, state.reachable && !bits);
     if (bits)
         (*bits != 0 ? state.innermost().elseReachable : state.reachable) = false;
 }

@@ -64,11 +64,14 @@ public:
     /// The address of `bytes` of the instance's private memory, on a cache line. It starts undefined.
     Value allocateScratch(uint32_t bytes);
 
+    /// False after an unconditional Break, where nothing is emitted.
+    bool isReachable() const;
+
     Label beginBlock();
     Label beginLoop();
     /// For passes, which know the variables that the loop stores to. The others keep their known values inside it.
     Label beginLoop(std::span<const uint32_t> storedVariables);
-    void beginIf(Value condition);
+    void beginIf(Value condition, bool isLikely = false);
     void beginElse();
     void end();
     void breakIf(Label target, Value condition);
@@ -97,6 +100,9 @@ using CallHandler = FunctionRef<std::vector<Value>(const Callee& callee, std::sp
 
 /// Emits a copy of `function` into the current builder, with variables and scratch memory of its own.
 void inlineFunction(const Function& function, CallHandler handler);
+
+/// The memory that one lane needs for the function's arrays. Those that are not live together share it.
+uint64_t arrayBytesPerLane(const Function& function);
 
 /// Promotes variables, folds, and drops dead code. A program does this itself; it is for functions that are kept.
 Function simplify(const Function& function);

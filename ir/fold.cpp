@@ -62,12 +62,16 @@ private:
     Value constant(uint64_t bits) { return builder_.constant(type_, bits); }
 
     Value foldUnary() {
+        if (op_ == Op::Bitcast && first_.type == type_)
+            return a_;
         const bool undoes = op_ == first_.op && (op_ == Op::Not || op_ == Op::FNeg || op_ == Op::Bitcast);
         const bool narrows = op_ == Op::LowWord && (first_.op == Op::ZeroExtend || first_.op == Op::SignExtend);
         const bool unpacks = op_ == Op::BitsToMask && first_.op == Op::MaskToBits;
         if (undoes || narrows || unpacks)
             return first_.operands[0];
-        return op_ == Op::Bitcast && first_.type == type_ ? a_ : Value{};
+        if (op_ == Op::FloatToHalf && first_.op == Op::HalfToFloat)
+            return builder_.emit(Op::And, first_.operands[0], constant(0xffff));
+        return {};
     }
 
     Value foldSelect() {

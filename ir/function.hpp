@@ -13,6 +13,8 @@ namespace extrema::ir {
 
 constexpr uint32_t defaultLanes = 16;
 constexpr uint32_t maxLanes = 32;
+constexpr uint32_t maxArrayLength = 1U << 24;
+constexpr uint32_t maxDisplacement = 1U << 16; ///< Of a bounded access.
 
 struct Value {
     uint32_t id = 0; ///< Zero is no value.
@@ -39,7 +41,9 @@ struct Instruction {
 
     bool operator==(const Instruction&) const = default;
 
-    uint32_t firstLane() const { return immediate & 0xff; } ///< Of a run.
+    Value size() const { return operands[op == Op::LoadWithin ? 3 : 4]; } ///< Of a bounded access.
+    bool isLikely() const { return immediate != 0; }                      ///< Of an If: its Else seldom runs.
+    uint32_t firstLane() const { return immediate & 0xff; }               ///< Of a run.
     uint32_t laneCount() const { return (immediate >> 8) & 0xff; }
 };
 

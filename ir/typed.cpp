@@ -107,6 +107,31 @@ Value emitAccess(Op op, Type type, Pointer base, UInt offset, Value value, const
     return builder.emit(instruction);
 }
 
+Value emitAccessWithin(Type type, Pointer base, UInt size, UInt offset, uint32_t displacement, Value value,
+                       const Access& access) {
+    Builder& builder = Builder::current();
+    const Mask mask = access.mask.present() ? access.mask : Mask(true);
+    const auto bytes = static_cast<uint8_t>(access.bytes != 0 ? access.bytes : byteSize(type));
+    // Most of these are fields of a uniform block, about which there is nothing more to learn.
+    if (builder.constantBits(offset.value))
+        return emitAccess(value ? Op::Store : Op::Load, type, base, offset + displacement, value,
+                          {access.memory, mask & fitsWithin(offset, displacement + bytes, size), bytes});
+    return builder.emit(
+        {value ? Op::StoreWithin : Op::LoadWithin,
+         type,
+         access.memory,
+         bytes,
+         {base.value, offset.value, mask.value, value ? value : size.value, value ? size.value : Value{}},
+         displacement});
+}
+
+Mask fitsWithin(UInt offset, uint32_t bytes, UInt size) {
+    const std::optional<uint64_t> known = Builder::current().constantBits(offset.value);
+    if (!known)
+        return offset < max(size, bytes - 1) - (bytes - 1);
+    return *known + bytes <= 1U << 31 ? static_cast<uint32_t>(*known + bytes) <= size : Mask(false);
+}
+
 Value emitAtomic(AtomicOp op, Pointer base, UInt offset, Value value, Value comparator, const Access& access) {
     const Value lanes = access.mask.present() ? access.mask.value : Mask(true).value;
     return Builder::current().emit(

@@ -188,6 +188,13 @@ struct Run {
 
 Value emitAccess(Op op, Type type, Pointer base, UInt offset, Value value, const Access& access, Run run = {});
 
+/// A LoadWithin or StoreWithin, of the element at `offset + displacement` in the `size` bytes at `base`.
+Value emitAccessWithin(Type type, Pointer base, UInt size, UInt offset, uint32_t displacement, Value value,
+                       const Access& access);
+
+/// Whether `offset + bytes <= size`, without wrapping.
+Mask fitsWithin(UInt offset, uint32_t bytes, UInt size);
+
 /// Memory that is not Coherent is this thread's alone, so the lanes only have to take turns.
 Value emitAtomic(AtomicOp op, Pointer base, UInt offset, Value value, Value comparator = {},
                  const Access& access = {Memory::Coherent});

@@ -95,6 +95,12 @@ bool meetsOwnRules(const Function& function, const Instruction& instruction, Typ
     case Op::Store: return isWellSized(instruction, generic);
     case Op::LoadRun:
     case Op::StoreRun: return isWellSized(instruction, generic) && isWellFormedRun(function, instruction);
+    case Op::LoadWithin: return isWellSized(instruction, instruction.type) && instruction.immediate <= maxDisplacement;
+    case Op::StoreWithin: return isWellSized(instruction, generic) && instruction.immediate <= maxDisplacement;
+    case Op::Array:
+        return instruction.type != Type::Bool && instruction.immediate != 0 && instruction.immediate <= maxArrayLength;
+    case Op::LoadElement:
+    case Op::StoreElement: return function[instruction.operands[0]].op == Op::Array;
     case Op::Atomic: return generic != Type::Bool && instruction.immediate <= static_cast<uint64_t>(AtomicOp::FMax);
     default: return true;
     }

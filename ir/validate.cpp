@@ -32,6 +32,8 @@ private:
             const uint32_t operand = instruction.operands[i].id;
             if (i >= row.operandCount ? operand != 0 : operand == 0 || operand >= index || !open_[scopeOf_[operand]])
                 return "an operand is missing or out of scope";
+            if (function_.code[operand].op == Op::Array && (i != 0 || row.family != Family::Array))
+                return "an array is used as a value";
         }
         if (!isWellTyped(function_, instruction))
             return "wrong types";

@@ -196,7 +196,7 @@ Ref emitLanewise(CodeGenerator& code, const Instruction& instruction, const Ref*
     const auto shift = [&](LLVMOpcode opcode) {
         return code.binary(opcode, a, code.binary(LLVMAnd, b, Code::constant(type, widthOf(a) - 1)));
     };
-    if (op >= Op::SToF && op <= Op::FloatToHalf)
+    if (info(op).family == Family::Convert)
         return emitConversion(code, instruction, a);
     switch (op) {
     case Op::Add: return code.binary(LLVMAdd, a, b);

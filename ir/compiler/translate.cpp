@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstring>
 #include <stdexcept>
+#include <string_view>
 #include <utility>
 
 #include "ir/compiler/code_generator.hpp"
@@ -151,6 +152,14 @@ private:
         }
     }
 
+    void markLikely(Ref branch) const {
+        const std::string_view name = "branch_weights";
+        LLVMMetadataRef parts[] = {LLVMMDStringInContext2(code_.context, name.data(), name.size()),
+                                   LLVMValueAsMetadata(code_.word(2000)), LLVMValueAsMetadata(code_.word(1))};
+        LLVMSetMetadata(branch, LLVMGetMDKindIDInContext(code_.context, "prof", 4),
+                        LLVMMetadataAsValue(code_.context, LLVMMDNodeInContext2(code_.context, parts, 3)));
+    }
+
     void emitControl(uint32_t index, Ref condition) {
         const Instruction& instruction = request_.code[index];
         const Op op = instruction.op;
@@ -165,8 +174,10 @@ private:
             code_.fallInto(construct.other);
         } else if (op == Op::If || op == Op::Break) {
             Block next = code_.newBlock();
-            LLVMBuildCondBr(code_, condition, op == Op::If ? next : exits_[instruction.immediate],
-                            op == Op::If ? construct.other : next);
+            Ref branch = LLVMBuildCondBr(code_, condition, op == Op::If ? next : exits_[instruction.immediate],
+                                         op == Op::If ? construct.other : next);
+            if (op == Op::If && instruction.isLikely())
+                markLikely(branch);
             code_.continueIn(next);
         } else if (op == Op::Else) {
             LLVMBuildBr(code_, exits_[construct.start]);

@@ -197,7 +197,7 @@ auto visitLanewise(Op op, Type operand, Type result, Visitor visit) {
     case Op::Dot8: return visit([](uint16_t a, uint16_t b) { return dotBytes(a, b); });
     case Op::Dot16: return visit([](int32_t a, int32_t b) { return dotHalves(a, b); });
     default:
-        if (op >= Op::FAdd && op <= Op::FLe)
+        if (opTable[static_cast<size_t>(op)].family == Family::Float)
             return wide ? visitFloat<double>(op, visit) : visitFloat<float>(op, visit);
         return wide ? visitInteger<uint64_t>(op, visit) : visitInteger<uint32_t>(op, visit);
     }

@@ -35,6 +35,20 @@ struct Cluster {
     uint32_t last() const { return members[span - 1]; }
 };
 
+/// Within each aligned group of lanes, an offset rises by the stride from one lane to the next.
+struct Progression {
+    uint32_t group;
+    uint32_t stride;
+};
+
+Progression progressionOf(const LanePattern& pattern, uint32_t lanes) {
+    Progression progression{pattern.group, pattern.addends[1] - pattern.addends[0]};
+    for (uint32_t lane = 1; lane < lanes; ++lane)
+        if (pattern.addends[lane] - pattern.addends[lane - 1] != progression.stride)
+            progression.group = std::min(progression.group, 1U << std::countr_zero(lane));
+    return progression;
+}
+
 /// An offset as a value and a constant.
 std::pair<Value, uint32_t> splitOffset(const Function& function, Value offset) {
     const Instruction& sum = function[offset];
@@ -102,7 +116,7 @@ std::vector<Cluster> findClusters(const Function& function, const Shapes& shapes
 /// Emits one cluster, in one of several ways.
 class ClusterEmitter {
 public:
-    ClusterEmitter(const Function& source, Copier& copier, const Cluster& cluster, LanePattern pattern)
+    ClusterEmitter(const Function& source, Copier& copier, const Cluster& cluster, Progression pattern)
         : source_(source), copier_(copier), cluster_(cluster), first_(copier.translated(cluster.members[0])),
           group_(pattern.group), step_(pattern.stride / first_.bytes), base_(first_.operands[0]),
           offset_(first_.operands[1]), mask_(first_.operands[2]), anyMask_(mask_) {
@@ -303,7 +317,7 @@ private:
 
 enum class Way : uint8_t { Unchanged, Broadcast, InRuns, Interleaved, Pairs, LaneByLane };
 
-Way chooseWay(const Function& function, const Cluster& cluster, LanePattern pattern) {
+Way chooseWay(const Function& function, const Cluster& cluster, Progression pattern) {
     const Instruction& first = function.code[cluster.members[0]];
     const bool isLoad = first.op == Op::Load;
     if (pattern.group >= minGroup && pattern.stride % first.bytes == 0) {
@@ -325,7 +339,7 @@ Function coalesceAccesses(const Function& function) {
     const std::vector<Cluster> clusters = findClusters(function, shapes);
     if (clusters.empty())
         return function;
-    const std::vector<LanePattern> patterns = findLanePatterns(function, shapes);
+    const std::vector<LanePattern> patterns = findLanePatterns(function, shapes, Certainty::Proven);
     Builder builder(function.lanes);
     Copier copier(function);
     Pointer spill;
@@ -333,7 +347,7 @@ Function coalesceAccesses(const Function& function) {
     uint32_t laneByLane = 0;
     for (const Cluster& cluster : clusters) {
         const Instruction& first = function.code[cluster.members[0]];
-        const LanePattern pattern = patterns[first.operands[1].id];
+        const Progression pattern = progressionOf(patterns[first.operands[1].id], function.lanes);
         const Way way = chooseWay(function, cluster, pattern);
         if (way == Way::Unchanged || (way == Way::LaneByLane && ++laneByLane > maxLaneByLane))
             continue;

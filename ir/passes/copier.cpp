@@ -5,32 +5,6 @@
 #include "ir/passes/passes.hpp"
 
 namespace extrema::ir {
-namespace {
-
-using CallCopier = FunctionRef<std::vector<Value>(uint32_t call, std::span<const Value> arguments)>;
-
-void copyFunction(const Function& function, bool hasty, CallCopier copyCall) {
-    Copier copier(function, hasty);
-    std::vector<Value> arguments;
-    std::vector<Value> results;
-    for (uint32_t index = 1; index < function.code.size(); ++index) {
-        const Instruction& instruction = function.code[index];
-        if (instruction.op == Op::CallArgument) {
-            arguments.push_back(copier[instruction.operands[0]]);
-        } else if (instruction.op == Op::Call) {
-            results = copyCall(index, arguments);
-            arguments.clear();
-        } else if (instruction.op == Op::CallResult) {
-            if (instruction.immediate >= results.size())
-                throw Error("IR: a call gave too few results");
-            copier.setResult(index, results[instruction.immediate]);
-        } else {
-            copier.copy(index);
-        }
-    }
-}
-
-} // namespace
 
 Copier::Copier(const Function& source, bool hasty) : Copier(source, AnyLanes{}) {
     if (source.lanes != builder_.lanes())
@@ -85,7 +59,6 @@ bool Copier::hasSameOperands(const Instruction& old, const Instruction& copy) co
 }
 
 void Copier::copy(uint32_t index) {
-    EXTREMA_ASSERT(source_.code[index].op != Op::Call && source_.code[index].op != Op::CallResult);
     Instruction instruction = translated(index);
     Value& result = values_[index];
     if (hasty_ && info(instruction.op).kind == Kind::Lanewise && hasSameOperands(source_.code[index], instruction)) {
@@ -103,13 +76,34 @@ void Copier::copy(uint32_t index) {
     case Op::StoreVariable: builder_.storeVariable(variable(instruction.immediate), instruction.operands[0]); break;
     case Op::Block:
     case Op::Loop: begin(index); break;
-    case Op::If: builder_.beginIf(instruction.operands[0]); break;
+    case Op::If: builder_.beginIf(instruction.operands[0], instruction.isLikely()); break;
     case Op::Else: builder_.beginElse(); break;
     case Op::End: builder_.end(); break;
     case Op::Break: builder_.breakIf(label(instruction.immediate), instruction.operands[0]); break;
+    case Op::CallArgument: arguments_.push_back(instruction.operands[0]); break;
+    case Op::Call: copyCall(index); break;
+    case Op::CallResult:
+        if (instruction.immediate >= results_.size())
+            throw Error("IR: a call gave too few results");
+        setResult(index, results_[instruction.immediate]);
+        break;
     case Op::Scratch: instruction.immediate += firstScratchByte_; [[fallthrough]];
     default: result = builder_.emitChecked(instruction);
     }
+}
+
+void Copier::copyCall(uint32_t index) {
+    replaceCall(index, [&](const Callee& callee, std::span<const Value> arguments) {
+        std::vector<Type> types(callee.resultCount, Type::I32);
+        for (uint32_t at = index + 1; at < source_.code.size() && source_.code[at].op == Op::CallResult; ++at)
+            types[source_.code[at].immediate] = source_.code[at].type;
+        return builder_.call(callee, arguments, types);
+    });
+}
+
+void Copier::replaceCall(uint32_t index, CallHandler handler) {
+    results_ = handler(source_.callees[source_.code[index].immediate], arguments_);
+    arguments_.clear();
 }
 
 void inlineFunction(const Function& function, CallHandler handler) {
@@ -117,20 +111,16 @@ void inlineFunction(const Function& function, CallHandler handler) {
 }
 
 void inlineFunction(const Function& function, CallHandler handler, Effort effort) {
-    copyFunction(function, effort == Effort::Quick, [&](uint32_t call, std::span<const Value> arguments) {
-        return handler(function.callees[function.code[call].immediate], arguments);
-    });
+    Copier copier(function, effort == Effort::Quick);
+    for (uint32_t index = 1; index < function.code.size(); ++index)
+        function.code[index].op == Op::Call ? copier.replaceCall(index, handler) : copier.copy(index);
 }
 
 Function rebuild(const Function& function) {
     Builder builder(function.lanes);
-    copyFunction(function, false, [&](uint32_t call, std::span<const Value> arguments) {
-        const Callee& callee = function.callees[function.code[call].immediate];
-        std::vector<Type> types(callee.resultCount, Type::I32);
-        for (uint32_t at = call + 1; at < function.code.size() && function.code[at].op == Op::CallResult; ++at)
-            types[function.code[at].immediate] = function.code[at].type;
-        return builder.call(callee, arguments, types);
-    });
+    Copier copier(function);
+    for (uint32_t index = 1; index < function.code.size(); ++index)
+        copier.copy(index);
     return builder.finish();
 }
 

@@ -17,8 +17,11 @@ public:
     struct AnyLanes {};
     Copier(const Function& source, AnyLanes);
 
-    /// Any instruction but a Call and its parts.
+    /// An instruction may be copied again, and then later ones use the newest copy.
     void copy(uint32_t index);
+
+    /// In place of copying a Call, whose arguments have been copied.
+    void replaceCall(uint32_t index, CallHandler handler);
 
     /// For a CallResult.
     void setResult(uint32_t index, Value result);
@@ -35,12 +38,15 @@ public:
     const Structure& structure() const { return structure_; }
 
 private:
+    void copyCall(uint32_t index);
     bool hasSameOperands(const Instruction& old, const Instruction& copy) const;
 
     const Function& source_;
     Builder& builder_;
     Structure structure_;
     std::vector<Value> values_;
+    std::vector<Value> arguments_;
+    std::vector<Value> results_;
     uint32_t firstVariable_;
     uint64_t firstScratchByte_;
     bool hasty_ = false;

@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "base/assert.hpp"
+#include "ir/passes/bounds.hpp"
 #include "ir/passes/copier.hpp"
 #include "ir/passes/passes.hpp"
 #include "ir/passes/shape.hpp"
@@ -29,8 +30,9 @@ struct Frame {
 class Lowering {
 public:
     Lowering(const Function& source, CallLowering lowerCall, Effort effort)
-        : source_(source), lowerCall_(lowerCall), builder_(source.lanes), copier_(source, effort == Effort::Quick),
-          structure_(copier_.structure()), shapes_(findShapes(source, structure_)), firstLanes_(source.code.size()),
+        : source_(source), lowerCall_(lowerCall), effort_(effort), builder_(source.lanes),
+          copier_(source, effort == Effort::Quick), structure_(copier_.structure()),
+          shapes_(findShapes(source, structure_)), firstLanes_(source.code.size()),
           active_(builder_.addUninitializedVariable(Type::Bool)) {}
 
     Function run() {
@@ -192,23 +194,37 @@ private:
     Value lowerAccess(uint32_t index) {
         const Instruction& old = source_.code[index];
         Instruction access = copier_.translated(index);
-        const Mask mask(access.operands[2]);
-        const bool isLoad = access.op == Op::Load;
-        const Mask lanes = isLoad && access.memory == Memory::Constant ? mask : mask & active();
-        const bool uniformBase = shapes_.isUniform(old.operands[0]) && access.op != Op::Atomic;
+        const bool loads = isLoad(old.op);
+        const auto amongActive = [&](Mask mask) {
+            return loads && old.memory == Memory::Constant ? mask : mask & active();
+        };
+        const bool uniformBase = shapes_.isUniform(old.operands[0]) && old.op != Op::Atomic;
         const int32_t stride = shapes_.strides[old.operands[1].id];
-        if (uniformBase && stride == 0 && shapes_.isUniform(old.operands[3])) {
-            if (shapes_.isUniform(old.operands[2]))
+        bool uniformMask = shapes_.isUniform(old.operands[2]);
+        uint32_t displacement = 0;
+        if (info(old.op).family == Family::Bounded) {
+            if (effort_ == Effort::Full && uniformBase && stride != 0 && shapes_.isUniform(old.size())) {
+                access.operands[2] = amongActive(Mask(access.operands[2])).value;
+                return builder_.emit(access); // For widenAccesses.
+            }
+            uniformMask = uniformMask && shapes_.isUniform(old.size());
+            displacement = static_cast<uint32_t>(old.immediate);
+            access = withBoundsCheck(access);
+        }
+        const Mask mask(access.operands[2]);
+        const Mask lanes = amongActive(mask);
+        if (uniformBase && stride == 0 && (loads || shapes_.isUniform(old.operands[3]))) {
+            if (uniformMask)
                 return builder_.emit(access);
             access.operands[2] = (!none(lanes)).value;
             const Value result = builder_.emit(access);
-            return isLoad ? builder_.emit(Op::Select, mask.value, result, builder_.constant(access.type, 0)) : result;
+            return loads ? builder_.emit(Op::Select, mask.value, result, builder_.constant(access.type, 0)) : result;
         }
         access.operands[2] = lanes.value;
         if (uniformBase && stride == access.bytes) {
-            access.op = isLoad ? Op::LoadRun : Op::StoreRun;
-            access.operands[1] = firstLane(old.operands[1]);
-            access.operands[3] = isLoad ? builder_.constant(access.type, 0) : access.operands[3];
+            access.op = loads ? Op::LoadRun : Op::StoreRun;
+            access.operands[1] = (UInt(firstLane(old.operands[1])) + displacement).value;
+            access.operands[3] = loads ? builder_.constant(access.type, 0) : access.operands[3];
             access.immediate = source_.lanes << 8;
         }
         return builder_.emit(access);
@@ -257,9 +273,9 @@ private:
         const Op op = old.op;
         if (op == Op::Active)
             copier_[{index}] = active().value;
-        else if (op == Op::Load || op == Op::Store || op == Op::Atomic)
+        else if (isAccess(op) && op != Op::LoadRun && op != Op::StoreRun)
             copier_[{index}] = lowerAccess(index);
-        else if (op >= Op::CallArgument && op <= Op::CallResult)
+        else if (info(op).family == Family::Call)
             lowerCallPart(index);
         else if (op == Op::StoreVariable && shapes_.masked[index])
             lowerStoreVariable(index);
@@ -278,6 +294,7 @@ private:
 
     const Function& source_;
     CallLowering lowerCall_;
+    Effort effort_;
     Builder builder_;
     Copier copier_;
     const Structure& structure_;

@@ -7,8 +7,8 @@ namespace extrema::ir {
 namespace {
 
 bool canHoist(const Instruction& instruction) {
-    const bool load = instruction.op == Op::Load || instruction.op == Op::LoadRun;
-    return info(instruction.op).kind <= Kind::CrossLane || (load && instruction.memory == Memory::Constant);
+    return info(instruction.op).kind <= Kind::CrossLane ||
+           (isLoad(instruction.op) && instruction.memory == Memory::Constant);
 }
 
 } // namespace

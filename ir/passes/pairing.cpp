@@ -22,6 +22,7 @@ bool canPair(const Function& function, const Structure& structure, const Shapes&
     case Op::CallHost:
     case Op::Compress: return false;
     case Op::ReadLane: return shapes.isUniform(instruction.operands[0]);
+    case Op::Array: return false;
     case Op::Load:
     case Op::Store: return function[instruction.operands[0]].op != Op::Scratch; // It would become a gather.
     case Op::LoadRun:
@@ -34,8 +35,7 @@ bool isPlainArithmetic(const Function& function, const Structure& structure, con
     uint32_t arithmetic = 0;
     for (uint32_t index = loop + 1; index < structure.end(loop); ++index) {
         const Instruction& each = function.code[index];
-        const bool isAccess = each.op == Op::Load || each.op == Op::Store;
-        if (each.op == Op::Loop || each.op == Op::Call || (isAccess && !shapes.isUniform(each.operands[1])))
+        if (each.op == Op::Loop || each.op == Op::Call || (isAccess(each.op) && !shapes.isUniform(each.operands[1])))
             return false;
         arithmetic +=
             info(each.op).kind == Kind::Lanewise && each.op != Op::Bitcast && !shapes.isUniform({index}) ? 1 : 0;
@@ -128,6 +128,7 @@ private:
         case Op::LoadRun:
         case Op::StoreRun: result = pairRun(instruction); break;
         case Op::Load:
+        case Op::LoadWithin:
             // Constant memory would be read in inactive lanes too.
             if (mayBeStale_[index])
                 instruction.memory = std::min(instruction.memory, Memory::Invariant);

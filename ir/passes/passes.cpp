@@ -30,7 +30,7 @@ bool isFullyLowered(const Lowered& lowered) {
             if ((info(each.op).kind == Kind::Control || mustBeUniform(each.op, i)) &&
                 lowered.uniform[each.operands[i].id] == 0)
                 return false;
-        return each.op != Op::Call && each.op != Op::Active;
+        return each.op != Op::Call && each.op != Op::Active && !isUpperLevel(each.op);
     });
 }
 
@@ -59,10 +59,28 @@ Lowered withShapes(Function function) {
 }
 
 Lowered lower(const Function& function, CallLowering lowerCall, Effort effort) {
-    Function current = checked("lowering divergence", lowerDivergence(function, lowerCall, effort));
-    current = checked("removing dead code", removeDeadCode(current));
-    if (effort == Effort::Full)
-        current = checked("removing dead code", removeDeadCode(checked("coalescing", coalesceAccesses(current))));
+    const Function* input = &function;
+    Function current;
+    const auto keep = [&](const char* pass, Function result) {
+        current = checked("removing dead code", removeDeadCode(checked(pass, std::move(result))));
+        input = &current;
+    };
+    const auto has = [&](Family family) {
+        return std::ranges::any_of(input->code,
+                                   [&](const Instruction& each) { return info(each.op).family == family; });
+    };
+    const bool isFull = effort == Effort::Full;
+    if (isFull && (has(Family::Array) || has(Family::Bounded)))
+        keep("unrolling", unrollLoops(*input));
+    if (has(Family::Array))
+        keep("promoting arrays", promoteArrays(*input, effort));
+    if (isFull && has(Family::Bounded))
+        keep("scalarizing", scalarize(*input));
+    keep("lowering divergence", lowerDivergence(*input, lowerCall, effort));
+    if (isFull && has(Family::Bounded))
+        keep("widening", widenAccesses(checked("hoisting", hoistInvariants(current))));
+    if (isFull)
+        keep("coalescing", coalesceAccesses(current));
     return withShapes(checked("hoisting", hoistInvariants(current)));
 }
 

@@ -34,8 +34,21 @@ Function rebuild(const Function& function);
 
 Function removeDeadCode(const Function& function);
 
+/// Unrolls the loops of a constant count whose counters index arrays or memory.
+Function unrollLoops(const Function& function);
+
+/// Turns each array into variables, or gives it scratch memory.
+Function promoteArrays(const Function& function, Effort effort);
+
+/// Computes once, for all lanes, each word that differs between them only by constants.
+Function scalarize(const Function& function);
+
 /// Masks divergent control flow, and turns accesses of consecutive elements into runs.
 Function lowerDivergence(const Function& function, CallLowering lowerCall, Effort effort);
+
+/// Lowers the bounded accesses that are left, where it can to whole registers behind one check. For a function with
+/// uniform branches.
+Function widenAccesses(const Function& function);
 
 /// Turns gathers and scatters into wider accesses. For a function with uniform branches, and with full effort alone.
 Function coalesceAccesses(const Function& function);

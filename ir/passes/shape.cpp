@@ -83,6 +83,7 @@ private:
         case Op::Call: lastCallIsUniform_ = !uniformCalls_.empty() && uniformCalls_[instruction.immediate]; return 0;
         case Op::CallResult: return lastCallIsUniform_ ? 0 : varying;
         case Op::Active:
+        case Op::Array:
         case Op::BitsToMask:
         case Op::Compress:
         case Op::LoadRun:

@@ -1,6 +1,7 @@
 #include "shader/memory/access.hpp"
 
 #include "base/assert.hpp"
+#include "shader/memory/array.hpp"
 #include "shader/memory/bounds.hpp"
 #include "shader/memory/descriptor.hpp"
 #include "shader/memory/interface.hpp"
@@ -50,94 +51,46 @@ bool isStoredAsBits(const Type& component) {
     return !component.is(Kind::Float) || component.width == 16;
 }
 
-/// The lanes in which the `bytes` at `total` lie within a Bounded pointer's range.
-ir::Mask isInside(Context& context, const Pointer& pointer, ir::UInt total, uint32_t bytes) {
-    const std::optional<uint64_t> known = context.constantBits(total.value);
-    if (!known)
-        return context.ranges.isBelow(total, max(pointer.size, bytes - 1) - (bytes - 1), !pointer.isShared);
-    return *known + bytes <= 1U << 31 ? static_cast<uint32_t>(*known + bytes) <= pointer.size : ir::Mask(false);
+/// Emits the access of each component of a piece: a store of `values`, or a load into them.
+void accessPiece(Context& context, const Pointer& pointer, const Piece& piece, Values values, ir::Mask writers) {
+    const bool stores = writers.present();
+    const bool asBits = isStoredAsBits(piece.component);
+    const ir::Type type = asBits ? bitsType(piece.component) : piece.component.irType();
+    const bool isBounded = pointer.space == Space::Bounded;
+    const Location at = isBounded && !reportsBounds()
+                            ? Location{pointer.base, pointer.totalOffset(piece.offset), true}
+                            : locate(context, pointer, piece.offset, piece.bytes(), stores ? "store" : "load");
+    ir::Access access{memoryOf(pointer, piece), isBounded ? ir::Mask(true) : at.mask, piece.narrowBytes()};
+    if (stores) {
+        access.memory = access.memory == ir::Memory::Coherent ? access.memory : ir::Memory::Mutable;
+        access.mask = access.mask & writers;
+    }
+    for (uint32_t index = 0; index < piece.count; ++index) {
+        ir::Value value;
+        if (stores) {
+            require(context.builder.typeOf(values[index]) == piece.component.irType(), "a value has the wrong type");
+            value = asBits ? toBits(piece.component, values[index]) : values[index];
+        }
+        // As on GPUs, a vector that runs off the end of a buffer keeps the components that are inside it.
+        const uint32_t distance = index * piece.stride;
+        const uint32_t displacement = distance <= ir::maxDisplacement ? distance : 0;
+        value = isBounded ? ir::emitAccessWithin(type, at.base, pointer.size, at.offset + (distance - displacement),
+                                                 displacement, value, access)
+                          : ir::emitAccess(stores ? ir::Op::Store : ir::Op::Load, type, at.base, at.offset + distance,
+                                           value, access);
+        if (!stores)
+            values[index] = asBits ? fromBits(piece.component, value) : value;
+    }
 }
 
-/// As on GPUs, a vector that runs off the end of a buffer keeps the components that are inside it.
-ir::Mask componentMask(Context& context, const Pointer& pointer, const Piece& piece, const Location& at,
-                       uint32_t index) {
-    if (pointer.space != Space::Bounded || pointer.isShared || index + 1 == piece.count)
-        return at.mask;
-    return isInside(context, pointer, at.offset, index * piece.stride + piece.component.size);
-}
-
-void loadFromMemory(Context& context, const Pointer& pointer, Values result) {
+/// `writers` is absent for a load.
+void accessMemory(Context& context, const Pointer& pointer, Values values, ir::Mask writers) {
     uint32_t next = 0;
     forEachPiece(*pointer.type, pointer.matrix, 0, false, [&](const Piece& piece) {
-        const Location at = locate(context, pointer, piece.offset, piece.bytes(), "load");
-        const bool asBits = isStoredAsBits(piece.component);
-        const ir::Type type = asBits ? bitsType(piece.component) : piece.component.irType();
-        for (uint32_t index = 0; index < piece.count; ++index) {
-            const ir::Value value = ir::emitAccess(
-                ir::Op::Load, type, at.base, at.offset + index * piece.stride, {},
-                {memoryOf(pointer, piece), componentMask(context, pointer, piece, at, index), piece.narrowBytes()});
-            result[next++] = asBits ? fromBits(piece.component, value) : value;
-        }
+        accessPiece(context, pointer, piece, values.slice(next, piece.count), writers);
+        next += piece.count;
     });
 }
-
-void storeToMemory(Context& context, const Pointer& pointer, Values values) {
-    const ir::Mask writers = beginWrite(context, pointer);
-    uint32_t next = 0;
-    forEachPiece(*pointer.type, pointer.matrix, 0, false, [&](const Piece& piece) {
-        const Location at = locate(context, pointer, piece.offset, piece.bytes(), "store");
-        const bool coherent = memoryOf(pointer, piece) == ir::Memory::Coherent;
-        for (uint32_t index = 0; index < piece.count; ++index) {
-            const ir::Access access{coherent ? ir::Memory::Coherent : ir::Memory::Mutable,
-                                    componentMask(context, pointer, piece, at, index) & writers, piece.narrowBytes()};
-            const ir::Value value = values[next++];
-            require(context.builder.typeOf(value) == piece.component.irType(), "a value has the wrong type");
-            const ir::Value stored = isStoredAsBits(piece.component) ? toBits(piece.component, value) : value;
-            ir::emitAccess(ir::Op::Store, ir::Type::Void, at.base, at.offset + index * piece.stride, stored, access);
-        }
-    });
-}
-
-/// The scalars that a pointer into Scratch or a Table covers.
-class PrivateRange {
-public:
-    PrivateRange(Context& context, const Pointer& pointer) : isTable_(pointer.space == Space::Table) {
-        const Variable& variable = *pointer.variable;
-        EXTREMA_ASSERT(isTable_ || variable.scratch.present());
-        const ir::UInt first = pointer.totalOffset();
-        mask_ = context.ranges.isBelow(first, variable.type->scalars - pointer.type->scalars + 1, isTable_);
-        stride_ = variable.scalarBytes() * (isTable_ ? 1 : context.interface.lanes);
-        base_ = isTable_ ? ir::advance(context.tables, variable.offset) : variable.scratch;
-        start_ = first * stride_;
-    }
-
-    ir::Value load(uint32_t scalar, ir::Type type) const {
-        const ir::Type stored = type == ir::Type::Bool ? ir::Type::I32 : type;
-        const ir::Value value = ir::emitAccess(ir::Op::Load, stored, base_, offset(scalar, type), {},
-                                               {isTable_ ? ir::Memory::Constant : ir::Memory::Mutable, mask_});
-        return type == ir::Type::Bool ? (ir::UInt(value) != 0U).value : value;
-    }
-
-    void store(uint32_t scalar, ir::Type type, ir::Value value) const {
-        require(ir::Builder::current().typeOf(value) == type, "a value has the wrong type");
-        if (type == ir::Type::Bool)
-            value = select(ir::Mask(value), ir::UInt(1U), 0U).value;
-        ir::emitAccess(ir::Op::Store, ir::Type::Void, base_, offset(scalar, type), value, {.mask = mask_});
-    }
-
-private:
-    ir::UInt offset(uint32_t scalar, ir::Type type) const {
-        const uint32_t bytes = type == ir::Type::I64 || type == ir::Type::F64 ? 8 : 4;
-        const ir::UInt own = isTable_ ? start_ : start_ + ir::laneIndex() * bytes;
-        return own + scalar * stride_;
-    }
-
-    bool isTable_;
-    uint32_t stride_ = 0;
-    ir::Pointer base_;
-    ir::UInt start_;
-    ir::Mask mask_;
-};
 
 Cell& cellOf(const Pointer& pointer, uint32_t scalar) {
     require(scalar < pointer.variable->cells.size(), "a value does not fit its variable");
@@ -192,19 +145,11 @@ void loadInto(Context& context, const Pointer& pointer, Values result) {
                                                      : loadInterface(context, pointer, scalar);
             });
         break;
-    case Space::Scratch:
-    case Space::Table: {
-        const PrivateRange range(context, pointer);
-        uint32_t next = 0;
-        pointer.type->forEachScalar([&](ir::Type type) {
-            result[next] = range.load(next, type);
-            ++next;
-        });
-        break;
-    }
+    case Space::Array:
+    case Space::Table: loadElements(context, pointer, result); break;
     case Space::Descriptor: loadOpaque(context, pointer, result); break;
     case Space::Bounded:
-    case Space::Device: loadFromMemory(context, pointer, result); break;
+    case Space::Device: accessMemory(context, pointer, result, {}); break;
     }
 }
 
@@ -242,17 +187,10 @@ void store(Context& context, const Pointer& pointer, Values values) {
     case Space::Cells: return storeToCells(context, pointer, values);
     case Space::Interface: return storeToInterface(context, pointer, values);
     case Space::Table: return; // It holds the value already.
-    case Space::Scratch: {
-        const PrivateRange range(context, pointer);
-        uint32_t next = 0;
-        return pointer.type->forEachScalar([&](ir::Type type) {
-            range.store(next, type, values[next]);
-            ++next;
-        });
-    }
+    case Space::Array: return storeElements(context, pointer, values);
     case Space::Descriptor: refuse("a descriptor cannot be written");
     case Space::Bounded:
-    case Space::Device: return storeToMemory(context, pointer, values);
+    case Space::Device: return accessMemory(context, pointer, values, beginWrite(context, pointer));
     }
 }
 
@@ -274,7 +212,7 @@ Location locate(Context& context, const Pointer& pointer, uint32_t offset, uint3
     if (pointer.space == Space::Device)
         return locateDeviceAddress(context, pointer, offset, bytes, access);
     const ir::UInt total = pointer.totalOffset(offset);
-    const ir::Mask inside = isInside(context, pointer, total, bytes);
+    const ir::Mask inside = ir::fitsWithin(total, bytes, pointer.size);
     if (!pointer.isTexel)
         reportIfOutside(context, inside, pointer.variable, access, "offset", total.value);
     return {pointer.base, total, inside};

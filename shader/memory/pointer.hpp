@@ -10,7 +10,7 @@ struct Variable;
 enum class Space : uint8_t {
     // In these, offsets count the variable's scalars.
     Cells,      ///< IR variables. A dynamic index chooses among them.
-    Scratch,    ///< Private memory, interleaved by lane.
+    Array,      ///< An array of the IR.
     Table,      ///< A constant array that the shader carries.
     Interface,  ///< Inputs and outputs.
     Descriptor, ///< Offsets count descriptors.

@@ -1,10 +1,10 @@
 #include "shader/memory/variable.hpp"
 
 #include <algorithm>
-#include <cstring>
 #include <utility>
 
 #include "shader/memory/access.hpp"
+#include "shader/memory/array.hpp"
 #include "shader/memory/built_in.hpp"
 #include "shader/memory/descriptor.hpp"
 #include "shader/memory/interface.hpp"
@@ -33,20 +33,10 @@ bool placeInTable(Context& context, Variable& variable, uint32_t constant) {
     if (constant == 0 || !context.module.isConstant(constant) || !context.isDefined(constant))
         return false;
     const Values values = context.values(constant);
-    const auto isConstant = [&](ir::Value value) { return context.constantBits(value).has_value(); };
-    context.charge(values.size());
-    if (values.size() != variable.type->scalars || !std::all_of(values.begin(), values.end(), isConstant))
-        return false;
-    std::vector<uint64_t>& tables = context.translation.tables;
-    variable.offset = static_cast<uint32_t>(tables.size() * 8);
-    tables.resize(tables.size() + divideRoundingUp(values.size() * variable.scalarBytes(), 8));
-    auto* bytes = reinterpret_cast<std::byte*>(tables.data()) + variable.offset;
-    for (const ir::Value value : values) {
-        const uint64_t bits = *context.constantBits(value);
-        std::memcpy(bytes, &bits, variable.scalarBytes());
-        bytes += variable.scalarBytes();
-    }
-    return true;
+    const std::optional<uint32_t> offset =
+        values.size() == variable.type->scalars ? addTable(context, values, variable.scalarBytes()) : std::nullopt;
+    variable.offset = offset.value_or(0);
+    return offset.has_value();
 }
 
 Space placePrivate(Context& context, Variable& variable, Instruction declaration) {
@@ -54,22 +44,16 @@ Space placePrivate(Context& context, Variable& variable, Instruction declaration
     const bool isIndexed = context.module.usage(variable.id).dynamicallyIndexed;
     if (isIndexed && scalars > 4 && placeInTable(context, variable, onlyValueOf(context, declaration)))
         return Space::Table;
-    if (isIndexed && scalars > maxScalarsToChooseAmong)
-        return Space::Scratch;
+    if (isIndexed && scalars > maxScalarsToChooseAmong) {
+        variable.array = declareArray(context, variable);
+        return Space::Array;
+    }
     variable.cells = context.allocateCells(*variable.type);
     // The one store to a Private variable may be inlined more than once.
     variable.writtenOnce = variable.storageClass == spv::StorageClassFunction && onlyValueOf(context, declaration) != 0;
     for (Cell& cell : variable.cells)
         cell.writtenOnce = variable.writtenOnce;
     return Space::Cells;
-}
-
-void allocateScratch(Context& context, Variable& variable) {
-    if (variable.type->scalars > limits::privateScalars - context.privateScalars)
-        refuse("dynamically indexed variables are over the limit of %u scalars", limits::privateScalars);
-    context.privateScalars += variable.type->scalars;
-    const uint32_t bytes = variable.type->scalars * variable.scalarBytes() * context.interface.lanes;
-    variable.scratch = ir::Pointer(context.builder.allocateScratch(bytes));
 }
 
 /// Blocks of explicit layout all start at zero, and so alias each other. A module has only those, or none.
@@ -172,9 +156,7 @@ void prepare(Context& context, Pointer& pointer) {
         return;
     Variable& variable = *pointer.variable;
     const bool first = !std::exchange(variable.prepared, true);
-    if (pointer.space == Space::Scratch && first) {
-        allocateScratch(context, variable);
-    } else if (pointer.space == Space::Interface && first) {
+    if (pointer.space == Space::Interface && first) {
         mapInterfaceVariable(context, variable);
     } else if (pointer.space == Space::Descriptor) {
         enterBuffer(context, pointer);

@@ -16,11 +16,11 @@ struct Variable {
     bool writtenOnce = false;
 
     std::span<Cell> cells;
-    ir::Pointer scratch;
+    ir::Value array;
     uint32_t offset = 0; ///< In the tables, or in shared memory.
     std::span<const InterfaceScalar> interface;
 
-    /// What each scalar takes in Scratch, for each lane, or in a Table.
+    /// What each scalar takes in an Array or a Table.
     uint32_t scalarBytes() const { return type->hasWideScalars ? 8 : 4; }
 };
 

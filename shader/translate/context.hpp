@@ -8,7 +8,7 @@
 #include "shader/shader.hpp"
 #include "shader/spirv/module.hpp"
 #include "shader/spirv/type.hpp"
-#include "shader/translate/ranges.hpp"
+#include "shader/translate/flow.hpp"
 
 namespace extrema::shader {
 
@@ -70,12 +70,11 @@ public:
     Module module;
     ir::Builder builder;
     Flow flow;
-    Ranges ranges{builder, flow};
 
     ir::Pointer resources;
     ir::Pointer sharedMemory;
     ir::Pointer tables;
-    uint32_t privateScalars = 0;
+    ir::Pointer matrixScratch;    ///< Absent until a product of cooperative matrices needs it.
     bool hasSharedBlocks = false; ///< Whether shared memory has an explicit layout.
 
     /// By width, 32 and 64 bits: whether products and sums may fuse where no decoration decides.

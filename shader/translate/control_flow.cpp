@@ -244,7 +244,6 @@ private:
         }
         if (states_[leaving].role == Role::Exit || states_[leaving].role == Role::Case) {
             leave(leaving, condition);
-            context_.ranges.assume(!condition);
             return follow(staying, last);
         }
         // Such as a loop header that chooses between two parts of the body.
@@ -289,7 +288,6 @@ private:
             return emitSequence(follow(ifTrue, merge), merge);
         setPhis(header, ifFalse);
         flow_.beginIf(condition);
-        context_.ranges.assume(condition);
         emitSequence(follow(ifTrue, merge), merge);
         if (ifFalse != merge)
             flow_.beginElse();

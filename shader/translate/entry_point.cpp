@@ -178,6 +178,8 @@ void translateEntryPoint(Context& context) {
     translateEntryFunction(context, function);
     context.current = {};
     context.translation.body = context.builder.finish();
+    if (ir::arrayBytesPerLane(context.translation.body) > limits::arrayBytes)
+        refuse("dynamically indexed variables are over the limit of %u bytes", limits::arrayBytes);
     markIncompleteQuads(context.translation.body);
     const std::vector<ir::Instruction>& code = context.translation.body.code;
     context.interface.isLong = code.size() > 600 || std::ranges::count(code, ir::Op::Loop, &ir::Instruction::op) != 0;

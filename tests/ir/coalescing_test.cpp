@@ -5,16 +5,16 @@
 #include <cstring>
 #include <random>
 
-#include "base/os/memory.hpp"
 #include "ir/passes/passes.hpp"
 #include "ir/program.hpp"
 #include "ir/typed.hpp"
+#include "tests/ir/guarded.hpp"
 
 using namespace extrema::ir;
 
 namespace {
 
-constexpr uint32_t memoryWords = 4096;
+constexpr uint32_t memoryWords = Guarded::bytes / 4;
 
 /// Lane l accesses the words `elements` from first + l / group * pitch + l % group * step, those that are in range.
 struct Accesses {
@@ -50,18 +50,6 @@ void emitAccesses(const Accesses& accesses, bool stores) {
         stores ? store(memory, index * 4U + element * 4, values[element], access(element))
                : storeRun(arguments(), slot(element), values[element]);
 }
-
-/// Words between two pages that no one may touch.
-class Guarded {
-public:
-    Guarded() { REQUIRE(extrema::os::commitPages(words(), size_t{4} * memoryWords)); }
-
-    uint32_t* words() const { return reinterpret_cast<uint32_t*>(pages_.data() + size / 3); }
-
-private:
-    static constexpr size_t size = size_t{3} << 16;
-    extrema::os::Pages pages_ = extrema::os::Pages::reserve(size);
-};
 
 void checkAccesses(const Accesses& accesses, bool stores, std::mt19937& random) {
     const Program program("accesses", [&] { emitAccesses(accesses, stores); },

@@ -73,7 +73,7 @@ void Generator::emitShuffleAvx2(const Instruction& instruction) {
 
 bool Generator::emitAvx2(const Instruction& instruction) {
     const Value a = instruction.operands[0];
-    if (instruction.op >= Op::Eq && instruction.op <= Op::LeU) {
+    if (info(instruction.op).family == Family::Compare) {
         emitComparisonAvx2(instruction);
     } else if (instruction.op == Op::Shuffle) {
         emitShuffleAvx2(instruction);

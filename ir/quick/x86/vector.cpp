@@ -73,8 +73,9 @@ void Generator::emitPlain(const Instruction& instruction, Opcode opcode, int imm
     const Value b = instruction.operands[1];
     const Register second = b || constant != 0 ? places_.vector(a) : noRegister;
     // Instructions on bytes and halves cannot broadcast.
-    const Operand last = constant != 0 ? places_.broadcastFromPool(constant)
-                                       : places_.vectorOperand(b ? b : a, instruction.op < Op::Add16);
+    const Operand last = constant != 0
+                             ? places_.broadcastFromPool(constant)
+                             : places_.vectorOperand(b ? b : a, info(instruction.op).family != Family::Packed);
     const bool givesMask = instruction.type == Type::Bool && encoder_.hasAvx512();
     encoder_.lanes(opcode, places_.define(givesMask ? File::Mask : File::Vector), second, last, immediate);
 }
