@@ -179,6 +179,8 @@ void enableShaderExtensions(Features& f) {
     f.shaderImageFloat32AtomicMinMax = VK_TRUE;
     // VK_EXT_shader_image_atomic_int64
     f.shaderImageInt64Atomics = VK_TRUE;
+    // VK_KHR_cooperative_matrix
+    f.cooperativeMatrix = VK_TRUE;
     // VK_EXT_shader_replicated_composites
     f.shaderReplicatedComposites = VK_TRUE;
     // VK_KHR_shader_maximal_reconvergence

@@ -207,6 +207,7 @@ void setShaderLimits(Properties& p, VkPhysicalDeviceLimits& l) {
                                     VK_SUBGROUP_FEATURE_CLUSTERED_BIT | VK_SUBGROUP_FEATURE_QUAD_BIT |
                                     VK_SUBGROUP_FEATURE_ROTATE_BIT | VK_SUBGROUP_FEATURE_ROTATE_CLUSTERED_BIT;
     p.subgroupQuadOperationsInAllStages = VK_TRUE;
+    p.cooperativeMatrixSupportedStages = VK_SHADER_STAGE_COMPUTE_BIT;
 
     p.denormBehaviorIndependence = p.roundingModeIndependence = VK_SHADER_FLOAT_CONTROLS_INDEPENDENCE_ALL;
     p.shaderSignedZeroInfNanPreserveFloat16 = p.shaderSignedZeroInfNanPreserveFloat32 = VK_TRUE;

@@ -60,6 +60,7 @@ constexpr ExtensionFeatures extensionFeatures[] = {
     {"VK_EXT_ycbcr_image_arrays", VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_YCBCR_IMAGE_ARRAYS_FEATURES_EXT},
     {"VK_EXT_zero_initialize_device_memory", structureType(621, 0)},
     {"VK_KHR_compute_shader_derivatives", structureType(202, 0)},
+    {"VK_KHR_cooperative_matrix", structureType(507, 0)},
     {"VK_KHR_maintenance7", structureType(563, 0)},
     {"VK_KHR_maintenance8", structureType(575, 0)},
     {"VK_KHR_maintenance9", structureType(585, 0)},

@@ -150,6 +150,8 @@ bool translateArithmetic(Context& context, Instruction instruction) {
     case spv::OpFMod:
     case spv::OpVectorTimesScalar:
     case spv::OpMatrixTimesScalar: {
+        if (opcode == spv::OpMatrixTimesScalar && context.type(instruction[1]).component().is(Type::Kind::Int))
+            return map([](const Components& in) { return (in.integer(0) * in.integer(1)).value; });
         const Contraction contraction(context, instruction);
         return map(
             [&](const Components& in) { return floatOperation(opcode, contraction, in.real(0), in.real(1)).value; });

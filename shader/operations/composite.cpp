@@ -82,6 +82,8 @@ void selectComponents(Context& context, Instruction instruction) {
 } // namespace
 
 void constructComposite(Context& context, Instruction instruction) {
+    if (context.type(instruction[1]).is(Type::Kind::Cooperative))
+        return replicateComposite(context, instruction);
     const Values result = context.allocate(context.type(instruction[1]).scalars);
     uint32_t filled = 0;
     for (uint32_t word = 3; word < instruction.size(); ++word) {

@@ -57,7 +57,7 @@ void translateInstruction(Context& context, Instruction instruction) {
     // The commonest families come first.
     for (const auto translate : {translateMemoryAccess, translateComposite, translateArithmetic, translateMiscellaneous,
                                  translateLinearAlgebra, translateImage, translateSynchronization, translateDerivative,
-                                 translateExtendedInteger, translateSubgroup})
+                                 translateExtendedInteger, translateSubgroup, translateCooperativeMatrix})
         if (translate(context, instruction))
             return;
     refuse("it is not supported, or not allowed inside a function");

@@ -78,16 +78,13 @@ void translateTwoResults(Context& context, Instruction instruction) {
     context.defineResult(instruction, result);
 }
 
-/// The components of a dot product's operand, extended to `type`. A scalar packs four bytes.
+/// The components of a dot product's operand, extended to `type`.
 Values dotOperand(Context& context, uint32_t id, bool isSigned, ir::Type type) {
     const Values given = context.values(id);
-    const bool packed = given.size() == 1;
-    const Values result = context.allocate(packed ? 4 : given.size());
-    for (uint32_t index = 0; index < result.size(); ++index) {
-        const ir::Value part = packed ? ((Integer(given[0]) >> uint64_t{index} * 8) & 0xff).value : given[index];
-        const uint32_t width = packed ? 8 : context.typeOf(id).width;
-        result[index] = resize(isSigned ? signedValue(part, width) : part, type, isSigned);
-    }
+    const Values result = context.allocate(given.size());
+    for (uint32_t index = 0; index < result.size(); ++index)
+        result[index] =
+            resize(isSigned ? signedValue(given[index], context.typeOf(id).width) : given[index], type, isSigned);
     return result;
 }
 
@@ -107,17 +104,48 @@ Integer addSaturating(Integer a, Integer b, uint32_t width, bool isSigned) {
     return choose(overflows, a.with(Op::ShrS, a.constant(width - 1)) ^ top, sum);
 }
 
+/// An operand of four bytes, as one word.
+std::optional<ir::UInt> packedBytes(Context& context, uint32_t id) {
+    const Values given = context.values(id);
+    if (context.typeOf(id).width * given.size() != 32 || given.size() == 2)
+        return std::nullopt;
+    ir::UInt word = 0U;
+    for (uint32_t index = 0; index < given.size(); ++index)
+        word = word | ir::UInt(given[index]) << index * 8;
+    return word;
+}
+
+/// The even or the odd bytes of a word, each extended to 16 bits.
+ir::UInt widenBytes(ir::UInt word, uint32_t odd, bool isSigned) {
+    if (isSigned)
+        return ir::UInt::apply(Op::Dot8, 0x00010001U << 8 * odd, word);
+    return word >> 8 * odd & 0x00ff00ffU;
+}
+
+Integer dotProduct(Context& context, Instruction instruction, bool leftSigned, bool rightSigned, ir::Type type) {
+    const std::optional<ir::UInt> a = packedBytes(context, instruction[3]);
+    const std::optional<ir::UInt> b = packedBytes(context, instruction[4]);
+    if (a && b) {
+        ir::UInt sum = 0U;
+        for (uint32_t odd = 0; odd < 2; ++odd)
+            sum = sum + ir::UInt::apply(Op::Dot16, widenBytes(*a, odd, leftSigned), widenBytes(*b, odd, rightSigned));
+        return Integer(resize(sum.value, type, true));
+    }
+    const Values left = dotOperand(context, instruction[3], leftSigned, type);
+    const Values right = dotOperand(context, instruction[4], rightSigned, type);
+    Integer sum = Integer(left[0]) * Integer(right[0]);
+    for (uint32_t index = 1; index < left.size(); ++index)
+        sum = sum + Integer(left[index]) * Integer(right[index]);
+    return sum;
+}
+
 void translateDotProduct(Context& context, Instruction instruction) {
     const uint32_t opcode = instruction.opcode();
     const Type& type = context.type(instruction[1]);
     const bool leftSigned = opcode != spv::OpUDot && opcode != spv::OpUDotAccSat;
     const bool rightSigned = opcode == spv::OpSDot || opcode == spv::OpSDotAccSat;
     require(type.is(Type::Kind::Int), "the result is not an integer");
-    const Values left = dotOperand(context, instruction[3], leftSigned, type.irType());
-    const Values right = dotOperand(context, instruction[4], rightSigned, type.irType());
-    Integer sum = Integer(left[0]) * Integer(right[0]);
-    for (uint32_t index = 1; index < left.size(); ++index)
-        sum = sum + Integer(left[index]) * Integer(right[index]);
+    Integer sum = dotProduct(context, instruction, leftSigned, rightSigned, type.irType());
     if (opcode >= spv::OpSDotAccSat)
         sum = addSaturating(sum, Integer(context.scalar(instruction[5])), type.width, leftSigned);
     context.defineResult(instruction, {narrow(type, sum.value)});

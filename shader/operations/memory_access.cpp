@@ -7,17 +7,6 @@ namespace extrema::shader {
 
 namespace {
 
-/// The pointer at word `pointerWord`, under the memory operands from word `maskWord`.
-Pointer accessedPointer(Context& context, Instruction instruction, uint32_t pointerWord, uint32_t maskWord) {
-    constexpr uint32_t ordered = uint32_t{spv::MemoryAccessVolatileMask} | spv::MemoryAccessMakePointerAvailableMask |
-                                 spv::MemoryAccessMakePointerVisibleMask | spv::MemoryAccessNonPrivatePointerMask;
-    Pointer pointer = pointerTo(context, instruction[pointerWord]);
-    // A workgroup runs on one thread, so its shared memory is always in order.
-    if (maskWord < instruction.size() && (instruction[maskWord] & ordered) != 0 && !pointer.isShared)
-        pointer.memory = ir::Memory::Coherent;
-    return pointer;
-}
-
 void copyMemory(Context& context, Instruction instruction) {
     constexpr uint32_t withOperand = uint32_t{spv::MemoryAccessAlignedMask} |
                                      spv::MemoryAccessMakePointerAvailableMask |
@@ -40,6 +29,16 @@ void arrayLength(Context& context, Instruction instruction) {
 }
 
 } // namespace
+
+Pointer accessedPointer(Context& context, Instruction instruction, uint32_t pointerWord, uint32_t maskWord) {
+    constexpr uint32_t ordered = uint32_t{spv::MemoryAccessVolatileMask} | spv::MemoryAccessMakePointerAvailableMask |
+                                 spv::MemoryAccessMakePointerVisibleMask | spv::MemoryAccessNonPrivatePointerMask;
+    Pointer pointer = pointerTo(context, instruction[pointerWord]);
+    // A workgroup runs on one thread, so its shared memory is always in order.
+    if (maskWord < instruction.size() && (instruction[maskWord] & ordered) != 0 && !pointer.isShared)
+        pointer.memory = ir::Memory::Coherent;
+    return pointer;
+}
 
 bool translateMemoryAccess(Context& context, Instruction instruction) {
     switch (instruction.opcode()) {

@@ -106,6 +106,7 @@ bool isSupportedCapability(uint32_t capability) {
     case spv::CapabilityAtomicFloat32AddEXT:
     case spv::CapabilityAtomicFloat64AddEXT:
     case newer::CapabilityQuadControl:
+    case newer::CapabilityCooperativeMatrix:
     case newer::CapabilityReplicatedComposites:
     case newer::CapabilityFloatControls2: return true;
     default: return false;

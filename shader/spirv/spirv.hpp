@@ -10,6 +10,11 @@
 namespace extrema::shader::newer {
 
 constexpr uint32_t OpExtInstWithForwardRefs = 4433;
+constexpr uint32_t OpTypeCooperativeMatrix = 4456;
+constexpr uint32_t OpCooperativeMatrixLoad = 4457;
+constexpr uint32_t OpCooperativeMatrixStore = 4458;
+constexpr uint32_t OpCooperativeMatrixMulAdd = 4459;
+constexpr uint32_t OpCooperativeMatrixLength = 4460;
 constexpr uint32_t OpConstantCompositeReplicate = 4461;
 constexpr uint32_t OpSpecConstantCompositeReplicate = 4462;
 constexpr uint32_t OpCompositeConstructReplicate = 4463;
@@ -17,6 +22,7 @@ constexpr uint32_t OpGroupNonUniformQuadAll = 5110;
 constexpr uint32_t OpGroupNonUniformQuadAny = 5111;
 
 constexpr uint32_t CapabilityQuadControl = 5087;
+constexpr uint32_t CapabilityCooperativeMatrix = 6022;
 constexpr uint32_t CapabilityReplicatedComposites = 6024;
 constexpr uint32_t CapabilityFloatControls2 = 6029;
 
@@ -24,6 +30,11 @@ constexpr uint32_t ExecutionModeQuadDerivatives = 5088;
 constexpr uint32_t ExecutionModeRequireFullQuads = 5089;
 constexpr uint32_t ExecutionModeMaximallyReconverges = 6023;
 constexpr uint32_t ExecutionModeFPFastMathDefault = 6028;
+
+constexpr uint32_t CooperativeMatrixLayoutColumnMajor = 1;
+constexpr uint32_t CooperativeMatrixASignedMask = 0x1;
+constexpr uint32_t CooperativeMatrixBSignedMask = 0x2;
+constexpr uint32_t CooperativeMatrixSaturatingMask = 0x10;
 
 constexpr uint32_t FPFastMathModeAllowContractMask = 0x10000;
 

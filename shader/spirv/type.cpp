@@ -31,7 +31,7 @@ uint64_t sizeOf(const Member& member) {
 } // namespace
 
 const Type& Type::component() const {
-    if (is(Kind::Vector) || is(Kind::Matrix))
+    if (is(Kind::Vector) || is(Kind::Matrix) || is(Kind::Cooperative))
         return element->component();
     require(isScalar(), "a scalar, vector or matrix is needed");
     return *this;

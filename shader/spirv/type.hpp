@@ -34,6 +34,7 @@ struct Type {
         Float,
         Vector,
         Matrix,
+        Cooperative, ///< A square matrix of a subgroup. Counted row by row, its element i is in lane i % lanes.
         Array,
         Struct,
         Pointer,      ///< A device address is one scalar. Other pointers are three: base, offset and size.
@@ -48,6 +49,7 @@ struct Type {
     uint32_t width = 0; ///< In bits, of a number, of a device address, or of the components of a vector or matrix.
     uint32_t depth = 0;
     uint32_t length = 0;  ///< Zero for a runtime array.
+    uint32_t side = 0;    ///< The rows, and the columns, of a cooperative matrix.
     uint32_t scalars = 0; ///< It saturates, as does `size`.
 
     // In memory: as the decorations say, and without them packed to the alignment of the scalars.
@@ -70,7 +72,7 @@ struct Type {
 
     bool is(Kind other) const { return kind == other; }
     bool isScalar() const { return is(Kind::Bool) || is(Kind::Int) || is(Kind::Float) || isDeviceAddress(); }
-    bool isSequence() const { return is(Kind::Vector) || is(Kind::Matrix) || is(Kind::Array); }
+    bool isSequence() const { return is(Kind::Vector) || is(Kind::Matrix) || is(Kind::Cooperative) || is(Kind::Array); }
     bool isDeviceAddress() const { return is(Kind::Pointer) && width != 0; }
 
     /// The scalar type of a scalar, vector or matrix.

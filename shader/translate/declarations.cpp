@@ -55,6 +55,19 @@ void readSequence(Context& context, Instruction instruction, Type& type) {
     type.finishSequence(context.module.decorations(instruction[1]).arrayStride);
 }
 
+void readCooperativeMatrix(Context& context, Instruction instruction, Type& type) {
+    type.kind = Kind::Cooperative;
+    type.element = &context.type(instruction[2]);
+    type.side = context.constant(instruction[4]);
+    require((type.element->is(Kind::Int) || type.element->is(Kind::Float)) && type.element->width <= 32,
+            "the component type is not supported");
+    require(context.constant(instruction[3]) == spv::ScopeSubgroup, "the scope is not Subgroup");
+    if ((type.side != 8 && type.side != 16) || context.constant(instruction[5]) != type.side)
+        refuse("a matrix of %u by %u is not supported", type.side, context.constant(instruction[5]));
+    type.length = type.side * type.side / context.interface.lanes;
+    type.finishSequence(0);
+}
+
 void readPointer(Context& context, Instruction instruction, Type& type) {
     type.kind = Kind::Pointer;
     type.storageClass = instruction[2];
@@ -103,6 +116,7 @@ void declareType(Context& context, Instruction instruction) {
     case spv::OpTypeMatrix:
     case spv::OpTypeArray:
     case spv::OpTypeRuntimeArray: readSequence(context, instruction, type); break;
+    case newer::OpTypeCooperativeMatrix: readCooperativeMatrix(context, instruction, type); break;
     case spv::OpTypeStruct: readStruct(context, instruction, type); break;
     case spv::OpTypePointer:
     case spv::OpTypeForwardPointer: readPointer(context, instruction, type); break;
@@ -163,13 +177,15 @@ void declareSpecConstantOp(Context& context, Instruction instruction) {
                                 instruction[2]};
     words.insert(words.end(), instruction.words() + 4, instruction.words() + instruction.size());
     const Instruction operation(words.data());
-    if (!translateComposite(context, operation) && !translateArithmetic(context, operation))
+    if (operation.opcode() == newer::OpCooperativeMatrixLength)
+        translateCooperativeMatrix(context, operation);
+    else if (!translateComposite(context, operation) && !translateArithmetic(context, operation))
         refuse("%s is not allowed in a constant", operation.name().c_str());
 }
 
 void declare(Context& context, Instruction instruction) {
     const uint32_t opcode = instruction.opcode();
-    if (opcode >= spv::OpTypeVoid && opcode <= spv::OpTypeForwardPointer)
+    if ((opcode >= spv::OpTypeVoid && opcode <= spv::OpTypeForwardPointer) || opcode == newer::OpTypeCooperativeMatrix)
         return declareType(context, instruction);
     switch (opcode) {
     case spv::OpConstantTrue:
