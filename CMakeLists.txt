@@ -9,10 +9,8 @@ option(EXTREMA_WARNINGS_AS_ERRORS "Fail on a compiler warning" OFF)
 include(cmake/Options.cmake)
 
 # A folder uses only those before it.
-foreach(folder base ir formats device sampler shader raster icd launcher)
-  if(EXISTS ${PROJECT_SOURCE_DIR}/${folder}/CMakeLists.txt)
-    add_subdirectory(${folder})
-  endif()
+foreach(folder base ir formats device sampler shader execution compute transfer raster icd launcher)
+  add_subdirectory(${folder})
 endforeach()
 
 if(EXTREMA_BUILD_CLIENTS)

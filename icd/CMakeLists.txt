@@ -1,6 +1,6 @@
 find_path(EXTREMA_XXHASH_INCLUDE_DIR xxhash.h REQUIRED)
 
-extrema_layer(icd USES extrema_raster EXCLUDE "^loader\\.cpp$")
+extrema_layer(icd USES extrema_raster extrema_compute EXCLUDE "^loader\\.cpp$")
 target_sources(extrema_icd PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated/capabilities.cpp
                                    ${CMAKE_CURRENT_BINARY_DIR}/generated/entry_points.cpp)
 target_include_directories(extrema_icd SYSTEM PRIVATE ${EXTREMA_XXHASH_INCLUDE_DIR})

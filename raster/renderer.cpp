@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "base/summary.hpp"
-#include "raster/compute.hpp"
+#include "compute/compute.hpp"
 #include "raster/draw/scheduler.hpp"
 
 namespace extrema::raster {
@@ -46,7 +46,7 @@ struct Renderer::State {
 
     ThreadPool& pool;
     Scheduler scheduler;
-    ComputeRunner compute;
+    compute::ComputeRunner compute;
 
     Arena arena{size_t{256} << 10};
     std::vector<std::unique_ptr<DrawState, DestroyInPlace>> drawStates; ///< In the arena.
@@ -63,7 +63,7 @@ struct Renderer::State {
 
     void forgetCopies() noexcept {
         drawStates.clear();
-        programsMadeAtFlush = programsMade();
+        programsMadeAtFlush = execution::programsMade();
         arena.reset();
         derived = nullptr;
         resources.copy = nullptr;
@@ -194,7 +194,7 @@ void Renderer::draw(const DrawCall& call) {
         return;
     tally(Tally::Draws);
     if (state_->arena.bytesInUse() > maxRecordedBytes ||
-        programsMade() - state_->programsMadeAtFlush > maxProgramsMadeBetweenFlushes)
+        execution::programsMade() - state_->programsMadeAtFlush > maxProgramsMadeBetweenFlushes)
         flush();
     const uint32_t viewMask = state_->scheduler.attachments().rendering().viewMask;
     for (uint32_t views = std::max(viewMask, 1U); views != 0; views &= views - 1)
@@ -232,8 +232,8 @@ void Renderer::discard() noexcept {
     state_->queries.clear();
 }
 
-void Renderer::dispatch(const BoundShader& shader, const shader::Resources& resources, std::array<uint32_t, 3> base,
-                        std::array<uint32_t, 3> count) {
+void Renderer::dispatch(const execution::BoundShader& shader, const shader::Resources& resources,
+                        std::array<uint32_t, 3> base, std::array<uint32_t, 3> count) {
     tally(Tally::Dispatches);
     state_->compute.dispatch(shader, resources, base, count);
     const std::array<uint32_t, 3>& size = shader.interface().workgroupSize;

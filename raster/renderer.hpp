@@ -4,7 +4,7 @@
 #include <memory>
 
 #include "base/thread_pool.hpp"
-#include "raster/bound_shader.hpp"
+#include "execution/bound_shader.hpp"
 #include "raster/queries.hpp"
 #include "raster/rendering.hpp"
 #include "shader/resources.hpp"
@@ -60,8 +60,8 @@ public:
     void discard() noexcept;
 
     /// Complete on return.
-    void dispatch(const BoundShader& shader, const shader::Resources& resources, std::array<uint32_t, 3> base,
-                  std::array<uint32_t, 3> count);
+    void dispatch(const execution::BoundShader& shader, const shader::Resources& resources,
+                  std::array<uint32_t, 3> base, std::array<uint32_t, 3> count);
 
 private:
     struct State;

@@ -8,9 +8,11 @@
 #include "base/vulkan.hpp"
 #include "device/limits.hpp"
 
-namespace extrema::raster {
-
+namespace extrema::execution {
 class BoundShader;
+} // namespace extrema::execution
+
+namespace extrema::raster {
 
 using device::maxColorAttachments;
 using device::maxFeedbackBuffers;
@@ -94,11 +96,11 @@ struct ColorBlend {
 };
 
 struct GraphicsState {
-    const BoundShader* vertex = nullptr;
-    const BoundShader* tessellationControl = nullptr;
-    const BoundShader* tessellationEvaluation = nullptr;
-    const BoundShader* geometry = nullptr;
-    const BoundShader* fragment = nullptr;
+    const execution::BoundShader* vertex = nullptr;
+    const execution::BoundShader* tessellationControl = nullptr;
+    const execution::BoundShader* tessellationEvaluation = nullptr;
+    const execution::BoundShader* geometry = nullptr;
+    const execution::BoundShader* fragment = nullptr;
 
     VertexInput vertexInput;
     VkPrimitiveTopology topology = VK_PRIMITIVE_TOPOLOGY_TRIANGLE_LIST;

@@ -74,7 +74,7 @@ const std::byte* copyPushConstants(CommandBuffer& buffer) {
     return copy;
 }
 
-void bindShader(Executor& executor, VkShaderStageFlagBits stage, const raster::BoundShader* shader) {
+void bindShader(Executor& executor, VkShaderStageFlagBits stage, const execution::BoundShader* shader) {
     if (stage == VK_SHADER_STAGE_COMPUTE_BIT) {
         executor.computeShader = shader;
     } else if (stage & VK_SHADER_STAGE_ALL_GRAPHICS) {
@@ -103,7 +103,7 @@ void vkCmdBindPipeline(VkCommandBuffer commands, VkPipelineBindPoint bindPoint, 
 void vkCmdBindShadersEXT(VkCommandBuffer commands, uint32_t count, const VkShaderStageFlagBits* stages,
                          const VkShaderEXT* shaders) {
     for (uint32_t i = 0; i < count; i++) {
-        const raster::BoundShader* shader =
+        const execution::BoundShader* shader =
             shaders && shaders[i] ? from<ShaderObject>(shaders[i])->shader.get() : nullptr;
         record(commands, [=, stage = stages[i]](Executor& executor) { bindShader(executor, stage, shader); });
     }

@@ -14,7 +14,7 @@ namespace {
 
 alignas(16) constexpr std::byte noPushConstants[shader::maxPushConstantBytes]{};
 
-void checkSets(const raster::BoundShader* shader, const BoundSets& sets) {
+void checkSets(const execution::BoundShader* shader, const BoundSets& sets) {
     if (const uint32_t missing = shader ? shader->interface().descriptorSets & ~sets.bound : 0)
         throw Error(formatText("the %s uses descriptor set %d, which is not bound", shader->describe().c_str(),
                                std::countr_zero(missing)));
@@ -126,7 +126,7 @@ void Executor::updateRenderer() {
         const raster::GraphicsState& graphics = state.graphics;
         if (!graphics.vertex)
             throw Error("a draw has no graphics pipeline or vertex shader bound");
-        for (const raster::BoundShader* shader :
+        for (const execution::BoundShader* shader :
              {graphics.vertex, graphics.tessellationControl, graphics.tessellationEvaluation, graphics.geometry})
             checkSets(shader, graphics_);
         if (!graphics.rasterization.discard)

@@ -75,7 +75,7 @@ public:
     raster::Renderer renderer;
 
     BoundState state;
-    const raster::BoundShader* computeShader = nullptr;
+    const execution::BoundShader* computeShader = nullptr;
     IndexBuffer indexBuffer;
     raster::FeedbackBuffers feedbackBuffers;
     bool conditionHolds = true; ///< Of conditional rendering.

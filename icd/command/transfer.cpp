@@ -1,5 +1,5 @@
 // Copies, clears, blits and resolves. The two forms of a region have the same members, so one template reads both.
-#include "raster/transfer/transfer.hpp"
+#include "transfer/transfer.hpp"
 #include "base/log.hpp"
 #include "icd/command/rendering.hpp"
 #include "icd/core/chain.hpp"
@@ -22,12 +22,12 @@ void copyBuffer(VkCommandBuffer commands, VkBuffer source, VkBuffer destination,
         const std::byte* from = bufferBytes(source, region.srcOffset, region.size, "vkCmdCopyBuffer");
         std::byte* to = bufferBytes(destination, region.dstOffset, region.size, "vkCmdCopyBuffer");
         record(commands,
-               [=, size = region.size](Executor& executor) { raster::copyBytes(executor.pool, to, from, size); });
+               [=, size = region.size](Executor& executor) { transfer::copyBytes(executor.pool, to, from, size); });
     }
 }
 
 /// The bytes of buffer memory that a copy spans, by the formula of the specification's buffer and image addressing.
-uint64_t spannedBytes(const formats::Image& image, raster::MemoryLayout layout, const raster::ImageRegion& region) {
+uint64_t spannedBytes(const formats::Image& image, transfer::MemoryLayout layout, const transfer::ImageRegion& region) {
     const VkImageSubresourceLayers& subresource = region.subresource;
     const formats::Format& format = formats::describe(
         formats::aspectFormat(image.description().format, static_cast<VkImageAspectFlagBits>(subresource.aspectMask)));
@@ -50,14 +50,14 @@ void copyWithBuffer(VkCommandBuffer commands, Direction direction, VkBuffer buff
     const formats::Image* image = storageOf(handle);
     const char* command = direction == Direction::ToImage ? "vkCmdCopyBufferToImage" : "vkCmdCopyImageToBuffer";
     for (const Region& copy : regions) {
-        const raster::MemoryLayout layout{copy.bufferRowLength, copy.bufferImageHeight};
-        const raster::ImageRegion region{copy.imageSubresource, copy.imageOffset, copy.imageExtent};
+        const transfer::MemoryLayout layout{copy.bufferRowLength, copy.bufferImageHeight};
+        const transfer::ImageRegion region{copy.imageSubresource, copy.imageOffset, copy.imageExtent};
         std::byte* memory = bufferBytes(buffer, copy.bufferOffset, spannedBytes(*image, layout, region), command);
         record(commands, [=](Executor& executor) {
             if (direction == Direction::ToImage)
-                raster::copyMemoryToImage(executor.pool, memory, layout, *image, region);
+                transfer::copyMemoryToImage(executor.pool, memory, layout, *image, region);
             else
-                raster::copyImageToMemory(executor.pool, *image, region, memory, layout);
+                transfer::copyImageToMemory(executor.pool, *image, region, memory, layout);
         });
     }
 }
@@ -67,7 +67,7 @@ void copyImage(VkCommandBuffer commands, VkImage source, VkImage destination, st
     for (const Region& r : regions) {
         const VkImageCopy2 region{{}, nullptr, r.srcSubresource, r.srcOffset, r.dstSubresource, r.dstOffset, r.extent};
         record(commands, [=, from = storageOf(source), to = storageOf(destination)](Executor& executor) {
-            raster::copyImage(executor.pool, *from, *to, region);
+            transfer::copyImage(executor.pool, *from, *to, region);
         });
     }
 }
@@ -81,12 +81,12 @@ void blitImage(VkCommandBuffer commands, VkImage source, VkImage destination, st
                                   .dstSubresource = r.dstSubresource,
                                   .dstOffsets = {r.dstOffsets[0], r.dstOffsets[1]}};
         record(commands, [=, from = storageOf(source), to = storageOf(destination)](Executor& executor) {
-            raster::blitImage(executor.pool, *from, *to, region, filter);
+            transfer::blitImage(executor.pool, *from, *to, region, filter);
         });
     }
 }
 
-raster::ResolveModes resolveModes(VkImage source, const VkResolveImageModeInfoKHR* info) {
+transfer::ResolveModes resolveModes(VkImage source, const VkResolveImageModeInfoKHR* info) {
     if (info)
         return {info->resolveMode, info->stencilResolveMode,
                 resolvesInLinearLight(info->flags & VK_RESOLVE_IMAGE_SKIP_TRANSFER_FUNCTION_BIT_KHR,
@@ -99,12 +99,12 @@ raster::ResolveModes resolveModes(VkImage source, const VkResolveImageModeInfoKH
 template <class Region>
 void resolveImage(VkCommandBuffer commands, VkImage source, VkImage destination, std::span<const Region> regions,
                   const VkResolveImageModeInfoKHR* modeInfo) {
-    const raster::ResolveModes modes = resolveModes(source, modeInfo);
+    const transfer::ResolveModes modes = resolveModes(source, modeInfo);
     for (const Region& r : regions) {
         const VkImageResolve2 region{{},          nullptr, r.srcSubresource, r.srcOffset, r.dstSubresource,
                                      r.dstOffset, r.extent};
         record(commands, [=, from = storageOf(source), to = storageOf(destination)](Executor& executor) {
-            raster::resolveImage(executor.pool, *from, *to, region, modes);
+            transfer::resolveImage(executor.pool, *from, *to, region, modes);
         });
     }
 }
@@ -113,7 +113,7 @@ void clearImage(VkCommandBuffer commands, VkImage handle, const VkClearValue& va
                 std::span<const VkImageSubresourceRange> ranges) {
     for (const VkImageSubresourceRange& range : ranges)
         record(commands, [=, image = storageOf(handle)](Executor& executor) {
-            raster::clearImage(executor.pool, *image, value, range);
+            transfer::clearImage(executor.pool, *image, value, range);
         });
 }
 
@@ -139,7 +139,7 @@ void vkCmdFillBuffer(VkCommandBuffer commands, VkBuffer buffer, VkDeviceSize off
     if (size == VK_WHOLE_SIZE)
         size = bufferRange(buffer, offset).size() / sizeof word * sizeof word;
     std::byte* destination = bufferBytes(buffer, offset, size, __func__);
-    record(commands, [=](Executor& executor) { raster::fillWords(executor.pool, destination, word, size); });
+    record(commands, [=](Executor& executor) { transfer::fillWords(executor.pool, destination, word, size); });
 }
 
 void vkCmdCopyBufferToImage(VkCommandBuffer commands, VkBuffer buffer, VkImage image, VkImageLayout, uint32_t count,

@@ -109,7 +109,7 @@ void BoundState::derive() {
     graphics.feedbackLoopAspects = feedbackLoopByPipeline | feedbackLoopByCommand;
 }
 
-const raster::BoundShader*& BoundState::shader(VkShaderStageFlagBits stage) {
+const execution::BoundShader*& BoundState::shader(VkShaderStageFlagBits stage) {
     switch (stage) {
     case VK_SHADER_STAGE_VERTEX_BIT: return graphics.vertex;
     case VK_SHADER_STAGE_TESSELLATION_CONTROL_BIT: return graphics.tessellationControl;

@@ -15,7 +15,7 @@ struct alignas(16) BoundState {
     /// Brings those members up to date.
     void derive();
 
-    const raster::BoundShader*& shader(VkShaderStageFlagBits stage);
+    const execution::BoundShader*& shader(VkShaderStageFlagBits stage);
 
     raster::GraphicsState graphics;
     std::array<uint32_t, raster::maxVertexBindings> strides{};

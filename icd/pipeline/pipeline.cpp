@@ -163,7 +163,7 @@ VkResult createPipelines(VkDevice device, VkPipelineCache cache, std::span<const
 
 } // namespace
 
-std::shared_ptr<raster::BoundShader>& Pipeline::shader(VkShaderStageFlagBits stage) {
+std::shared_ptr<execution::BoundShader>& Pipeline::shader(VkShaderStageFlagBits stage) {
     const auto index = static_cast<size_t>(std::countr_zero(static_cast<uint32_t>(stage)));
     if (index >= shaders.size())
         throw Error(formatText("shader stage 0x%x is not a stage of this device", stage));

@@ -2,18 +2,18 @@
 
 #include <string_view>
 
+#include "execution/bound_shader.hpp"
 #include "icd/core/object.hpp"
 #include "icd/pipeline/bound_state.hpp"
-#include "raster/bound_shader.hpp"
 
 namespace extrema::icd {
 
 /// A compute pipeline, a graphics pipeline or a library: some shaders, and the state that binding it sets.
 struct Pipeline : ObjectOf<VkPipeline> {
-    std::shared_ptr<raster::BoundShader>& shader(VkShaderStageFlagBits stage);
+    std::shared_ptr<execution::BoundShader>& shader(VkShaderStageFlagBits stage);
     void setName(std::string_view name);
 
-    std::array<std::shared_ptr<raster::BoundShader>, 6> shaders; ///< By the number of the stage's bit.
+    std::array<std::shared_ptr<execution::BoundShader>, 6> shaders; ///< By the number of the stage's bit.
     StaticState state;
 
     // A feedback loop belongs to no part, so any library may declare one.

@@ -11,16 +11,16 @@
 namespace extrema::icd {
 namespace {
 
-std::shared_ptr<raster::BoundShader> loadBinary(const VkShaderCreateInfoEXT& info) {
+std::shared_ptr<execution::BoundShader> loadBinary(const VkShaderCreateInfoEXT& info) {
     std::span bytes(static_cast<const std::byte*>(info.pCode), info.codeSize);
     const std::optional<ShaderRecord> record = ShaderRecord::read(bytes);
     auto shader = record ? shader::Shader::deserialize(record->payload) : nullptr;
     if (!shader || shader->interface().stage != info.stage)
         throw Failure{VK_INCOMPATIBLE_SHADER_BINARY_EXT};
-    return std::make_shared<raster::BoundShader>(std::move(shader));
+    return std::make_shared<execution::BoundShader>(std::move(shader));
 }
 
-std::shared_ptr<raster::BoundShader> translate(Device& device, const VkShaderCreateInfoEXT& info) {
+std::shared_ptr<execution::BoundShader> translate(Device& device, const VkShaderCreateInfoEXT& info) {
     const PipelineLayout layout({info.pSetLayouts, info.setLayoutCount});
     const StageRequest request{Code::of(info.pCode, info.codeSize),
                                info.stage,

@@ -1,14 +1,14 @@
 #pragma once
 
+#include "execution/bound_shader.hpp"
 #include "icd/core/object.hpp"
-#include "raster/bound_shader.hpp"
 
 namespace extrema::icd {
 
 struct ShaderObject : ObjectOf<VkShaderEXT> {
-    explicit ShaderObject(std::shared_ptr<raster::BoundShader> shader) : shader(std::move(shader)) {}
+    explicit ShaderObject(std::shared_ptr<execution::BoundShader> shader) : shader(std::move(shader)) {}
 
-    const std::shared_ptr<raster::BoundShader> shader;
+    const std::shared_ptr<execution::BoundShader> shader;
 };
 
 } // namespace extrema::icd

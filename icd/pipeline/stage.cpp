@@ -12,7 +12,7 @@ namespace {
 
 Lasting<shader::ResourceLayout> noSets;
 
-std::shared_ptr<const shader::Shader> translationOf(const std::shared_ptr<raster::BoundShader>& bound) {
+std::shared_ptr<const shader::Shader> translationOf(const std::shared_ptr<execution::BoundShader>& bound) {
     return {bound, &bound->shader()};
 }
 
@@ -30,13 +30,13 @@ shader::Source sourceWithoutCode(const StageRequest& request) {
 
 } // namespace
 
-std::shared_ptr<raster::BoundShader> LiveShaders::find(const Hash& key) {
+std::shared_ptr<execution::BoundShader> LiveShaders::find(const Hash& key) {
     const std::lock_guard lock(mutex_);
     const auto found = shaders_.find(key);
     return found == shaders_.end() ? nullptr : found->second.lock();
 }
 
-void LiveShaders::insert(const Hash& key, const std::shared_ptr<raster::BoundShader>& shader) {
+void LiveShaders::insert(const Hash& key, const std::shared_ptr<execution::BoundShader>& shader) {
     const std::lock_guard lock(mutex_);
     if (shaders_.size() > 2 * sizeAfterSweep_ + 16) {
         std::erase_if(shaders_, [](const auto& entry) { return entry.second.expired(); });
@@ -45,10 +45,10 @@ void LiveShaders::insert(const Hash& key, const std::shared_ptr<raster::BoundSha
     shaders_[key] = shader;
 }
 
-std::shared_ptr<raster::BoundShader> shareStage(const std::shared_ptr<raster::BoundShader>& shader) {
+std::shared_ptr<execution::BoundShader> shareStage(const std::shared_ptr<execution::BoundShader>& shader) {
     const DebugOptions& debug = settings().debug;
     const bool namesMatter = debug.bounds || debug.ir || debug.perf || settings().timeoutSeconds > 0;
-    return shader && namesMatter ? std::make_shared<raster::BoundShader>(translationOf(shader)) : shader;
+    return shader && namesMatter ? std::make_shared<execution::BoundShader>(translationOf(shader)) : shader;
 }
 
 StageResult makeStage(Device& device, const StageRequest& request) {
@@ -64,8 +64,8 @@ StageResult makeStage(Device& device, const StageRequest& request) {
         if (!translation && !request.mayTranslate)
             throw Failure{VK_PIPELINE_COMPILE_REQUIRED};
         const FloatModeScope floatMode;
-        result.shader =
-            std::make_shared<raster::BoundShader>(translation ? translation : std::make_shared<shader::Shader>(source));
+        result.shader = std::make_shared<execution::BoundShader>(
+            translation ? translation : std::make_shared<shader::Shader>(source));
         device.liveShaders->insert(key, result.shader);
     }
     if (request.cache && !result.wasInCache)

@@ -4,8 +4,8 @@
 #include <map>
 #include <mutex>
 
+#include "execution/bound_shader.hpp"
 #include "icd/pipeline/shader_module.hpp"
-#include "raster/bound_shader.hpp"
 
 namespace extrema::icd {
 
@@ -15,12 +15,12 @@ class PipelineCache;
 /// The shaders of a device's living pipelines. One that appears again shares their translation and their programs.
 class LiveShaders {
 public:
-    std::shared_ptr<raster::BoundShader> find(const Hash& key);
-    void insert(const Hash& key, const std::shared_ptr<raster::BoundShader>& shader);
+    std::shared_ptr<execution::BoundShader> find(const Hash& key);
+    void insert(const Hash& key, const std::shared_ptr<execution::BoundShader>& shader);
 
 private:
     std::mutex mutex_;
-    std::map<Hash, std::weak_ptr<raster::BoundShader>> shaders_;
+    std::map<Hash, std::weak_ptr<execution::BoundShader>> shaders_;
     size_t sizeAfterSweep_ = 0;
 };
 
@@ -37,13 +37,13 @@ struct StageRequest {
 };
 
 struct StageResult {
-    std::shared_ptr<raster::BoundShader> shader;
+    std::shared_ptr<execution::BoundShader> shader;
     bool wasInCache = false;
 };
 
 StageResult makeStage(Device& device, const StageRequest& request);
 
 /// The shader, for another pipeline. Where messages name pipelines, each needs a BoundShader of its own.
-std::shared_ptr<raster::BoundShader> shareStage(const std::shared_ptr<raster::BoundShader>& shader);
+std::shared_ptr<execution::BoundShader> shareStage(const std::shared_ptr<execution::BoundShader>& shader);
 
 } // namespace extrema::icd

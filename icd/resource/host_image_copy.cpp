@@ -3,7 +3,7 @@
 
 #include "base/cpu.hpp"
 #include "icd/resource/image.hpp"
-#include "raster/transfer/transfer.hpp"
+#include "transfer/transfer.hpp"
 
 namespace extrema::icd {
 namespace {
@@ -18,28 +18,28 @@ struct HostTransfer {
 VkResult vkCopyMemoryToImage(VkDevice, const VkCopyMemoryToImageInfo* info) {
     HostTransfer transfer;
     for (const VkMemoryToImageCopy& region : std::span(info->pRegions, info->regionCount))
-        raster::copyMemoryToImage(transfer.pool, static_cast<const std::byte*>(region.pHostPointer),
-                                  {region.memoryRowLength, region.memoryImageHeight},
-                                  from<Image>(info->dstImage)->storage,
-                                  {region.imageSubresource, region.imageOffset, region.imageExtent});
+        transfer::copyMemoryToImage(transfer.pool, static_cast<const std::byte*>(region.pHostPointer),
+                                    {region.memoryRowLength, region.memoryImageHeight},
+                                    from<Image>(info->dstImage)->storage,
+                                    {region.imageSubresource, region.imageOffset, region.imageExtent});
     return VK_SUCCESS;
 }
 
 VkResult vkCopyImageToMemory(VkDevice, const VkCopyImageToMemoryInfo* info) {
     HostTransfer transfer;
     for (const VkImageToMemoryCopy& region : std::span(info->pRegions, info->regionCount))
-        raster::copyImageToMemory(transfer.pool, from<Image>(info->srcImage)->storage,
-                                  {region.imageSubresource, region.imageOffset, region.imageExtent},
-                                  static_cast<std::byte*>(region.pHostPointer),
-                                  {region.memoryRowLength, region.memoryImageHeight});
+        transfer::copyImageToMemory(transfer.pool, from<Image>(info->srcImage)->storage,
+                                    {region.imageSubresource, region.imageOffset, region.imageExtent},
+                                    static_cast<std::byte*>(region.pHostPointer),
+                                    {region.memoryRowLength, region.memoryImageHeight});
     return VK_SUCCESS;
 }
 
 VkResult vkCopyImageToImage(VkDevice, const VkCopyImageToImageInfo* info) {
     HostTransfer transfer;
     for (const VkImageCopy2& region : std::span(info->pRegions, info->regionCount))
-        raster::copyImage(transfer.pool, from<Image>(info->srcImage)->storage, from<Image>(info->dstImage)->storage,
-                          region);
+        transfer::copyImage(transfer.pool, from<Image>(info->srcImage)->storage, from<Image>(info->dstImage)->storage,
+                            region);
     return VK_SUCCESS;
 }
 
@@ -47,7 +47,7 @@ VkResult vkTransitionImageLayout(VkDevice, uint32_t count, const VkHostImageLayo
     HostTransfer transfer;
     for (const VkHostImageLayoutTransitionInfo& transition : std::span(transitions, count))
         if (const Image& image = *from<Image>(transition.image); image.needsDecodingAfter(transition.oldLayout))
-            raster::decodeImage(transfer.pool, image.storage, transition.subresourceRange);
+            transfer::decodeImage(transfer.pool, image.storage, transition.subresourceRange);
     return VK_SUCCESS;
 }
 

@@ -5,7 +5,7 @@
 #include "icd/core/chain.hpp"
 #include "icd/device/device.hpp"
 #include "icd/resource/sampler.hpp"
-#include "raster/transfer/transfer.hpp"
+#include "transfer/transfer.hpp"
 
 namespace extrema::icd {
 namespace {
@@ -62,8 +62,8 @@ bool ImageView::showsBlocks() const {
 
 void ImageView::decode(ThreadPool& pool) const {
     const bool hasSlices = image.storage.description().type == VK_IMAGE_TYPE_3D;
-    raster::decodeImage(pool, image.storage,
-                        hasSlices ? VkImageSubresourceRange{range.aspectMask, range.baseMipLevel, 1, 0, 1} : range);
+    transfer::decodeImage(pool, image.storage,
+                          hasSlices ? VkImageSubresourceRange{range.aspectMask, range.baseMipLevel, 1, 0, 1} : range);
 }
 
 formats::Surface ImageView::surface(VkImageAspectFlagBits aspect) const {

@@ -3,7 +3,7 @@
 #include "icd/command/command_buffer.hpp"
 #include "icd/device/device.hpp"
 #include "icd/resource/image.hpp"
-#include "raster/transfer/transfer.hpp"
+#include "transfer/transfer.hpp"
 
 namespace extrema::icd {
 namespace {
@@ -34,7 +34,7 @@ void recordBarrier(VkCommandBuffer commands, std::span<const Barrier> imageBarri
         const Image* image = from<Image>(barrier.image);
         if (image->needsDecodingAfter(barrier.oldLayout))
             record(commands, [image, range = barrier.subresourceRange](Executor& executor) {
-                raster::decodeImage(executor.pool, image->storage, range);
+                transfer::decodeImage(executor.pool, image->storage, range);
             });
     }
 }

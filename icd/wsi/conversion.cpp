@@ -1,7 +1,7 @@
 #include "icd/wsi/conversion.hpp"
 
 #include "base/assert.hpp"
-#include "raster/transfer/transfer.hpp"
+#include "transfer/transfer.hpp"
 
 namespace extrema::icd {
 
@@ -16,9 +16,9 @@ void convertCodes(ThreadPool& pool, const formats::Image& source, const formats:
     const VkImageSubresourceLayers layer = {VK_IMAGE_ASPECT_COLOR_BIT, 0, 0, 1};
     const VkOffset3D corner = {static_cast<int32_t>(description.extent.width),
                                static_cast<int32_t>(description.extent.height), 1};
-    raster::blitImage(pool, codes, destination,
-                      {VK_STRUCTURE_TYPE_IMAGE_BLIT_2, nullptr, layer, {{}, corner}, layer, {{}, corner}},
-                      VK_FILTER_NEAREST);
+    transfer::blitImage(pool, codes, destination,
+                        {VK_STRUCTURE_TYPE_IMAGE_BLIT_2, nullptr, layer, {{}, corner}, layer, {{}, corner}},
+                        VK_FILTER_NEAREST);
 }
 
 } // namespace extrema::icd

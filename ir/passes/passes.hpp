@@ -40,7 +40,8 @@ Function unrollLoops(const Function& function);
 /// Turns each array into variables, or gives it scratch memory.
 Function promoteArrays(const Function& function, Effort effort);
 
-/// Computes once, for all lanes, each word that differs between them only by constants.
+/// Computes once, for all lanes, each word that differs between them only by constants. It leaves a function
+/// alone if its bounded accesses are all uniform.
 Function scalarize(const Function& function);
 
 /// Masks divergent control flow, and turns accesses of consecutive elements into runs.

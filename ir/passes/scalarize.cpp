@@ -19,8 +19,8 @@ namespace {
 
 class Scalarizer {
 public:
-    explicit Scalarizer(const Function& source)
-        : source_(source), builder_(source.lanes), copier_(source), shapes_(findShapes(source, copier_.structure())),
+    Scalarizer(const Function& source, const Shapes& shapes)
+        : source_(source), builder_(source.lanes), copier_(source), shapes_(shapes),
           patterns_(findLanePatterns(source, shapes_, Certainty::Proven)), firstLanes_(source.code.size()),
           holdsFirstLane_(source.variables.size()) {
         for (uint32_t index = 1; index < source.code.size(); ++index)
@@ -75,7 +75,7 @@ private:
     const Function& source_;
     Builder builder_;
     Copier copier_;
-    Shapes shapes_;
+    const Shapes& shapes_;
     std::vector<LanePattern> patterns_;
     std::vector<Value> firstLanes_;
     std::vector<bool> holdsFirstLane_; ///< By variable.
@@ -84,7 +84,11 @@ private:
 } // namespace
 
 Function scalarize(const Function& function) {
-    return Scalarizer(function).run();
+    const Shapes shapes = findShapes(function, Structure(function));
+    const bool hasGathers = std::ranges::any_of(function.code, [&](const Instruction& each) {
+        return info(each.op).family == Family::Bounded && !shapes.isUniform(each.operands[1]);
+    });
+    return hasGathers ? Scalarizer(function, shapes).run() : function;
 }
 
 } // namespace extrema::ir

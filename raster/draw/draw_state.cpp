@@ -69,7 +69,7 @@ void deriveLayouts(DrawState& state) {
     const GraphicsState& graphics = state.graphics;
     state.layout = layoutOfLastStage(state);
     state.groupBytes = state.layout.groupBytes();
-    const auto between = [&](const BoundShader& producer, const BoundShader* consumer) {
+    const auto between = [&](const execution::BoundShader& producer, const execution::BoundShader* consumer) {
         return consumer != nullptr ? VertexLayout(producer.interface().outputs & consumer->interface().inputs)
                                    : state.layout;
     };
@@ -139,7 +139,7 @@ void normalizeTests(GraphicsState& graphics, const Rendering& rendering) {
 bool anyShaderBeforeRasterization(const GraphicsState& graphics, bool (*holds)(const shader::Interface&)) {
     return std::ranges::any_of(
         std::array{graphics.vertex, graphics.tessellationControl, graphics.tessellationEvaluation, graphics.geometry},
-        [&](const BoundShader* shader) { return shader != nullptr && holds(shader->interface()); });
+        [&](const execution::BoundShader* shader) { return shader != nullptr && holds(shader->interface()); });
 }
 
 const shader::Interface& fragmentInterface(const GraphicsState& graphics) {
@@ -222,7 +222,7 @@ void findGeometryPrograms(DrawState& state) {
 } // namespace
 
 void throwTimeout(const Draw& draw, const char* step) {
-    throw Timeout("a draw of " + draw.state->graphics.vertex->describePipeline() + " was still in " + step);
+    throw execution::Timeout("a draw of " + draw.state->graphics.vertex->describePipeline() + " was still in " + step);
 }
 
 void deriveDrawState(DrawState& state, const Rendering& rendering, ThreadPool& pool) {

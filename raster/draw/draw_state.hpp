@@ -2,10 +2,10 @@
 #pragma once
 
 #include "base/thread_pool.hpp"
+#include "execution/timeout.hpp"
 #include "raster/draw/triangle.hpp"
 #include "raster/draw/vertex_layout.hpp"
 #include "raster/renderer.hpp"
-#include "raster/timeout.hpp"
 
 namespace extrema::raster {
 
@@ -43,8 +43,8 @@ struct DrawState {
     ViewportBounds bounds{};
     float nearPlane = 0; ///< As a multiple of w.
 
-    const BoundShader* lastShader = nullptr; ///< Of those before rasterization.
-    VertexLayout vertexOutputs;              ///< If another such stage follows.
+    const execution::BoundShader* lastShader = nullptr; ///< Of those before rasterization.
+    VertexLayout vertexOutputs;                         ///< If another such stage follows.
     VertexLayout controlOutputs;
     VertexLayout evaluationOutputs;
     VertexLayout layout; ///< Of the last stage's outputs.
@@ -67,15 +67,15 @@ struct DrawState {
     bool packsTriangles = true;      ///< A packet may hold quads of different triangles and blocks.
     bool groupsAreInstances = false; ///< As in its FragmentKey.
 
-    SharedProgram vertexProgram;
-    SharedProgram instancedVertexProgram; ///< Its lanes may be in different instances. Made on need.
-    SharedProgram controlProgram;
-    SharedProgram evaluationProgram;
-    SharedProgram geometryProgram;
-    SharedProgram cullProgram;
-    SharedProgram setupProgram;
-    SharedProgram coverageProgram;
-    SharedProgram fragmentProgram; ///< Null if fragments need nothing after the early tests.
+    execution::SharedProgram vertexProgram;
+    execution::SharedProgram instancedVertexProgram; ///< Its lanes may be in different instances. Made on need.
+    execution::SharedProgram controlProgram;
+    execution::SharedProgram evaluationProgram;
+    execution::SharedProgram geometryProgram;
+    execution::SharedProgram cullProgram;
+    execution::SharedProgram setupProgram;
+    execution::SharedProgram coverageProgram;
+    execution::SharedProgram fragmentProgram; ///< Null if fragments need nothing after the early tests.
 };
 
 /// A run of indices between restarts.
@@ -113,7 +113,7 @@ void deriveDrawState(DrawState& state, const Rendering& rendering, ThreadPool& p
 
 /// `step` is such as "rasterization".
 inline void checkTimeout(const Draw& draw, const char* step) {
-    if (isCancelled(*draw.resources))
+    if (execution::isCancelled(*draw.resources))
         throwTimeout(draw, step);
 }
 

@@ -132,7 +132,7 @@ Scheduler::Progress Scheduler::runTogether(uint32_t firstJob, uint32_t workers) 
     std::atomic<uint32_t> next = firstJob;
     std::mutex mutex;
     uint32_t firstOverflowed = jobs;
-    runCancellable(pool_, std::min(jobs - firstJob, workers), [&](uint32_t /*index*/, uint32_t workerIndex) {
+    execution::runCancellable(pool_, std::min(jobs - firstJob, workers), [&](uint32_t /*index*/, uint32_t workerIndex) {
         const ActivityScope activity(Activity::Geometry);
         uint32_t job = 0;
         try {
@@ -188,7 +188,7 @@ void Scheduler::runTiles(bool ends, uint32_t endBatch) {
             attachments_,     grid_, bins,   std::span(batches_).first(std::min<size_t>(endBatch, batches_.size())),
             vertices_.data(), loads, stores, loads && ends && !exposed_};
         const std::vector<TileJob> jobs = listTileJobs(work);
-        runCancellable(pool_, static_cast<uint32_t>(jobs.size()), [&](uint32_t index, uint32_t workerIndex) {
+        execution::runCancellable(pool_, static_cast<uint32_t>(jobs.size()), [&](uint32_t index, uint32_t workerIndex) {
             const ActivityScope activity(Activity::Tiles);
             const auto [tile, emptyTiles] = jobs[index];
             if (emptyTiles == 0)

@@ -16,7 +16,7 @@ namespace {
 using namespace ir;
 namespace slot = shader::slot;
 
-const shader::Interface& interfaceOf(const BoundShader* shader) {
+const shader::Interface& interfaceOf(const execution::BoundShader* shader) {
     static const shader::Interface none;
     return shader != nullptr ? shader->interface() : none;
 }
@@ -33,8 +33,8 @@ bool writesColor(const FragmentKey& key) {
 /// One invocation for each lane, up to blending.
 class Invocation {
 public:
-    Invocation(const BoundShader* shader, const FragmentKey& key, const Pixels& pixels, UInt covered, UInt sample,
-               std::span<const UInt> inputs)
+    Invocation(const execution::BoundShader* shader, const FragmentKey& key, const Pixels& pixels, UInt covered,
+               UInt sample, std::span<const UInt> inputs)
         : shader_(shader), interface_(interfaceOf(shader)), key_(key), pixels_(pixels), sample_(sample),
           stage_(interface_, key, pixels, covered, sample, inputs), coverage_(stage_.coverage()) {}
 
@@ -148,7 +148,7 @@ private:
         return color;
     }
 
-    const BoundShader* shader_;
+    const execution::BoundShader* shader_;
     const shader::Interface& interface_;
     const FragmentKey& key_;
     const Pixels& pixels_;
@@ -157,7 +157,7 @@ private:
     const Variable<UInt>& coverage_;
 };
 
-void emitGroup(const BoundShader* shader, const FragmentKey& key, const PacketGroup& group,
+void emitGroup(const execution::BoundShader* shader, const FragmentKey& key, const PacketGroup& group,
                const Variable<UInt>& samplesPassed) {
     const PacketBuffer inputs = loadInputs(interfaceOf(shader), key, group);
     std::vector<PacketBuffer::Word> kinds;
@@ -183,7 +183,7 @@ void emitGroup(const BoundShader* shader, const FragmentKey& key, const PacketGr
         writeColors(key, group, kinds, memory);
 }
 
-void emitPackets(const BoundShader* shader, const FragmentKey& key) {
+void emitPackets(const execution::BoundShader* shader, const FragmentKey& key) {
     const Variable<UInt> samplesPassed(0U);
     const auto packets = argument<UInt>(offsetof(TileArguments, packetCount));
     const UInt groups = (packets + (packetsPerGroup - 1)) / packetsPerGroup;
@@ -239,13 +239,13 @@ bool overwritesColors(const FragmentKey& key, const Rendering& rendering) {
     return true;
 }
 
-SharedProgram fragmentProgram(const DrawState& state, const FragmentKey& key) {
-    const BoundShader* shader = state.graphics.fragment;
+execution::SharedProgram fragmentProgram(const DrawState& state, const FragmentKey& key) {
+    const execution::BoundShader* shader = state.graphics.fragment;
     if (!writesColor(key) && key.testsAreLate == 0 && !interfaceOf(shader).writesMemory)
         return nullptr;
     const auto emitter = [&] { emitPackets(shader, key); };
     return shader != nullptr ? shader->program(key, emitter, key.groupsAreInstances != 0)
-                             : shareProgram(fixedFunctionPrograms(), key, "late tests", emitter);
+                             : execution::shareProgram(execution::fixedFunctionPrograms(), key, "late tests", emitter);
 }
 
 uint32_t fragmentInstances(const DrawState& state, uint32_t packets) {

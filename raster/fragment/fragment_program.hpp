@@ -32,7 +32,7 @@ FragmentKey makeFragmentKey(const DrawState& state, const Rendering& rendering);
 bool overwritesColors(const FragmentKey& key, const Rendering& rendering);
 
 /// Shades TileArguments::packets, makes the late tests and writes the colours. Null if there is nothing to do.
-SharedProgram fragmentProgram(const DrawState& state, const FragmentKey& key);
+execution::SharedProgram fragmentProgram(const DrawState& state, const FragmentKey& key);
 
 /// How many instances of the fragment program take that many packets.
 uint32_t fragmentInstances(const DrawState& state, uint32_t packets);

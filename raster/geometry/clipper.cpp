@@ -35,7 +35,7 @@ void Clipper::setState(const DrawState& state) {
     pool_.resize(poolSize);
     const VertexLayout& layout = state.layout;
     interpolation_.assign(size_t{4} * layout.vectors(), Interpolation::Smooth);
-    if (const BoundShader* fragment = state.graphics.fragment)
+    if (const execution::BoundShader* fragment = state.graphics.fragment)
         for (uint32_t index = slot::user; index < slot::patch; ++index)
             if (layout.has(index))
                 interpolation_[layout.word(index)] = fragment->interface().interpolation[index];

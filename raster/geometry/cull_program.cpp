@@ -43,8 +43,8 @@ void emitCulling() {
 
 } // namespace
 
-SharedProgram cullProgram() {
-    return shareProgram(fixedFunctionPrograms(), 'c', "cull", [] { emitCulling(); });
+execution::SharedProgram cullProgram() {
+    return execution::shareProgram(execution::fixedFunctionPrograms(), 'c', "cull", [] { emitCulling(); });
 }
 
 } // namespace extrema::raster

@@ -19,6 +19,6 @@ struct CullArguments {
 };
 
 /// Drops the triangles that are culled, have no area, or lie between samples or outside the scissor.
-SharedProgram cullProgram();
+execution::SharedProgram cullProgram();
 
 } // namespace extrema::raster

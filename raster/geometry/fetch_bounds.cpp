@@ -10,7 +10,7 @@ namespace extrema::raster {
 void reportFetchesOutOfRange(const Batch& batch, std::span<const uint32_t> indices) {
     const Draw& draw = *batch.draw;
     const DrawCall& call = draw.call;
-    const BoundShader& shader = *draw.state->graphics.vertex;
+    const execution::BoundShader& shader = *draw.state->graphics.vertex;
     const uint64_t indexEnd = (uint64_t{call.first} + call.count) * call.indexBytes;
     if (indexEnd > call.indexBufferSize && shader.isFirstReport(maxVertexAttributes))
         logError("out of range: %s: the index buffer is read up to offset %" PRIu64 ", but has %" PRIu64 " bytes",

@@ -17,7 +17,7 @@ struct GeometryKey {
 
 class Geometry final : public VertexStage {
 public:
-    Geometry(const BoundShader& shader, const GeometryKey& key)
+    Geometry(const execution::BoundShader& shader, const GeometryKey& key)
         : VertexStage(shader, key.outputs), key_(key), maxVertices_(shader.interface().outputVertices) {}
 
     void emitInvocation() {
@@ -78,9 +78,9 @@ private:
 
 } // namespace
 
-SharedProgram geometryProgram(const DrawState& state) {
+execution::SharedProgram geometryProgram(const DrawState& state) {
     const GraphicsState& graphics = state.graphics;
-    const BoundShader& shader = *graphics.geometry;
+    const execution::BoundShader& shader = *graphics.geometry;
     const bool tessellated = graphics.tessellationEvaluation != nullptr;
     const GeometryKey key{{state, shader, state.layout},
                           tessellated ? state.evaluationOutputs : state.vertexOutputs,

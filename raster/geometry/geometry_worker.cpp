@@ -33,14 +33,14 @@ void GeometryWorker::reset(const TileGrid& grid, VkFormat depthFormat) {
     binner_.reset(grid, depthFormat);
 }
 
-void GeometryWorker::run(const BoundShader& shader, const ir::Program& program, const StageArguments& arguments,
-                         uint32_t instances) const {
+void GeometryWorker::run(const execution::BoundShader& shader, const ir::Program& program,
+                         const StageArguments& arguments, uint32_t instances) const {
     checkTimeout(*draw_, "the stages before rasterization");
     shader.run(program, &arguments, instances);
 }
 
-uint32_t GeometryWorker::allocateOutputs(const BoundShader& shader, const VertexLayout& layout, AlignedBytes& temporary,
-                                         StageArguments& arguments, Primitives& outputs) {
+uint32_t GeometryWorker::allocateOutputs(const execution::BoundShader& shader, const VertexLayout& layout,
+                                         AlignedBytes& temporary, StageArguments& arguments, Primitives& outputs) {
     const DrawState& state = *draw_->state;
     const size_t groups = divideRoundingUp(arguments.count, verticesPerGroup);
     if (&shader != state.lastShader) {
@@ -89,7 +89,7 @@ void GeometryWorker::shadeVertices(const Batch& batch) {
             primitives.vertices[reference] = primitives.vertices[reference - references] + distinct;
         arguments.instances = instances_.data();
     }
-    const BoundShader& shader = *state.graphics.vertex;
+    const execution::BoundShader& shader = *state.graphics.vertex;
     const uint32_t first = allocateOutputs(shader, state.vertexOutputs, vertexOutputs_, arguments, primitives);
     run(shader, batch.instanceCount > 1 ? *state.instancedVertexProgram : *state.vertexProgram, arguments);
     counts_[Statistic::VertexInvocations] += arguments.count;
@@ -136,7 +136,7 @@ void GeometryWorker::tessellate(const Primitives& patches) {
                                   .count = tessellator_.pointCount(),
                                   .primitiveIds = &patches.ids[index],
                                   .domain = {tessellator_.u().data(), tessellator_.v().data()}};
-        const BoundShader& shader = *graphics.tessellationEvaluation;
+        const execution::BoundShader& shader = *graphics.tessellationEvaluation;
         Primitives& primitives = tessellated_;
         const uint32_t first =
             allocateOutputs(shader, state.evaluationOutputs, evaluationOutputs_, evaluation, primitives);
@@ -201,7 +201,7 @@ void GeometryWorker::finishStreams() {
 void GeometryWorker::shadeGeometry(const Primitives& inputs) {
     const Draw& draw = *draw_;
     const DrawState& state = *draw.state;
-    const BoundShader& shader = *state.graphics.geometry;
+    const execution::BoundShader& shader = *state.graphics.geometry;
     const shader::Interface& interface = shader.interface();
     const size_t invocationBytes = size_t{interface.outputVertices} * state.groupBytes;
     const size_t invocationWords = (size_t{interface.outputVertices} + 1) * lanes;

@@ -33,11 +33,11 @@ private:
     /// Whether to drain the store before another step writes to it.
     bool needsDrain() const { return vertices_.store().drain != nullptr && vertices_.store().isOverBudget(); }
 
-    void run(const BoundShader& shader, const ir::Program& program, const StageArguments& arguments,
+    void run(const execution::BoundShader& shader, const ir::Program& program, const StageArguments& arguments,
              uint32_t instances = 1) const;
 
     /// Points the arguments at room for their vertices, and returns its offset in `outputs.store`.
-    uint32_t allocateOutputs(const BoundShader& shader, const VertexLayout& layout, AlignedBytes& temporary,
+    uint32_t allocateOutputs(const execution::BoundShader& shader, const VertexLayout& layout, AlignedBytes& temporary,
                              StageArguments& arguments, Primitives& outputs);
     void shadeVertices(const Batch& batch);
     void tessellate(const Primitives& patches);

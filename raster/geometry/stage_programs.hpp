@@ -27,14 +27,14 @@ struct StageArguments {
 /// A geometry shader's marker is the vertex's stream, with this bit if it begins a strip.
 constexpr uint32_t beginsStrip = 0x100;
 
-SharedProgram vertexProgram(const DrawState& state, bool instancePerLane);
+execution::SharedProgram vertexProgram(const DrawState& state, bool instancePerLane);
 
 /// One patch, with an instance for each 16 control points. Its own outputs lie with those of control point 0.
-SharedProgram controlProgram(const DrawState& state);
+execution::SharedProgram controlProgram(const DrawState& state);
 
-SharedProgram evaluationProgram(const DrawState& state);
+execution::SharedProgram evaluationProgram(const DrawState& state);
 
 /// A primitive in each lane, and an instance for each invocation. Each vertex that a lane emits goes to the next group.
-SharedProgram geometryProgram(const DrawState& state);
+execution::SharedProgram geometryProgram(const DrawState& state);
 
 } // namespace extrema::raster

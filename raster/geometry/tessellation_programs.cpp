@@ -70,7 +70,8 @@ private:
 
 class Evaluation final : public VertexStage {
 public:
-    Evaluation(const BoundShader& shader, const EvaluationKey& key) : VertexStage(shader, key.outputs), key_(key) {}
+    Evaluation(const execution::BoundShader& shader, const EvaluationKey& key)
+        : VertexStage(shader, key.outputs), key_(key) {}
 
     UInt systemValue(SystemValue value, uint32_t component) override {
         switch (value) {
@@ -99,8 +100,8 @@ private:
 
 } // namespace
 
-SharedProgram controlProgram(const DrawState& state) {
-    const BoundShader& shader = *state.graphics.tessellationControl;
+execution::SharedProgram controlProgram(const DrawState& state) {
+    const execution::BoundShader& shader = *state.graphics.tessellationControl;
     const ControlKey key{state.vertexOutputs, state.graphics.patchControlPoints,
                          tessellationModes(state.graphics).controlPoints};
     return shader.program(key, [&] {
@@ -110,8 +111,8 @@ SharedProgram controlProgram(const DrawState& state) {
     });
 }
 
-SharedProgram evaluationProgram(const DrawState& state) {
-    const BoundShader& shader = *state.graphics.tessellationEvaluation;
+execution::SharedProgram evaluationProgram(const DrawState& state) {
+    const execution::BoundShader& shader = *state.graphics.tessellationEvaluation;
     const TessellationModes modes = tessellationModes(state.graphics);
     const EvaluationKey key{{state, shader, state.evaluationOutputs},
                             state.controlOutputs,

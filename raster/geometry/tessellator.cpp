@@ -5,7 +5,7 @@
 #include <numeric>
 
 #include "base/arena.hpp"
-#include "raster/bound_shader.hpp"
+#include "execution/bound_shader.hpp"
 #include "raster/state.hpp"
 
 namespace extrema::raster {
@@ -44,7 +44,7 @@ std::vector<int32_t> subdivide(float level, Spacing spacing) {
 TessellationModes tessellationModes(const GraphicsState& graphics) {
     TessellationModes modes;
     bool clockwise = false;
-    for (const BoundShader* stage : {graphics.tessellationEvaluation, graphics.tessellationControl}) {
+    for (const execution::BoundShader* stage : {graphics.tessellationEvaluation, graphics.tessellationControl}) {
         const shader::Interface& interface = stage->interface();
         modes.domain = interface.primitive != Primitive::Unspecified ? interface.primitive : modes.domain;
         modes.spacing = interface.spacing != Spacing::Unspecified ? interface.spacing : modes.spacing;

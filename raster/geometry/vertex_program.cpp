@@ -20,7 +20,8 @@ struct VertexKey {
 
 class Vertices final : public VertexStage {
 public:
-    Vertices(const BoundShader& shader, const VertexKey& key) : VertexStage(shader, key.outputs), key_(key) {}
+    Vertices(const execution::BoundShader& shader, const VertexKey& key)
+        : VertexStage(shader, key.outputs), key_(key) {}
 
     UInt systemValue(SystemValue value, uint32_t component) override {
         switch (value) {
@@ -86,8 +87,8 @@ private:
 
 } // namespace
 
-SharedProgram vertexProgram(const DrawState& state, bool instancePerLane) {
-    const BoundShader& shader = *state.graphics.vertex;
+execution::SharedProgram vertexProgram(const DrawState& state, bool instancePerLane) {
+    const execution::BoundShader& shader = *state.graphics.vertex;
     const VertexInput& input = state.graphics.vertexInput;
     VertexKey key{{state, shader, state.vertexOutputs}, instancePerLane, state.hasFarVertices};
     const std::bitset<shader::slot::count>& read = shader.interface().inputs;

@@ -58,7 +58,7 @@ void emitGroupOutput(const OutputKey& key, std::span<const ULong> uniforms, std:
 
 } // namespace
 
-OutputKey::OutputKey(const DrawState& state, const BoundShader& shader, const VertexLayout& outputs)
+OutputKey::OutputKey(const DrawState& state, const execution::BoundShader& shader, const VertexLayout& outputs)
     : layout(outputs), isLast(state.lastShader == &shader ? 1 : 0),
       depthClip(state.graphics.rasterization.depthClip ? isLast : 0) {}
 
@@ -78,7 +78,7 @@ UInt DrawStage::loadIncoming(const VertexLayout& layout, uint32_t slot, UInt ver
     return load<UInt>(base, vertexOffset, {Memory::Invariant});
 }
 
-VertexStage::VertexStage(const BoundShader& shader, const OutputKey& key)
+VertexStage::VertexStage(const execution::BoundShader& shader, const OutputKey& key)
     : shader_(shader), key_(key), outputs_(slot::count) {
     for (uint32_t index = 0; index < slot::count; ++index)
         if (shader.interface().outputs[index])

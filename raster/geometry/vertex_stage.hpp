@@ -13,7 +13,7 @@ struct OutputKey {
     uint32_t isLast;
     uint32_t depthClip;
 
-    OutputKey(const DrawState& state, const BoundShader& shader, const VertexLayout& outputs);
+    OutputKey(const DrawState& state, const execution::BoundShader& shader, const VertexLayout& outputs);
 };
 
 template <class T>
@@ -35,7 +35,7 @@ protected:
 /// A stage in which each lane makes whole vertices, and keeps their outputs in variables until then.
 class VertexStage : public DrawStage {
 public:
-    VertexStage(const BoundShader& shader, const OutputKey& key);
+    VertexStage(const execution::BoundShader& shader, const OutputKey& key);
 
     ir::UInt loadOutput(uint32_t slot, ir::UInt vertex) override;
     void storeOutput(uint32_t slot, ir::UInt vertex, ir::UInt word) override;
@@ -49,7 +49,7 @@ protected:
 
     void resetOutputs();
 
-    const BoundShader& shader_;
+    const execution::BoundShader& shader_;
     ir::UInt first_; ///< The group's first vertex.
     ir::Mask exists_;
 

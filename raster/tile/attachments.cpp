@@ -8,7 +8,7 @@ namespace extrema::raster {
 namespace {
 
 /// What undefined contents become under the weakest profile: magenta, or an unlikely depth and stencil.
-Clear poison(uint32_t target, VkFormat format) {
+transfer::Clear poison(uint32_t target, VkFormat format) {
     VkClearValue value{};
     if (target >= depthTarget)
         value.depthStencil = {0.3333F, 0xcd};
@@ -83,12 +83,12 @@ void Attachments::begin(const Rendering& rendering) {
         const bool undefinedBefore = attachment.loadOp == VK_ATTACHMENT_LOAD_OP_DONT_CARE;
         const bool undefinedAfter = attachment.storeOp == VK_ATTACHMENT_STORE_OP_DONT_CARE;
         if (attachment.loadOp == VK_ATTACHMENT_LOAD_OP_CLEAR)
-            used.onLoad = Clear(surface.format, attachment.clearValue);
+            used.onLoad = transfer::Clear(surface.format, attachment.clearValue);
         else if (undefinedBefore && poisons)
             used.onLoad = poison(target, surface.format);
         if (attachment.resolveMode != VK_RESOLVE_MODE_NONE && attachment.resolveSurface.data != nullptr) {
-            used.resolve =
-                Resolve(surface.format, surface.samples, attachment.resolveMode, attachment.resolveInLinearLight);
+            used.resolve = transfer::Resolve(surface.format, surface.samples, attachment.resolveMode,
+                                             attachment.resolveInLinearLight);
             limitTo(rendering_, attachment.resolveSurface);
         }
         if (undefinedAfter && poisons)
@@ -119,7 +119,7 @@ void Attachments::clear(const VkClearAttachment& attachment, const VkClearRect& 
             (used.target < depthTarget && used.target != attachment.colorAttachment))
             continue;
         const formats::Surface& surface = used.attachment->surface;
-        const Clear value(surface.format, attachment.clearValue);
+        const transfer::Clear value(surface.format, attachment.clearValue);
         forEachLayer(rect.baseArrayLayer, rect.layerCount,
                      [&](uint32_t layer) { value.run(surface, layer, rect.rect); });
     }

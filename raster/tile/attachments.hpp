@@ -5,7 +5,7 @@
 
 #include "base/arena.hpp"
 #include "raster/tile/tile_data.hpp"
-#include "raster/transfer/surface_ops.hpp"
+#include "transfer/surface_ops.hpp"
 
 namespace extrema::raster {
 
@@ -47,9 +47,9 @@ private:
     struct Used {
         uint32_t target;
         const Attachment* attachment;
-        std::optional<Clear> onLoad;
-        std::optional<Resolve> resolve;
-        std::optional<Clear> onStore;
+        std::optional<transfer::Clear> onLoad;
+        std::optional<transfer::Resolve> resolve;
+        std::optional<transfer::Clear> onStore;
         bool isTransient;
     };
 

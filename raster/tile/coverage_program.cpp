@@ -78,7 +78,7 @@ void emitCoverage(const CoverageKey& key) {
 
 } // namespace
 
-SharedProgram coverageProgram(const DrawState& state, const Rendering& rendering) {
+execution::SharedProgram coverageProgram(const DrawState& state, const Rendering& rendering) {
     const Multisample& multisample = state.graphics.multisample;
     CoverageKey key{.samples = multisample.samples,
                     .sampleMask = multisample.sampleMask & ((1U << multisample.samples) - 1),
@@ -87,7 +87,7 @@ SharedProgram coverageProgram(const DrawState& state, const Rendering& rendering
                     .tests = state.tests != Tests::Late ? makeDepthStencilKey(state, rendering) : DepthStencilKey{}};
     if (state.tests == Tests::LateAfterPreview)
         key.tests.depthWrite = key.tests.boundsTest = 0;
-    return shareProgram(fixedFunctionPrograms(), key, "coverage", [&] { emitCoverage(key); });
+    return execution::shareProgram(execution::fixedFunctionPrograms(), key, "coverage", [&] { emitCoverage(key); });
 }
 
 } // namespace extrema::raster

@@ -242,13 +242,13 @@ void emitSetup(const SetupKey& key) {
 
 } // namespace
 
-SharedProgram setupProgram(const DrawState& state, const Rendering& rendering) {
+execution::SharedProgram setupProgram(const DrawState& state, const Rendering& rendering) {
     const bool biased = state.graphics.rasterization.depthBias && !state.drawsLines && !state.drawsPoints;
     const SetupKey key{.samples = state.coversWholePixels ? 1 : state.graphics.multisample.samples,
                        .spread = sampleSpread(state),
                        .depthBias = biased ? 1U : 0U,
                        .depthFormat = biased ? rendering.depth.surface.format : VK_FORMAT_UNDEFINED};
-    return shareProgram(fixedFunctionPrograms(), key, "setup", [&] { emitSetup(key); });
+    return execution::shareProgram(execution::fixedFunctionPrograms(), key, "setup", [&] { emitSetup(key); });
 }
 
 } // namespace extrema::raster

@@ -6,9 +6,9 @@
 namespace extrema::raster {
 
 /// Sets up 16 triangles at a time, and lists the blocks that each may touch.
-SharedProgram setupProgram(const DrawState& state, const Rendering& rendering);
+execution::SharedProgram setupProgram(const DrawState& state, const Rendering& rendering);
 
 /// Finds the covered samples of each listed block, and makes the early depth and stencil tests.
-SharedProgram coverageProgram(const DrawState& state, const Rendering& rendering);
+execution::SharedProgram coverageProgram(const DrawState& state, const Rendering& rendering);
 
 } // namespace extrema::raster

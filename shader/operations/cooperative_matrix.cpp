@@ -2,6 +2,8 @@
 //
 // With 16 lanes, each of a 16x16 matrix's values is one row. So a row-major access is a run for each value, and a
 // product adds multiples of the right factor's rows to the sum's, with the sum in registers.
+#include <algorithm>
+
 #include "base/settings.hpp"
 #include "ir/vectors.hpp"
 #include "shader/memory/access.hpp"

@@ -5,10 +5,10 @@
 #include <string>
 
 #include "base/log.hpp"
-#include "raster/shared_program.hpp"
+#include "execution/shared_program.hpp"
 #include "shader/shader.hpp"
 
-namespace extrema::raster {
+namespace extrema::execution {
 
 /// A shader as a pipeline holds it: with the programs that were made from it, which go when it goes.
 class BoundShader final : public shader::Named {
@@ -60,4 +60,4 @@ private:
     mutable std::atomic<bool> drawn_ = false;
 };
 
-} // namespace extrema::raster
+} // namespace extrema::execution

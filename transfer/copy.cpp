@@ -4,11 +4,11 @@
 
 #include "base/log.hpp"
 #include "formats/compressed/decode.hpp"
-#include "raster/transfer/region.hpp"
-#include "raster/transfer/surface_ops.hpp"
-#include "raster/transfer/transfer.hpp"
+#include "transfer/region.hpp"
+#include "transfer/surface_ops.hpp"
+#include "transfer/transfer.hpp"
 
-namespace extrema::raster {
+namespace extrema::transfer {
 namespace {
 
 using formats::Image;
@@ -154,4 +154,4 @@ void decodeImage(ThreadPool& pool, const Image& image, const VkImageSubresourceR
     });
 }
 
-} // namespace extrema::raster
+} // namespace extrema::transfer

@@ -2,12 +2,12 @@
 #include <vector>
 
 #include "base/log.hpp"
-#include "raster/transfer/programs.hpp"
-#include "raster/transfer/region.hpp"
-#include "raster/transfer/surface_ops.hpp"
-#include "raster/transfer/transfer.hpp"
+#include "transfer/programs.hpp"
+#include "transfer/region.hpp"
+#include "transfer/surface_ops.hpp"
+#include "transfer/transfer.hpp"
 
-namespace extrema::raster {
+namespace extrema::transfer {
 namespace {
 
 using formats::Format;
@@ -159,4 +159,4 @@ void resolveImage(ThreadPool& pool, const formats::Image& source, const formats:
     forEachAspect(region.srcSubresource.aspectMask, region.dstSubresource.aspectMask, resolveAspect);
 }
 
-} // namespace extrema::raster
+} // namespace extrema::transfer

@@ -1,10 +1,10 @@
-#include "raster/bound_shader.hpp"
+#include "execution/bound_shader.hpp"
 
 #include "base/log.hpp"
 #include "base/os/clock.hpp"
-#include "raster/timeout.hpp"
+#include "execution/timeout.hpp"
 
-namespace extrema::raster {
+namespace extrema::execution {
 
 void BoundShader::setName(std::string_view name) {
     const std::lock_guard lock(mutex_);
@@ -42,4 +42,4 @@ void BoundShader::run(const ir::Program& program, const void* arguments, uint32_
         throw Timeout("the " + describe() + " was still running" + shader_->whereStopped(), start);
 }
 
-} // namespace extrema::raster
+} // namespace extrema::execution

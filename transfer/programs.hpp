@@ -1,10 +1,10 @@
 // What the programs of clears, blits and resolves share.
 #pragma once
 
+#include "execution/shared_program.hpp"
 #include "formats/texel.hpp"
-#include "raster/shared_program.hpp"
 
-namespace extrema::raster {
+namespace extrema::transfer {
 
 enum class TransferKind : uint32_t { Clear, Resolve, Blit };
 
@@ -16,7 +16,7 @@ struct TransferKey {
     uint32_t mode = 0;
 };
 
-SharedProgram transferProgram(const TransferKey& key, FunctionRef<void()> emitter);
+execution::SharedProgram transferProgram(const TransferKey& key, FunctionRef<void()> emitter);
 
 /// A texel for each lane from consecutive places in a row, starting at `first`. Those from `width` on are not touched.
 formats::Packed loadRow(const formats::Format& format, ir::Pointer row, ir::UInt first, ir::UInt width);
@@ -36,4 +36,4 @@ private:
     std::array<ir::Variable<ir::UInt>, 4> words_;
 };
 
-} // namespace extrema::raster
+} // namespace extrema::transfer

@@ -1,9 +1,9 @@
-#include "raster/timeout.hpp"
+#include "execution/timeout.hpp"
 
 #include <mutex>
 #include <optional>
 
-namespace extrema::raster {
+namespace extrema::execution {
 
 void runCancellable(ThreadPool& pool, uint32_t count, ThreadPool::Job job) {
     std::mutex mutex;
@@ -24,4 +24,4 @@ void runCancellable(ThreadPool& pool, uint32_t count, ThreadPool::Job job) {
     }
 }
 
-} // namespace extrema::raster
+} // namespace extrema::execution

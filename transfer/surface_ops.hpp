@@ -4,10 +4,10 @@
 #include <array>
 #include <span>
 
+#include "execution/shared_program.hpp"
 #include "formats/image.hpp"
-#include "raster/shared_program.hpp"
 
-namespace extrema::raster {
+namespace extrema::transfer {
 
 /// Fills `destination` with copies of `pattern`, of which the last may be partial.
 void repeatPattern(std::span<std::byte> destination, std::span<const std::byte> pattern);
@@ -38,8 +38,8 @@ public:
              const VkRect2D& rect) const;
 
 private:
-    SharedProgram program_; ///< Null to copy sample zero.
+    execution::SharedProgram program_; ///< Null to copy sample zero.
     uint32_t bytes_ = 0;
 };
 
-} // namespace extrema::raster
+} // namespace extrema::transfer

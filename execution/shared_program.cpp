@@ -1,10 +1,10 @@
-#include "raster/shared_program.hpp"
+#include "execution/shared_program.hpp"
 
 #include <atomic>
 
 #include "base/lasting.hpp"
 
-namespace extrema::raster {
+namespace extrema::execution {
 namespace {
 
 std::atomic<uint64_t> made = 0;
@@ -24,4 +24,4 @@ ir::ProgramCache& fixedFunctionPrograms() {
     return *programsWithoutShaders;
 }
 
-} // namespace extrema::raster
+} // namespace extrema::execution

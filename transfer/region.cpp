@@ -1,4 +1,4 @@
-#include "raster/transfer/region.hpp"
+#include "transfer/region.hpp"
 
 #include <algorithm>
 #include <bit>
@@ -7,7 +7,7 @@
 #include "base/log.hpp"
 #include "base/summary.hpp"
 
-namespace extrema::raster {
+namespace extrema::transfer {
 namespace {
 
 /// About 25 microseconds of work, which is what waking a thread costs.
@@ -89,4 +89,4 @@ void forEachBand(ThreadPool& pool, uint32_t layers, uint32_t rows, uint64_t rowC
     });
 }
 
-} // namespace extrema::raster
+} // namespace extrema::transfer

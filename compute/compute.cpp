@@ -1,14 +1,14 @@
 // A compute program's instances are the subgroups of a workgroup. One run takes them along a row of workgroups.
 
-#include "raster/compute.hpp"
+#include "compute/compute.hpp"
 
 #include <algorithm>
 
 #include "base/assert.hpp"
 #include "base/summary.hpp"
-#include "raster/timeout.hpp"
+#include "execution/timeout.hpp"
 
-namespace extrema::raster {
+namespace extrema::compute {
 namespace {
 
 using namespace ir;
@@ -76,7 +76,7 @@ void awaitOtherSubgroups(uint32_t subgroups, UInt nextX) {
     });
 }
 
-void emitCompute(const BoundShader& shader, uint32_t invocations) {
+void emitCompute(const execution::BoundShader& shader, uint32_t invocations) {
     const uint32_t lanes = laneCount();
     const Mask exists = invocations % lanes == 0 ? Mask(true) : instanceIndex() * lanes + laneIndex() < invocations;
     const auto first = loadConstant<UInt>(arguments(), offsetof(Arguments, first));
@@ -97,7 +97,7 @@ void emitCompute(const BoundShader& shader, uint32_t invocations) {
 
 } // namespace
 
-void ComputeRunner::dispatch(const BoundShader& shader, const shader::Resources& resources,
+void ComputeRunner::dispatch(const execution::BoundShader& shader, const shader::Resources& resources,
                              std::array<uint32_t, 3> base, std::array<uint32_t, 3> count) {
     const shader::Interface& interface = shader.interface();
     const uint32_t invocations = interface.workgroupSize[0] * interface.workgroupSize[1] * interface.workgroupSize[2];
@@ -105,7 +105,7 @@ void ComputeRunner::dispatch(const BoundShader& shader, const shader::Resources&
     const uint64_t workgroups = uint64_t{count[0]} * count[1] * count[2];
     if (workgroups == 0 || subgroups == 0)
         return;
-    const SharedProgram program = shader.program(
+    const execution::SharedProgram program = shader.program(
         uint32_t{0}, [&] { emitCompute(shader, invocations); }, subgroups % 2 == 0);
 
     const auto sharedAmong = [&](uint64_t jobs) { return divideRoundingUp(workgroups, jobs * pool_.workerCount()); };
@@ -113,31 +113,31 @@ void ComputeRunner::dispatch(const BoundShader& shader, const shader::Resources&
         std::max(std::clamp(goodSubgroupsPerJob / subgroups, sharedAmong(jobsPerWorker), sharedAmong(minJobsPerWorker)),
                  divideRoundingUp(minSubgroupsPerJob, subgroups));
     const uint64_t perRun = divideRoundingUp(maxSubgroupsPerRun, subgroups);
-    runCancellable(pool_, static_cast<uint32_t>(divideRoundingUp(workgroups, perJob)),
-                   [&](uint32_t job, uint32_t worker) {
-                       const ActivityScope activity(Activity::Compute);
-                       Arguments arguments{&resources,
-                                           sharedMemory_[worker].reserve(interface.sharedBytes + 64),
-                                           {},
-                                           0,
-                                           {count[0], count[1], count[2]}};
-                       const uint64_t end = std::min(workgroups, (job + 1) * perJob);
-                       for (uint64_t at = job * perJob; at < end;) {
-                           const uint64_t x = at % count[0];
-                           const uint64_t row = at / count[0];
-                           const uint64_t length = std::min({end - at, count[0] - x, perRun});
-                           arguments.first[0] = base[0] + static_cast<uint32_t>(x);
-                           arguments.first[1] = base[1] + static_cast<uint32_t>(row % count[1]);
-                           arguments.first[2] = base[2] + static_cast<uint32_t>(row / count[1]);
-                           arguments.currentX = arguments.first[0];
-                           arguments.endX = arguments.first[0] + static_cast<uint32_t>(length);
-                           if (isCancelled(resources))
-                               throw Timeout("a dispatch of the " + shader.describe() + " still had workgroups to run");
-                           shader.run(*program, &arguments, subgroups);
-                           EXTREMA_ASSERT(arguments.finishedSubgroups == 0);
-                           at += length;
-                       }
-                   });
+    execution::runCancellable(
+        pool_, static_cast<uint32_t>(divideRoundingUp(workgroups, perJob)), [&](uint32_t job, uint32_t worker) {
+            const ActivityScope activity(Activity::Compute);
+            Arguments arguments{&resources,
+                                sharedMemory_[worker].reserve(interface.sharedBytes + 64),
+                                {},
+                                0,
+                                {count[0], count[1], count[2]}};
+            const uint64_t end = std::min(workgroups, (job + 1) * perJob);
+            for (uint64_t at = job * perJob; at < end;) {
+                const uint64_t x = at % count[0];
+                const uint64_t row = at / count[0];
+                const uint64_t length = std::min({end - at, count[0] - x, perRun});
+                arguments.first[0] = base[0] + static_cast<uint32_t>(x);
+                arguments.first[1] = base[1] + static_cast<uint32_t>(row % count[1]);
+                arguments.first[2] = base[2] + static_cast<uint32_t>(row / count[1]);
+                arguments.currentX = arguments.first[0];
+                arguments.endX = arguments.first[0] + static_cast<uint32_t>(length);
+                if (execution::isCancelled(resources))
+                    throw execution::Timeout("a dispatch of the " + shader.describe() + " still had workgroups to run");
+                shader.run(*program, &arguments, subgroups);
+                EXTREMA_ASSERT(arguments.finishedSubgroups == 0);
+                at += length;
+            }
+        });
 }
 
-} // namespace extrema::raster
+} // namespace extrema::compute

@@ -3,7 +3,7 @@
 
 #include "ir/program_cache.hpp"
 
-namespace extrema::raster {
+namespace extrema::execution {
 
 using SharedProgram = std::shared_ptr<const ir::Program>;
 
@@ -24,4 +24,4 @@ SharedProgram shareProgram(ir::ProgramCache& cache, const Key& key, std::string_
 /// For the programs of draws that depend on no shader.
 ir::ProgramCache& fixedFunctionPrograms();
 
-} // namespace extrema::raster
+} // namespace extrema::execution

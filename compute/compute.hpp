@@ -5,20 +5,20 @@
 
 #include "base/arena.hpp"
 #include "base/thread_pool.hpp"
-#include "raster/bound_shader.hpp"
+#include "execution/bound_shader.hpp"
 
-namespace extrema::raster {
+namespace extrema::compute {
 
 class ComputeRunner {
 public:
     explicit ComputeRunner(ThreadPool& pool) : pool_(pool), sharedMemory_(pool.workerCount()) {}
 
-    void dispatch(const BoundShader& shader, const shader::Resources& resources, std::array<uint32_t, 3> base,
-                  std::array<uint32_t, 3> count);
+    void dispatch(const execution::BoundShader& shader, const shader::Resources& resources,
+                  std::array<uint32_t, 3> base, std::array<uint32_t, 3> count);
 
 private:
     ThreadPool& pool_;
     std::vector<AlignedBytes> sharedMemory_; ///< By worker.
 };
 
-} // namespace extrema::raster
+} // namespace extrema::compute

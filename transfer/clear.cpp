@@ -2,12 +2,12 @@
 #include <cstring>
 
 #include "base/cpu.hpp"
-#include "raster/transfer/programs.hpp"
-#include "raster/transfer/region.hpp"
-#include "raster/transfer/surface_ops.hpp"
-#include "raster/transfer/transfer.hpp"
+#include "transfer/programs.hpp"
+#include "transfer/region.hpp"
+#include "transfer/surface_ops.hpp"
+#include "transfer/transfer.hpp"
 
-namespace extrema::raster {
+namespace extrema::transfer {
 namespace {
 
 struct PackArguments {
@@ -85,4 +85,4 @@ void clearImage(ThreadPool& pool, const formats::Image& image, const VkClearValu
     });
 }
 
-} // namespace extrema::raster
+} // namespace extrema::transfer

@@ -5,11 +5,11 @@
 #include <limits>
 #include <vector>
 
-#include "raster/transfer/programs.hpp"
-#include "raster/transfer/region.hpp"
-#include "raster/transfer/transfer.hpp"
+#include "transfer/programs.hpp"
+#include "transfer/region.hpp"
+#include "transfer/transfer.hpp"
 
-namespace extrema::raster {
+namespace extrema::transfer {
 namespace {
 
 using formats::Format;
@@ -216,7 +216,7 @@ void blitSurface(ThreadPool& pool, const Surface& from, const Surface& to, const
     const bool isClose = std::abs(x.step) == 2 || std::abs(x.step) < 1.9;
     const Filter filter = {source, formats::describe(to.format), taps,
                            isClose && std::has_single_bit(source.blockBytes)};
-    const SharedProgram program =
+    const execution::SharedProgram program =
         transferProgram({TransferKind::Blit, from.format, to.format, taps, filter.windowed}, [&] { emitBlit(filter); });
 
     forEachBand(pool, to.layers, to.height, pixelCost * to.width, [&](uint32_t layer, uint32_t first, uint32_t count) {
@@ -257,4 +257,4 @@ void blitImage(ThreadPool& pool, const formats::Image& source, const formats::Im
     forEachAspect(region.srcSubresource.aspectMask, region.dstSubresource.aspectMask, blitAspect);
 }
 
-} // namespace extrema::raster
+} // namespace extrema::transfer

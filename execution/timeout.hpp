@@ -5,7 +5,7 @@
 #include "base/thread_pool.hpp"
 #include "shader/resources.hpp"
 
-namespace extrema::raster {
+namespace extrema::execution {
 
 /// Its message says what was running.
 class Timeout : public Error {
@@ -22,4 +22,4 @@ inline bool isCancelled(const shader::Resources& resources) {
 /// As ThreadPool::run. A timeout stops all workers at once, so this blames the shader that had been running longest.
 void runCancellable(ThreadPool& pool, uint32_t count, ThreadPool::Job job);
 
-} // namespace extrema::raster
+} // namespace extrema::execution

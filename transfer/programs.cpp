@@ -1,10 +1,10 @@
-#include "raster/transfer/programs.hpp"
+#include "transfer/programs.hpp"
 
 #include <bit>
 
 #include "base/lasting.hpp"
 
-namespace extrema::raster {
+namespace extrema::transfer {
 
 using formats::Format;
 using formats::Packed;
@@ -25,7 +25,7 @@ void withRowMask(UInt first, UInt width, FunctionRef<void(const ir::Access&)> bo
 
 } // namespace
 
-SharedProgram transferProgram(const TransferKey& key, FunctionRef<void()> emitter) {
+execution::SharedProgram transferProgram(const TransferKey& key, FunctionRef<void()> emitter) {
     constexpr const char* names[] = {"clear", "resolve", "blit"};
     return cache->share(key, names[static_cast<uint32_t>(key.kind)], emitter);
 }
@@ -62,4 +62,4 @@ void PackedVariable::set(const Packed& packed) const {
         words_[index].set(packed[index]);
 }
 
-} // namespace extrema::raster
+} // namespace extrema::transfer

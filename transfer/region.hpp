@@ -4,7 +4,7 @@
 #include "base/thread_pool.hpp"
 #include "formats/image.hpp"
 
-namespace extrema::raster {
+namespace extrema::transfer {
 
 /// Array layers, or the slices of a 3D image.
 struct LayerRange {
@@ -33,4 +33,4 @@ formats::Surface subsurface(const formats::Surface& surface, const VkRect2D& blo
 void forEachBand(ThreadPool& pool, uint32_t layers, uint32_t rows, uint64_t rowCost,
                  FunctionRef<void(uint32_t layer, uint32_t firstRow, uint32_t rowCount)> body);
 
-} // namespace extrema::raster
+} // namespace extrema::transfer

@@ -5,7 +5,7 @@
 #include "base/thread_pool.hpp"
 #include "formats/image.hpp"
 
-namespace extrema::raster {
+namespace extrema::transfer {
 
 /// The buffer or host side of a copy. Zero lengths mean tightly packed.
 struct MemoryLayout {
@@ -47,4 +47,4 @@ struct ResolveModes {
 void resolveImage(ThreadPool& pool, const formats::Image& source, const formats::Image& destination,
                   const VkImageResolve2& region, const ResolveModes& modes);
 
-} // namespace extrema::raster
+} // namespace extrema::transfer

@@ -1,0 +1,1 @@
+extrema_layer(compute USES extrema_execution)

@@ -1,0 +1,1 @@
+extrema_layer(execution USES extrema_shader)
