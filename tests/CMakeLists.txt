@@ -6,6 +6,10 @@ include(${PROJECT_SOURCE_DIR}/cmake/Unity.cmake)
 
 # Tests take longer to optimise than to run.
 add_compile_options($<$<CONFIG:Release>:-O1>)
+# Their own code goes without UBSan for the same reason. It keeps ASan, which guards what they hand to the driver.
+if(CMAKE_CXX_FLAGS MATCHES "-fsanitize=.*undefined")
+  add_compile_options(-fno-sanitize=undefined)
+endif()
 
 set_property(DIRECTORY APPEND PROPERTY TEST_INCLUDE_FILES ${CMAKE_CURRENT_SOURCE_DIR}/assertions.cmake)
 

@@ -185,7 +185,7 @@ TEST_CASE("A mutable descriptor has the type that was written to it last",
 
 TEST_CASE("A descriptor that a pending submission does not use can be written",
           "[descriptorBindingUpdateUnusedWhilePending][VK_KHR_timeline_semaphore][timelineSemaphore]"
-          "[VK_KHR_synchronization2][synchronization2][threads]") {
+          "[VK_KHR_synchronization2][synchronization2]") {
     const Source sources[] = {Source(10), Source(11)};
     const Kind& kind = kinds[1];
     const Set set(kind.type, 2,
