@@ -63,7 +63,7 @@ std::vector<Shuffle> shufflesToTry(uint32_t lanes) {
 
 } // namespace
 
-TEST_CASE("a shuffle gives the lane that its index names, however much of the index is known", "[isa]") {
+TEST_CASE("a shuffle gives the lane that its index names, however much of the index is known", "[isa][quick]") {
     const Tier tier = eachTier();
     const uint32_t lanes = GENERATE(defaultLanes, maxLanes);
     const std::vector<Shuffle> shuffles = shufflesToTry(lanes);
@@ -106,7 +106,7 @@ TEST_CASE("an index that keeps lanes within their group is seen to reach only th
     CHECK(known.reach(0, 16, 32).count == 32);
 }
 
-TEST_CASE("a masked run moves the lanes of its mask and no others, whether the mask is full or not", "[isa]") {
+TEST_CASE("a masked run moves the lanes of its mask and no others, whether the mask is full or not", "[isa][quick]") {
     struct Memory {
         uint32_t mask;
         std::array<uint8_t, 4 * defaultLanes> source, stored;
@@ -141,7 +141,7 @@ TEST_CASE("a masked run moves the lanes of its mask and no others, whether the m
     }
 }
 
-TEST_CASE("a masked lane of a gather or scatter does not touch its address", "[isa]") {
+TEST_CASE("a masked lane of a gather or scatter does not touch its address", "[isa][quick]") {
     const Tier tier = eachTier();
     const auto emitter = [&] {
         const Mask isOdd = (row(0) & 1U) != 0U;

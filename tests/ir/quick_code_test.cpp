@@ -157,6 +157,21 @@ private:
     std::vector<uint32_t> variables_;
 };
 
+void compareRandomPrograms(uint32_t firstSeed, uint32_t endSeed) {
+    for (uint32_t seed = firstSeed; seed < endSeed; ++seed) {
+        const auto emitter = [&] { RandomProgram(seed).emit(); };
+        std::mt19937 random(seed);
+        Bytes expected{};
+        std::ranges::generate(expected, [&] { return static_cast<uint8_t>(random()); });
+        Bytes actual = expected;
+        Program("interpreted", emitter, {defaultLanes, Tier::Interpret}).run(expected.data());
+        Program("quick", emitter, {defaultLanes, Tier::Quick}).run(actual.data());
+        const auto difference = std::ranges::mismatch(actual, expected).in1 - actual.begin();
+        CAPTURE(seed);
+        REQUIRE(difference == std::ssize(actual));
+    }
+}
+
 Lowered lowered(extrema::FunctionRef<void()> emitter) {
     Builder builder;
     emitter();
@@ -188,22 +203,15 @@ void emitCrowd(HostFunction host) {
 
 } // namespace
 
-TEST_CASE("quick code keeps every value when registers run out, across branches, loops and calls") {
-    for (uint32_t seed = 0; seed < 500; ++seed) {
-        const auto emitter = [&] { RandomProgram(seed).emit(); };
-        std::mt19937 random(seed);
-        Bytes expected{};
-        std::ranges::generate(expected, [&] { return static_cast<uint8_t>(random()); });
-        Bytes actual = expected;
-        Program("interpreted", emitter, {defaultLanes, Tier::Interpret}).run(expected.data());
-        Program("quick", emitter, {defaultLanes, Tier::Quick}).run(actual.data());
-        const auto difference = std::ranges::mismatch(actual, expected).in1 - actual.begin();
-        CAPTURE(seed);
-        REQUIRE(difference == std::ssize(actual));
-    }
+TEST_CASE("quick code keeps every value when registers run out, across branches, loops and calls", "[quick]") {
+    compareRandomPrograms(0, 40);
 }
 
-TEST_CASE("quick code has instructions of its own for the operations that programs spend their time in") {
+TEST_CASE("quick code agrees with the interpreter on many more random programs", "[quick][slow]") {
+    compareRandomPrograms(40, 500);
+}
+
+TEST_CASE("quick code has instructions of its own for the operations that programs spend their time in", "[quick]") {
     if (!hasQuickCode())
         return;
     constexpr Op common[] = {Op::Add,      Op::Mul,    Op::And,        Op::ShrU,  Op::MinS, Op::LtU,    Op::FAdd,
@@ -231,7 +239,7 @@ TEST_CASE("quick code has instructions of its own for the operations that progra
     }
 }
 
-TEST_CASE("quick code can branch over more than a megabyte") {
+TEST_CASE("quick code can branch over more than a megabyte", "[quick][slow]") {
     if (!hasQuickCode())
         return;
     constexpr uint32_t steps = 5'000;
@@ -254,7 +262,7 @@ TEST_CASE("quick code can branch over more than a megabyte") {
 }
 
 #if defined(__aarch64__)
-TEST_CASE("quick code keeps the registers that AArch64's callers rely on") {
+TEST_CASE("quick code keeps the registers that AArch64's callers rely on", "[quick]") {
     if (!hasQuickCode())
         return;
     const auto host = [](uint64_t a, uint64_t b, uint64_t c) { return 100 * a + 10 * b + c; };
@@ -295,7 +303,7 @@ keepsRegisters(Win64Entry entry, std::byte* frame, const std::byte* pool, const 
 
 } // namespace
 
-TEST_CASE("quick code keeps the registers that Win64's callers rely on, and calls as they do") {
+TEST_CASE("quick code keeps the registers that Win64's callers rely on, and calls as they do", "[quick]") {
     if (!hasQuickCode())
         return;
     const auto host = reinterpret_cast<HostFunction>(reinterpret_cast<uintptr_t>(win64Host));

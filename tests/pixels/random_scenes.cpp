@@ -244,6 +244,8 @@ void checkEverySetting(uint64_t (*hashScene)(uint32_t seed), uint32_t first, uin
                                         {"EXTREMA_TIER=auto", "EXTREMA_ISA=baseline"},
                                         {"EXTREMA_TIER=compile"},
                                         {"EXTREMA_TIER=compile", "EXTREMA_ISA=avx2"}}) {
+        if (!pixels::suitsHost(environment))
+            continue;
         CAPTURE(environment);
         const std::vector<std::string> hashes = hashesUnder(environment);
         for (size_t index = 0; index < count; ++index)

@@ -29,6 +29,8 @@ void checkHashesUnder(const std::vector<test::Environment>& environments, const 
     if (test::inChild())
         return checkHashes();
     for (test::Environment environment : environments) {
+        if (!pixels::suitsHost(environment))
+            continue;
         environment.emplace_back("EXTREMA_DEBUG=summary");
         const test::ChildResult child = test::rerunInChild(environment);
         for (const std::string& name : taken) {
