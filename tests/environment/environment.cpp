@@ -133,6 +133,10 @@ TEST_CASE("Without its compiler module the driver interprets, with one warning")
 }
 
 TEST_CASE("Without executable memory the driver interprets, with one warning") {
+    if (test::isEmulated()) {
+        SUCCEED("qemu-user has no seccomp");
+        return;
+    }
     if (test::inChild()) {
         denyExecutableMemory();
         return computeSomething();

@@ -45,6 +45,10 @@ Pipeline drawWithNewPipeline(const Device& device, const Image& target, const Sp
 } // namespace
 
 TEST_CASE("Destroyed pipelines give their memory back") {
+    if (test::isEmulated()) {
+        SUCCEED("an emulator's own memory grows with the code that it runs");
+        return;
+    }
     if (!test::inChild()) {
         for (const char* tier : {"EXTREMA_TIER=interpret", "EXTREMA_TIER=quick", "EXTREMA_TIER=compile"})
             test::rerunInChild({tier});
@@ -68,8 +72,8 @@ TEST_CASE("Destroyed pipelines give their memory back") {
 }
 
 TEST_CASE("When the process runs out of memory, the application gets a VkResult and can carry on") {
-    if (test::sanitizerReservesMemory) {
-        SUCCEED("a sanitizer's allocator cannot run under a cap");
+    if (test::sanitizerReservesMemory || test::isEmulated()) {
+        SUCCEED("a sanitizer's allocator cannot run under a cap, and an emulator ignores one");
         return;
     }
     if (!test::inChild()) {

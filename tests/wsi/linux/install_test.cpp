@@ -11,9 +11,10 @@ TEST_CASE("an installed tree runs the example after it is moved") {
     fs::rename(folder.path / "first", folder.path / "moved");
     const std::string manifest = folder.path / "moved/share/vulkan/icd.d/extrema_icd.json";
     // With this tier, a compiler module that was left behind would draw a warning.
-    const test::ChildResult example =
-        test::runProgram({folder.path / "moved/bin/extrema-example", folder.path},
-                         {"VK_DRIVER_FILES=" + manifest, "VK_ICD_FILENAMES=" + manifest, "EXTREMA_TIER=compile"});
+    std::vector<std::string> command = test::commandFor(folder.path / "moved/bin/extrema-example");
+    command.push_back(folder.path);
+    const test::ChildResult example = test::runProgram(
+        command, {"VK_DRIVER_FILES=" + manifest, "VK_ICD_FILENAMES=" + manifest, "EXTREMA_TIER=compile"});
     CHECK(example.status == 0);
     CHECK(example.standardError.empty());
 }
