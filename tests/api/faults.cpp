@@ -56,7 +56,8 @@ TEST_CASE("Under EXTREMA_TIMEOUT an endless shader loses the device by name, wai
 
 TEST_CASE("Under EXTREMA_TIMEOUT an endless fragment shader, or an event that is never set, loses the device") {
     if (!test::inChild()) {
-        CHECK_THAT(test::rerunInChild({"EXTREMA_TIMEOUT=0.3"}).standardError,
+        // An emulator may take longer than the short limit to reach the shader.
+        CHECK_THAT(test::rerunInChild({test::isEmulated() ? "EXTREMA_TIMEOUT=5" : "EXTREMA_TIMEOUT=0.3"}).standardError,
                    Contains("fragment shader") && Contains("sky") && Contains("event"));
         return;
     }

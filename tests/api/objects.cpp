@@ -154,6 +154,8 @@ TEST_CASE("Memory that the device or the system cannot give is a VkResult") {
           VK_ERROR_OUT_OF_DEVICE_MEMORY);
 
 #if defined(__linux__)
+    if (test::isEmulated())
+        return;
     rlimit limit{};
     getrlimit(RLIMIT_AS, &limit);
     const rlimit none{0, limit.rlim_max};
