@@ -47,8 +47,7 @@ enum class SystemValue : uint8_t {
     SampleId,
     SamplePosition,
     SampleMask,
-    Layer, ///< In a fragment shader, as is ViewportIndex. Under multiview the layer drawn to is Layer + ViewIndex.
-    ViewportIndex,
+    Layer, ///< The one that a fragment is drawn to, less the ViewIndex.
     WorkgroupId,
     NumWorkgroups,
     SubgroupId, ///< The local invocation index is SubgroupId * lanes + lane.

@@ -58,7 +58,6 @@ UInt FragmentStage::systemValue(SystemValue value, uint32_t component) {
     case SystemValue::Layer:
         return key_.layered != 0 ? (flags >> triangle_flags::layerShift) - systemValue(SystemValue::ViewIndex, 0)
                                  : UInt(0U);
-    case SystemValue::ViewportIndex: return (flags >> triangle_flags::viewportShift) % maxViewports;
     default: return Stage::systemValue(value, component);
     }
 }

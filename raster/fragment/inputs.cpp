@@ -51,8 +51,7 @@ InputKey makeInputKey(const shader::Interface& interface, const FragmentKey& fra
     key.usesPosition = interface.uses(SystemValue::FragCoord);
     key.usesInverseW = interface.usesFragCoordDepth;
     key.usesPlane = fragment.testsAreLate != 0 || interface.usesFragCoordDepth || interface.outputs[slot::fragDepth] ||
-                    interface.uses(SystemValue::FrontFacing) || interface.uses(SystemValue::Layer) ||
-                    interface.uses(SystemValue::ViewportIndex);
+                    interface.uses(SystemValue::FrontFacing) || interface.uses(SystemValue::Layer);
     key.usesPrimitiveId = interface.uses(SystemValue::PrimitiveId);
     return key;
 }

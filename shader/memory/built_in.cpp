@@ -84,8 +84,6 @@ std::optional<SystemValue> systemValueOf(uint32_t builtIn) {
     case spv::BuiltInSampleId: return SystemValue::SampleId;
     case spv::BuiltInSamplePosition: return SystemValue::SamplePosition;
     case spv::BuiltInSampleMask: return SystemValue::SampleMask;
-    case spv::BuiltInLayer: return SystemValue::Layer;
-    case spv::BuiltInViewportIndex: return SystemValue::ViewportIndex;
     case spv::BuiltInWorkgroupId: return SystemValue::WorkgroupId;
     case spv::BuiltInNumWorkgroups: return SystemValue::NumWorkgroups;
     default: return std::nullopt;
@@ -121,6 +119,9 @@ std::optional<uint32_t> slotOfBuiltIn(uint32_t builtIn, uint32_t component, bool
     case spv::BuiltInPointSize: return among(slot::pointSize, 1);
     case spv::BuiltInClipDistance: return among(slot::clipDistance, 8);
     case spv::BuiltInCullDistance: return among(slot::cullDistance, 8);
+    // As on GPUs, a fragment shader reads what was written to these two, even if it is out of range.
+    case spv::BuiltInLayer: return among(slot::layer, 1);
+    case spv::BuiltInViewportIndex: return among(slot::viewportIndex, 1);
     case spv::BuiltInTessLevelOuter: return among(slot::tessLevelOuter, 4);
     case spv::BuiltInTessLevelInner: return among(slot::tessLevelInner, 2);
     default: break;
@@ -128,8 +129,6 @@ std::optional<uint32_t> slotOfBuiltIn(uint32_t builtIn, uint32_t component, bool
     if (!isOutput)
         return std::nullopt;
     switch (builtIn) {
-    case spv::BuiltInLayer: return among(slot::layer, 1);
-    case spv::BuiltInViewportIndex: return among(slot::viewportIndex, 1);
     case spv::BuiltInPrimitiveId: return among(slot::primitiveId, 1);
     case spv::BuiltInFragDepth: return among(slot::fragDepth, 1);
     case spv::BuiltInSampleMask: return among(slot::sampleMask, 1);

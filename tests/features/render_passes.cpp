@@ -252,4 +252,19 @@ TEST_CASE("A vertex shader chooses the layer and the viewport",
     CHECK(target.download<uint32_t>() == Words{100, 0, 102, /**/ 0, 111, 0});
 }
 
+TEST_CASE("A fragment shader reads the layer and the viewport that were written, even out of range") {
+    const Image target = makeTarget(1, 1, 1);
+    const Pipeline pipeline =
+        makeGraphicsPipeline(device(), {.vertex = covering("gl_Layer = 7; gl_ViewportIndex = 2048;"),
+                                        .fragment = writing("10000 * gl_Layer + gl_ViewportIndex"),
+                                        .colorFormats = {wordFormat}});
+    run(device(), [&](Commands& commands) {
+        commands.beginRendering({.colors = {{&target}}});
+        commands.bind(pipeline);
+        commands.draw(3);
+        commands.endRendering();
+    });
+    CHECK(target.download<uint32_t>() == Words{72048});
+}
+
 } // namespace features
