@@ -56,8 +56,6 @@ struct Window {
         int32_t position;
         uint32_t member;
         uint32_t lane;
-
-        auto operator<=>(const Element&) const = default;
     };
 
     int32_t start = 0;
@@ -71,7 +69,7 @@ std::vector<Window> findWindows(const Footprint& footprint, Run lanes, uint32_t 
     for (uint32_t member = 0; member < footprint.members.size(); ++member)
         for (uint32_t lane = lanes.first; lane < lanes.first + lanes.count; ++lane)
             left.push_back({footprint.members[member].positions[lane], member, lane});
-    std::ranges::sort(left);
+    std::ranges::stable_sort(left, {}, &Window::Element::position);
     const int32_t lowest = left.front().position;
     std::vector<Window> windows;
     while (!left.empty()) {

@@ -81,11 +81,15 @@ ir::Value atomicOperand(Context& context, Instruction instruction, const Type& t
 
 void readModifyWrite(Context& context, Instruction instruction, AtomicOp op) {
     const Pointer pointer = atomicPointer(context, instruction[3]);
-    const Type& type = *pointer.type;
+    // Zink adds floats through a pointer to integers, and gives the addend as an integer. To a GPU they are all bits.
+    const Type& type = context.type(instruction[1]);
+    require(type.isScalar() && type.width == pointer.type->width, "the result's type is not the pointer's");
     const ir::Mask writers = beginWrite(context, pointer);
     const Location at = locate(context, pointer, 0, type.size, "atomic");
-    const ir::Value operand = atomicOperand(context, instruction, type);
-    require(irTypeOf(operand) == type.irType(), "the value's type is not the pointer's");
+    const ir::Value given = atomicOperand(context, instruction, type);
+    require(irTypeOf(given) != ir::Type::Bool && ir::byteSize(irTypeOf(given)) == type.size,
+            "the value's type is not the pointer's");
+    const ir::Value operand = ir::emitConversion(ir::Op::Bitcast, type.irType(), given);
     const bool onFloats = op >= AtomicOp::FAdd;
     require(onFloats == type.is(Type::Kind::Float) || op == AtomicOp::Exchange, "the operation does not suit the type");
     const ir::Value value = onFloats ? operand : toBits(type, operand);

@@ -72,7 +72,7 @@ void link(const shader::Shader& shader) {
             PlainStage stage;
             shader.emit(stage, stage);
         };
-        const ir::Program program("fuzzed", emit, shader.interface().lanes);
+        const ir::Program program("fuzzed", emit, {.lanes = shader.interface().lanes});
     } catch (const Error&) {
         // The driver reports this as a lost device.
     }

@@ -93,6 +93,16 @@ TEST_CASE("A float atomic works through a pointer that was cast from one to inte
     CHECK(test::compute(assembleSpirv(module), Words{bitsOf(1)}) == Words{bitsOf(9)});
 }
 
+TEST_CASE("A float atomic works on a pointer to integers, with the addend's bits as an integer") {
+    const std::string module = "OpCapability AtomicFloat32AddEXT\n" + test::computeAssembly(R"(
+        %first = OpAccessChain %WordPointer %buffer %zero %zero
+        %old = OpAtomicFAddEXT %float %first %one %zero %half)",
+                                                                                            R"(
+        %float = OpTypeFloat 32
+        %half = OpConstant %uint 0x3f000000)");
+    CHECK(test::compute(assembleSpirv(module), Words{bitsOf(1)}) == Words{bitsOf(9)});
+}
+
 TEST_CASE("A value that is shuffled from an inactive invocation is zero") {
     const char* shader = R"(
         #extension GL_KHR_shader_subgroup_shuffle : require
