@@ -1,6 +1,7 @@
 #include "examples/client/device.hpp"
 
 #include <cstdlib>
+#include <filesystem>
 
 #include "examples/client/features.hpp"
 
@@ -143,7 +144,9 @@ Owned<VkDeviceMemory> Device::allocate(const VkMemoryRequirements& requirements,
 
 void setVariable(const char* name, const char* value) {
 #if defined(_WIN32)
-    _putenv_s(name, value);
+    // The narrow call would take the text to be in the ANSI code page, and not in UTF-8.
+    _wputenv_s(std::filesystem::path(name).c_str(),
+               std::filesystem::path(reinterpret_cast<const char8_t*>(value)).c_str());
 #else
     setenv(name, value, 1);
 #endif

@@ -9,6 +9,7 @@
 #include "ir/program.hpp"
 #include "ir/typed.hpp"
 #include "tests/ir/guarded.hpp"
+#include "tests/support/support.hpp"
 
 using namespace extrema::ir;
 
@@ -86,6 +87,8 @@ void checkAccesses(const Accesses& accesses, bool stores, std::mt19937& random) 
 } // namespace
 
 TEST_CASE("Wider accesses reach each selected lane's words, and no others", "[isa]") {
+    if (!test::hasCompiler())
+        return;
     const std::pair<uint32_t, std::vector<uint32_t>> vectors[] = {
         {0, {0}},    {0, {0, 1, 3}},    {1, {0}},    {2, {0}},       {2, {0, 1}},      {3, {0, 1, 2}},
         {4, {1, 3}}, {4, {0, 1, 2, 3}}, {8, {0, 1}}, {8, {0, 1, 2}}, {9, {0, 1, 2, 3}}};

@@ -9,6 +9,7 @@
 #include "ir/passes/pairing.hpp"
 #include "ir/program.hpp"
 #include "ir/routine.hpp"
+#include "tests/support/support.hpp"
 
 using namespace extrema::ir;
 
@@ -224,6 +225,8 @@ void evaluateForPairs(const std::vector<Statement>& body, Record& memory) {
 
 void runInBothTiers(const Program& program, const std::function<void()>& check) {
     check();
+    if (!test::hasCompiler())
+        return;
     REQUIRE(program.compile());
     check();
 }
@@ -236,11 +239,15 @@ TEST_CASE("divergent control flow gives each lane the result it would have alone
 }
 
 TEST_CASE("compiled control flow gives each lane the result it would have alone", "[isa]") {
+    if (!test::hasCompiler())
+        return;
     for (uint32_t seed = 0; seed < 60; ++seed)
         REQUIRE_NOTHROW(checkProgram(seed, true));
 }
 
 TEST_CASE("instances that run in pairs give the results that they would alone") {
+    if (!test::hasCompiler())
+        return;
     for (uint32_t seed = 0; seed < 60; ++seed) {
         CAPTURE(seed);
         std::mt19937 random(seed);

@@ -10,6 +10,7 @@
 #include "ir/program.hpp"
 #include "ir/typed.hpp"
 #include "ir/typing.hpp"
+#include "tests/support/support.hpp"
 
 using namespace extrema::ir;
 using extrema::Tier;
@@ -155,6 +156,8 @@ uint64_t folded(const Emitter& emitter) {
 
 TEST_CASE("every pure operation gives the same bits in every tier", "[isa]") {
     const Tier tier = GENERATE(Tier::Quick, Tier::Compile);
+    if (tier == Tier::Compile && !test::hasCompiler())
+        return;
     CAPTURE(tier);
     for (size_t index = 0; index < std::size(opTable); ++index) {
         const auto op = static_cast<Op>(index);

@@ -10,6 +10,7 @@
 #include "ir/program.hpp"
 #include "ir/typed.hpp"
 #include "tests/ir/guarded.hpp"
+#include "tests/support/support.hpp"
 
 using namespace extrema::ir;
 
@@ -204,7 +205,8 @@ TEST_CASE("A first tier's bounded accesses reach each lane's elements that are i
 TEST_CASE("Widened accesses reach each lane's elements that are inside, and no others", "[isa][slow]") {
     const char* count = std::getenv("EXTREMA_TEST_SEEDS");
     for (uint32_t seed = 0; seed < (count != nullptr ? std::stoul(count) : 150); ++seed)
-        checkCase(seed, extrema::Tier::Compile);
+        if (test::hasCompiler())
+            checkCase(seed, extrema::Tier::Compile);
 }
 
 TEST_CASE("A tile of shared memory that is indexed by id / 4 and id % 4 is read in runs, with no check") {

@@ -57,7 +57,7 @@ std::wstring withInherited(const Environment& overrides) {
     return block;
 }
 
-/// Zero lifts the limit. Wine accepts one, and does not enforce it.
+/// Zero lifts the limit.
 void limitMemory(size_t bytes) {
     static const Handle job = [] {
         Handle made(CreateJobObjectW(nullptr, nullptr));
