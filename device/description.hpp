@@ -3,9 +3,11 @@
 #pragma once
 
 #include <array>
+#include <span>
 
 #include "device/extensions.hpp"
 #include "device/generated/capabilities.hpp"
+#include "device/matrix_products.hpp"
 #include "formats/format.hpp"
 
 namespace extrema::device {
@@ -37,6 +39,7 @@ struct Description {
     Features features;     ///< Each member of each chained structure once, under its name in the specification.
     Properties properties; ///< Likewise, but for the UUIDs, which icd/ derives from the build.
     FormatFeatures formats;
+    std::span<const MatrixProduct> products = matrixProducts;
     VkQueueFamilyProperties queueFamily;
     Behavior behavior;
 };

@@ -1,4 +1,4 @@
-// The products of cooperative matrices that the device offers, the fastest first.
+// The products of cooperative matrices that the device offers. Those with factors of 32 bits come last.
 #pragma once
 
 #include "base/vulkan.hpp"
@@ -15,11 +15,11 @@ struct MatrixProduct {
 inline constexpr MatrixProduct matrixProducts[] = {
     {16, VK_COMPONENT_TYPE_FLOAT16_NV, VK_COMPONENT_TYPE_FLOAT32_NV},
     {16, VK_COMPONENT_TYPE_FLOAT16_NV, VK_COMPONENT_TYPE_FLOAT16_NV},
-    {16, VK_COMPONENT_TYPE_FLOAT32_NV, VK_COMPONENT_TYPE_FLOAT32_NV},
     {16, VK_COMPONENT_TYPE_SINT8_NV, VK_COMPONENT_TYPE_SINT32_NV},
     {16, VK_COMPONENT_TYPE_UINT8_NV, VK_COMPONENT_TYPE_UINT32_NV},
     {8, VK_COMPONENT_TYPE_FLOAT16_NV, VK_COMPONENT_TYPE_FLOAT32_NV},
     {8, VK_COMPONENT_TYPE_FLOAT16_NV, VK_COMPONENT_TYPE_FLOAT16_NV},
+    {16, VK_COMPONENT_TYPE_FLOAT32_NV, VK_COMPONENT_TYPE_FLOAT32_NV},
     {8, VK_COMPONENT_TYPE_FLOAT32_NV, VK_COMPONENT_TYPE_FLOAT32_NV},
 };
 

@@ -38,9 +38,13 @@ VkFormatFeatureFlags2 mishandledByCts(const formats::Format& format) {
 } // namespace
 
 void applyProfile(Description& device, const Settings& settings) {
-    if (settings.deviceProfile == DeviceProfile::Conformance)
+    if (settings.deviceProfile == DeviceProfile::Conformance) {
         for (const formats::Format& format : formats::allFormats())
             device.formats.remove(format, mishandledByCts(format));
+        // It asks for a shader for each product, but builds none for these, and crashes.
+        while (device.products.back().factors == VK_COMPONENT_TYPE_FLOAT32_NV)
+            device.products = device.products.first(device.products.size() - 1);
+    }
 
     const bool weakest = settings.deviceProfile == DeviceProfile::Weakest;
     const DebugOptions& options = settings.debug;

@@ -4,7 +4,6 @@
 
 #include "base/os/file.hpp"
 #include "base/os/memory.hpp"
-#include "device/matrix_products.hpp"
 #include "icd/core/chain.hpp"
 #include "icd/instance/capabilities.hpp"
 #include "icd/instance/instance.hpp"
@@ -90,9 +89,8 @@ VkResult vkGetPhysicalDeviceToolProperties(VkPhysicalDevice, uint32_t* count, Vk
 
 VkResult vkGetPhysicalDeviceCooperativeMatrixPropertiesKHR(VkPhysicalDevice, uint32_t* count,
                                                            VkCooperativeMatrixPropertiesKHR* properties) {
-    const bool isOffered = device::description().features.cooperativeMatrix != VK_FALSE;
-    return enumerate(std::span(device::matrixProducts).first(isOffered ? std::size(device::matrixProducts) : 0), count,
-                     properties, [](VkCooperativeMatrixPropertiesKHR& target, const device::MatrixProduct& product) {
+    return enumerate(device::description().products, count, properties,
+                     [](VkCooperativeMatrixPropertiesKHR& target, const device::MatrixProduct& product) {
                          target = {target.sType, target.pNext,    product.size,        product.size,
                                    product.size, product.factors, product.factors,     product.sum,
                                    product.sum,  VK_FALSE,        VK_SCOPE_SUBGROUP_NV};

@@ -289,7 +289,7 @@ using Win64Entry = uint64_t(__attribute__((ms_abi)) *)(std::byte*, const std::by
     return 100 * a + 10 * b + c;
 }
 
-[[gnu::noinline, gnu::no_sanitize("address", "thread", "undefined")]] bool
+__attribute__((noinline, no_sanitize("address", "thread", "undefined"))) bool
 keepsRegisters(Win64Entry entry, std::byte* frame, const std::byte* pool, const void* start) {
     register uint64_t first asm("rsi") = 1;
     register uint64_t second asm("rdi") = 2;

@@ -137,11 +137,19 @@ TEST_CASE("Each product of cooperative matrices is right, in both layouts and wi
 }
 
 TEST_CASE("A cooperative matrix that is not wholly inside its buffer is zero to a load, and is not stored") {
-    const VkCooperativeMatrixPropertiesKHR product = offeredProducts().at(2);
+    const VkCooperativeMatrixPropertiesKHR product = offeredProducts().at(6);
     const std::vector<float> ones(matrixBytes / 4 * 3 - 5, 1);
     std::vector<float> expected = ones;
     CHECK(test::compute(productShader(product, 0, 9, 16), ones) == expected);
     for (uint32_t element = 0; element < 256; ++element)
         expected[element / 16 * lineBytes / 4 + element % 16] = 2 * 16;
     CHECK(test::compute(productShader(product, 0, 0, 16), ones) == expected);
+}
+
+TEST_CASE("The conformance profile leaves out only the products with factors of 32 bits") {
+    if (test::delegatedToChild({"EXTREMA_PROFILE=conformance"}))
+        return;
+    const std::vector<VkCooperativeMatrixPropertiesKHR> products = offeredProducts();
+    CHECK(products.size() == 6);
+    CHECK(std::ranges::count(products, VK_COMPONENT_TYPE_FLOAT32_NV, &VkCooperativeMatrixPropertiesKHR::AType) == 0);
 }
