@@ -27,7 +27,8 @@ class Library:
     """Calls `ggml_<name>` in whichever of the libraries has it. A pointer is a c_void_p."""
 
     def __init__(self, folder: Path, back_end: str) -> None:
-        self.parts = [ctypes.CDLL(str(folder / f"libggml-{name}.so"), ctypes.RTLD_GLOBAL) for name in ("base", back_end)]
+        paths = [folder / f"libggml-{name}.so" for name in ("base", back_end)]
+        self.parts = [ctypes.CDLL(str(path), ctypes.RTLD_GLOBAL) for path in paths]
 
     def call(self, name: str, *arguments: Any, result: Any = c_void_p) -> Any:
         function = next(getattr(part, "ggml_" + name) for part in self.parts if hasattr(part, "ggml_" + name))
