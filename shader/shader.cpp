@@ -1,10 +1,13 @@
 #include "shader/shader.hpp"
 
+#include <algorithm>
+
 #include "base/settings.hpp"
 #include "base/summary.hpp"
 #include "base/thread.hpp"
 #include "shader/imports.hpp"
 #include "shader/spirv/instruction.hpp"
+#include "shader/spirv/spirv.hpp"
 #include "shader/translate/whole_quads.hpp"
 #include "shader/translation.hpp"
 #include "shader/validation.hpp"
@@ -13,15 +16,33 @@ namespace extrema::shader {
 
 namespace {
 
-/// Translation recurses as deeply as the shader nests, and the application's thread may have a small stack.
+/// A module nests no deeper than it has constructs, calls and composite types.
+bool mayNestDeeply(std::span<const uint32_t> code) {
+    constexpr size_t headerWords = 5;
+    constexpr uint32_t shallow = 24;
+    uint32_t count = 0;
+    for (size_t at = headerWords; at < code.size(); at += std::max(code[at] >> spv::WordCountShift, 1U)) {
+        const uint32_t opcode = code[at] & spv::OpCodeMask;
+        const bool isType =
+            opcode == spv::OpTypeArray || opcode == spv::OpTypeRuntimeArray || opcode == spv::OpTypeStruct;
+        const bool isFlow = opcode == spv::OpBranchConditional || opcode == spv::OpSwitch ||
+                            opcode == spv::OpLoopMerge || opcode == spv::OpFunctionCall;
+        count += isType || isFlow ? 1 : 0;
+    }
+    return count > shallow;
+}
+
+/// Translation recurses as deeply as the shader nests, and the application's thread may have a small stack. Finding
+/// that out takes longer than translating a small shader.
 Translation validateAndTranslate(const Source& source) {
     Translation translation;
-    runOnLargeStack([&] {
+    const auto work = [&] {
         const ActivityScope activity(Activity::Translate);
         if (settings().debug.validate)
             validateModule(source.code);
         translation = translate(source);
-    });
+    };
+    settings().debug.validate || mayNestDeeply(source.code) ? runOnLargeStack(work) : work();
     return translation;
 }
 
