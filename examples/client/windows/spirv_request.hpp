@@ -26,7 +26,11 @@ inline void postFile(const std::filesystem::path& path, const std::string& conte
     const std::filesystem::path draft = std::filesystem::path(path).replace_extension(".draft");
     if (!(std::ofstream(draft, std::ios::binary) << contents << std::flush))
         throw std::runtime_error("cannot write " + draft.string());
-    std::filesystem::rename(draft, path);
+    // Wine looks at the new name after renaming, and reports a failure if the server has already taken the file.
+    std::error_code error;
+    std::filesystem::rename(draft, path, error);
+    if (error && std::filesystem::exists(draft))
+        throw std::filesystem::filesystem_error("cannot rename", draft, path, error);
 }
 
 inline std::string takeFile(const std::filesystem::path& path) {
