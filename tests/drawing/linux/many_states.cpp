@@ -110,6 +110,8 @@ void checkStates(uint32_t count) {
 } // namespace
 
 TEST_CASE("Thousands of stencil and blend states keep under 64 MiB", "[slow]") {
+    if (test::isEmulated())
+        return; // The process's memory includes the emulator's translations of our code.
     checkStates(4000);
 }
 
