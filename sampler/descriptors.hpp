@@ -29,19 +29,22 @@ struct Plane {
     LevelTable<uint32_t> rowPitch{};
     LevelTable<uint32_t> layerPitch{};
     LevelTable<uint32_t> offset{};
-    std::byte* data = nullptr;
     uint32_t samplePitch = 0; ///< A multisampled image has one level.
+    std::byte* data = nullptr;
 };
 
 /// Every kind of view has every field readable, because loads may be hoisted above the test of the key.
 struct alignas(64) View {
+    // An operation on a texel buffer reads nothing outside plane.data to `zero`, so a descriptor in the application's
+    // memory can be those 32 bytes alone: see shader/stored_descriptor.hpp.
     Plane plane;
-    const Plane* chromaPlanes[2] = {&plane, &plane};
-    const View* self = this;
+    uint32_t bufferTexels = 0;
     uint64_t key = 0;
+    uint64_t zero = 0;
+
+    const Plane* chromaPlanes[2] = {&plane, &plane};
     uint32_t levels = 0;
     uint32_t samples = 0;
-    uint32_t bufferTexels = 0;
     uint32_t minLevel = 0; ///< This and the two below are relative to the base level.
     float minLod = 0;
     float maxLod = 0;
@@ -52,18 +55,15 @@ struct alignas(64) View {
     View& operator=(const View&) = delete;
 };
 
+/// Plain bytes, so that a shader can carry one.
 struct Sampler {
-    const Sampler* self = this;
+    uint64_t zero = 0;
     uint64_t key = 0;
     float mipLodBias = 0;
     float minLod = 0;
     float maxLod = 0;
     float maxAnisotropy = 1;
     uint32_t customBorderColor[4] = {};
-
-    Sampler() = default;
-    Sampler(const Sampler&) = delete;
-    Sampler& operator=(const Sampler&) = delete;
 };
 
 } // namespace extrema::sampler

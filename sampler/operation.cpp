@@ -174,7 +174,9 @@ Pointer objectOf(const Operation& operation, Pointer descriptor) {
     const Pointer fallback = ir::hostAddress(&nullObject);
     const Pointer object = descriptor.present() ? select(descriptor == 0U, fallback, descriptor) : fallback;
     // Loads of fields are hoisted out of branches as far as their address allows, and this load is not.
-    return operation.mayBeUnbound ? ir::load<Pointer>(object, offsetof(Object, self), {ir::Memory::Invariant}) : object;
+    if (operation.mayBeUnbound)
+        return object + ir::load<Pointer>(object, offsetof(Object, zero), {ir::Memory::Invariant});
+    return object;
 }
 
 } // namespace
