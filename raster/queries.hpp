@@ -24,8 +24,11 @@ enum class Statistic : uint8_t {
     ControlPatches,
     EvaluationInvocations,
     ComputeInvocations,
+    TaskInvocations,
+    MeshInvocations,
 
     SamplesPassed,
+    MeshPrimitives,
 
     // Of stream 0. Those of the other streams follow.
     PrimitivesWritten,

@@ -21,6 +21,11 @@ struct Attachment {
     bool inFeedbackLoop = false; ///< Any draw may also read it as a texture.
 };
 
+struct ShadingRateAttachment {
+    formats::Surface surface; ///< No data if there is none.
+    VkExtent2D texelSize{};
+};
+
 struct Rendering {
     VkRect2D area{};
     uint32_t layers = 1;
@@ -28,6 +33,10 @@ struct Rendering {
     std::array<Attachment, maxColorAttachments> colors;
     Attachment depth;
     Attachment stencil;
+    ShadingRateAttachment shadingRate;
+
+    /// Above one, an attachment with one sample is drawn with this many, and resolved by its mode when it is stored.
+    uint32_t implicitSamples = 1;
 };
 
 } // namespace extrema::raster

@@ -1,9 +1,11 @@
 // The state that a draw depends on. All of it is dynamic: pipelines are the API's concern.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 
 #include "base/vulkan.hpp"
 #include "device/limits.hpp"
@@ -42,6 +44,8 @@ struct VertexInput {
 
 enum class LineMode : uint8_t { Rectangular, Bresenham, Smooth };
 
+enum class DepthBiasUnit : uint8_t { OfFormat, Unorm, One }; ///< As VkDepthBiasRepresentationEXT.
+
 struct Rasterization {
     bool discard = false;
     bool depthClamp = false;
@@ -56,12 +60,26 @@ struct Rasterization {
     float depthBiasConstant = 0;
     float depthBiasClamp = 0;
     float depthBiasSlope = 0;
+    DepthBiasUnit depthBiasUnit = DepthBiasUnit::OfFormat;
+    bool depthBiasExact = false;
+    VkConservativeRasterizationModeEXT conservativeMode = VK_CONSERVATIVE_RASTERIZATION_MODE_DISABLED_EXT;
+    float extraOverestimation = 0; ///< In pixels.
     float lineWidth = 1;
     LineMode lineMode = LineMode::Rectangular; ///< The default mode too: lines are strict.
     bool lineStipple = false;
     uint32_t lineStippleFactor = 1;
     uint16_t lineStipplePattern = 0xffff;
 };
+
+/// In sixteenths of a pixel.
+struct SampleLocation {
+    uint8_t x;
+    uint8_t y;
+
+    bool operator==(const SampleLocation&) const = default;
+};
+
+using SamplePattern = std::array<SampleLocation, maxSamples>;
 
 struct Multisample {
     uint32_t samples = 1;
@@ -70,6 +88,8 @@ struct Multisample {
     float minSampleShading = 0;
     bool alphaToCoverage = false;
     bool alphaToOne = false;
+    bool hasCustomLocations = false;
+    SamplePattern customLocations{};
 };
 
 struct DepthStencil {
@@ -80,14 +100,25 @@ struct DepthStencil {
     float minDepthBounds = 0;
     float maxDepthBounds = 1;
     bool stencilTest = false;
+    bool readsInOrder = false; ///< A shader that reads the attachment sees what all earlier primitives wrote.
     VkStencilOpState front{};
     VkStencilOpState back{};
 };
 
+/// The parameters of an advanced blend operation.
+struct AdvancedBlend {
+    uint8_t sourcePremultiplied = 1;
+    uint8_t destinationPremultiplied = 1;
+    uint8_t overlap = VK_BLEND_OVERLAP_UNCORRELATED_EXT;
+    uint8_t clampsResults = 0;
+};
+
 struct ColorBlend {
     bool logicOpEnable = false;
+    bool readsInOrder = false; ///< As for depth and stencil.
     VkLogicOp logicOp = VK_LOGIC_OP_COPY;
     std::array<VkPipelineColorBlendAttachmentState, maxColorAttachments> attachments{};
+    std::array<AdvancedBlend, maxColorAttachments> advanced{};
     uint32_t writeEnables = ~0U; ///< A bit for each attachment.
     std::array<float, 4> constants{};
 
@@ -95,11 +126,18 @@ struct ColorBlend {
     std::array<uint32_t, maxColorAttachments> locations{0, 1, 2, 3, 4, 5, 6, 7};
 };
 
+struct ShadingRate {
+    VkExtent2D fragmentSize{1, 1};
+    std::array<VkFragmentShadingRateCombinerOpKHR, 2> combiners{}; ///< With the primitive's, then the attachment's.
+};
+
 struct GraphicsState {
     const execution::BoundShader* vertex = nullptr;
     const execution::BoundShader* tessellationControl = nullptr;
     const execution::BoundShader* tessellationEvaluation = nullptr;
     const execution::BoundShader* geometry = nullptr;
+    const execution::BoundShader* task = nullptr;
+    const execution::BoundShader* mesh = nullptr;
     const execution::BoundShader* fragment = nullptr;
 
     VertexInput vertexInput;
@@ -114,6 +152,8 @@ struct GraphicsState {
     Multisample multisample;
     DepthStencil depthStencil;
     ColorBlend blend;
+    ShadingRate shadingRate;
+    bool depthIsUnrestricted = false; ///< A floating-point attachment takes depths outside [0, 1].
 
     /// The aspects of the attachments that the shaders may also read as textures.
     VkImageAspectFlags feedbackLoopAspects = 0;
@@ -129,7 +169,7 @@ struct VertexBuffer {
 using VertexBuffers = std::array<VertexBuffer, maxVertexBindings>;
 
 struct DrawCall {
-    uint32_t count = 0; ///< Of vertices or indices.
+    uint32_t count = 0; ///< Of vertices, indices or workgroups.
     uint32_t first = 0;
     uint32_t instanceCount = 1;
     uint32_t firstInstance = 0;
@@ -138,7 +178,20 @@ struct DrawCall {
     int32_t vertexOffset = 0;
     uint32_t indexBytes = 0; ///< 1, 2 or 4; zero for a draw without indices.
     const std::byte* indices = nullptr;
-    uint64_t indexBufferSize = 0; ///< In bytes. Indices past it are zero.
+    uint64_t indexBufferSize = 0;         ///< In bytes. Indices past it are zero.
+    std::optional<uint32_t> restartIndex; ///< In place of the greatest index.
+
+    std::array<uint32_t, 3> workgroups{}; ///< Of a draw of mesh tasks. `count` is their product.
 };
+
+constexpr uint32_t maxMeshWorkgroups = 1U << 22; ///< Of one draw, or of one task.
+
+/// Their product. It saturates above maxMeshWorkgroups.
+constexpr uint32_t countWorkgroups(const std::array<uint32_t, 3>& workgroups) {
+    uint64_t count = 1;
+    for (const uint32_t extent : workgroups)
+        count = std::min<uint64_t>(count * extent, maxMeshWorkgroups + 1);
+    return static_cast<uint32_t>(count);
+}
 
 } // namespace extrema::raster

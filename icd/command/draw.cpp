@@ -1,4 +1,6 @@
 // Draws and dispatches, and the commands that govern them: conditional rendering and transform feedback.
+#include "icd/command/draw.hpp"
+
 #include <cstring>
 
 #include "icd/command/command_buffer.hpp"
@@ -12,16 +14,6 @@ Value read(const void* source) {
     Value value;
     std::memcpy(&value, source, sizeof value);
     return value;
-}
-
-void draw(Executor& executor, const VkDrawIndirectCommand& command, uint32_t drawIndex) {
-    executor.draw({command.vertexCount, command.firstVertex, command.instanceCount, command.firstInstance, drawIndex});
-}
-
-void draw(Executor& executor, const VkDrawIndexedIndirectCommand& command, uint32_t drawIndex) {
-    const IndexBuffer& indices = executor.indexBuffer;
-    executor.draw({command.indexCount, command.firstIndex, command.instanceCount, command.firstInstance, drawIndex,
-                   command.vertexOffset, indices.indexBytes, indices.bytes.data(), indices.bytes.size()});
 }
 
 template <class Parameters>
@@ -57,6 +49,21 @@ FeedbackCounters feedbackCounters(uint32_t first, uint32_t count, const VkBuffer
 }
 
 } // namespace
+
+void draw(Executor& executor, const VkDrawIndirectCommand& command, uint32_t drawIndex) {
+    executor.draw({command.vertexCount, command.firstVertex, command.instanceCount, command.firstInstance, drawIndex});
+}
+
+void draw(Executor& executor, const VkDrawIndexedIndirectCommand& command, uint32_t drawIndex) {
+    const IndexBuffer& indices = executor.indexBuffer;
+    executor.draw({command.indexCount, command.firstIndex, command.instanceCount, command.firstInstance, drawIndex,
+                   command.vertexOffset, indices.indexBytes, indices.bytes.data(), indices.bytes.size()});
+}
+
+void draw(Executor& executor, const VkDrawMeshTasksIndirectCommandEXT& command, uint32_t drawIndex) {
+    const std::array workgroups{command.groupCountX, command.groupCountY, command.groupCountZ};
+    executor.draw({.count = raster::countWorkgroups(workgroups), .drawIndex = drawIndex, .workgroups = workgroups});
+}
 
 void vkCmdDraw(VkCommandBuffer commands, uint32_t count, uint32_t instanceCount, uint32_t first,
                uint32_t firstInstance) {

@@ -1,6 +1,7 @@
 #include "icd/pipeline/bound_state.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <cstring>
 
 #include "base/log.hpp"
@@ -30,6 +31,7 @@ void visitGeometryFields(const BoundState& state, Visit field) {
     field(preRasterization, graphics.viewports, VK_DYNAMIC_STATE_VIEWPORT, VK_DYNAMIC_STATE_VIEWPORT_WITH_COUNT);
     field(preRasterization, graphics.scissors, VK_DYNAMIC_STATE_SCISSOR, VK_DYNAMIC_STATE_SCISSOR_WITH_COUNT);
     field(preRasterization, state.depthClip, VK_DYNAMIC_STATE_DEPTH_CLIP_ENABLE_EXT);
+    field(preRasterization, graphics.shadingRate, VK_DYNAMIC_STATE_FRAGMENT_SHADING_RATE_KHR);
 
     const raster::Rasterization& raster = graphics.rasterization;
     field(preRasterization, raster.discard, VK_DYNAMIC_STATE_RASTERIZER_DISCARD_ENABLE);
@@ -44,6 +46,10 @@ void visitGeometryFields(const BoundState& state, Visit field) {
     field(preRasterization, raster.depthBiasConstant, VK_DYNAMIC_STATE_DEPTH_BIAS);
     field(preRasterization, raster.depthBiasClamp, VK_DYNAMIC_STATE_DEPTH_BIAS);
     field(preRasterization, raster.depthBiasSlope, VK_DYNAMIC_STATE_DEPTH_BIAS);
+    field(preRasterization, raster.depthBiasUnit, VK_DYNAMIC_STATE_DEPTH_BIAS);
+    field(preRasterization, raster.depthBiasExact, VK_DYNAMIC_STATE_DEPTH_BIAS);
+    field(preRasterization, raster.conservativeMode, VK_DYNAMIC_STATE_CONSERVATIVE_RASTERIZATION_MODE_EXT);
+    field(preRasterization, raster.extraOverestimation, VK_DYNAMIC_STATE_EXTRA_PRIMITIVE_OVERESTIMATION_SIZE_EXT);
     field(preRasterization, raster.lineWidth, VK_DYNAMIC_STATE_LINE_WIDTH);
     field(preRasterization, raster.lineMode, VK_DYNAMIC_STATE_LINE_RASTERIZATION_MODE_EXT);
     field(preRasterization, raster.lineStipple, VK_DYNAMIC_STATE_LINE_STIPPLE_ENABLE_EXT);
@@ -61,6 +67,7 @@ void visitFragmentFields(const BoundState& state, Visit field) {
     field(fragmentShader, tests.minDepthBounds, VK_DYNAMIC_STATE_DEPTH_BOUNDS);
     field(fragmentShader, tests.maxDepthBounds, VK_DYNAMIC_STATE_DEPTH_BOUNDS);
     field(fragmentShader, tests.stencilTest, VK_DYNAMIC_STATE_STENCIL_TEST_ENABLE);
+    field(fragmentShader, tests.readsInOrder, never);
     for (const VkStencilOpState* face : {&tests.front, &tests.back}) {
         for (const VkStencilOp* operation : {&face->failOp, &face->passOp, &face->depthFailOp})
             field(fragmentShader, *operation, VK_DYNAMIC_STATE_STENCIL_OP);
@@ -78,10 +85,14 @@ void visitFragmentFields(const BoundState& state, Visit field) {
     field(fragmentOutput, multisample.minSampleShading, never);
     field(fragmentOutput, multisample.alphaToCoverage, VK_DYNAMIC_STATE_ALPHA_TO_COVERAGE_ENABLE_EXT);
     field(fragmentOutput, multisample.alphaToOne, VK_DYNAMIC_STATE_ALPHA_TO_ONE_ENABLE_EXT);
+    field(fragmentOutput, multisample.hasCustomLocations, VK_DYNAMIC_STATE_SAMPLE_LOCATIONS_ENABLE_EXT);
+    field(fragmentOutput, multisample.customLocations, VK_DYNAMIC_STATE_SAMPLE_LOCATIONS_EXT);
 
     const raster::ColorBlend& blend = state.graphics.blend;
     field(fragmentOutput, blend.logicOpEnable, VK_DYNAMIC_STATE_LOGIC_OP_ENABLE_EXT);
     field(fragmentOutput, blend.logicOp, VK_DYNAMIC_STATE_LOGIC_OP_EXT);
+    field(fragmentOutput, blend.readsInOrder, never);
+    field(fragmentOutput, blend.advanced, VK_DYNAMIC_STATE_COLOR_BLEND_ADVANCED_EXT);
     field(fragmentOutput, blend.constants, VK_DYNAMIC_STATE_BLEND_CONSTANTS);
     field(fragmentOutput, state.colorWriteEnables, VK_DYNAMIC_STATE_COLOR_WRITE_ENABLE_EXT);
     field(fragmentOutput, state.colorsWithFormat, never);
@@ -92,7 +103,8 @@ void visitFragmentFields(const BoundState& state, Visit field) {
                                             &target.srcAlphaBlendFactor, &target.dstAlphaBlendFactor})
             field(fragmentOutput, *factor, VK_DYNAMIC_STATE_COLOR_BLEND_EQUATION_EXT);
         for (const VkBlendOp* operation : {&target.colorBlendOp, &target.alphaBlendOp})
-            field(fragmentOutput, *operation, VK_DYNAMIC_STATE_COLOR_BLEND_EQUATION_EXT);
+            field(fragmentOutput, *operation, VK_DYNAMIC_STATE_COLOR_BLEND_EQUATION_EXT,
+                  VK_DYNAMIC_STATE_COLOR_BLEND_ADVANCED_EXT);
     }
 }
 
@@ -115,6 +127,8 @@ const execution::BoundShader*& BoundState::shader(VkShaderStageFlagBits stage) {
     case VK_SHADER_STAGE_TESSELLATION_CONTROL_BIT: return graphics.tessellationControl;
     case VK_SHADER_STAGE_TESSELLATION_EVALUATION_BIT: return graphics.tessellationEvaluation;
     case VK_SHADER_STAGE_GEOMETRY_BIT: return graphics.geometry;
+    case VK_SHADER_STAGE_TASK_BIT_EXT: return graphics.task;
+    case VK_SHADER_STAGE_MESH_BIT_EXT: return graphics.mesh;
     case VK_SHADER_STAGE_FRAGMENT_BIT: return graphics.fragment;
     default: throw Error(formatText("shader stage 0x%x is not a graphics stage of this device", stage));
     }
@@ -134,10 +148,8 @@ void StaticState::include(VkGraphicsPipelineLibraryFlagsEXT parts, std::span<con
 }
 
 void StaticState::includeShaders() {
-    for (uint32_t stage = VK_SHADER_STAGE_VERTEX_BIT; stage <= VK_SHADER_STAGE_FRAGMENT_BIT; stage <<= 1) {
-        const size_t offset = offsetIn(values, &values.shader(static_cast<VkShaderStageFlagBits>(stage)));
-        std::fill_n(mask_.data() + offset, sizeof(void*), 0xff);
-    }
+    for (const VkShaderStageFlagBits stage : graphicsStages)
+        std::fill_n(mask_.data() + offsetIn(values, &values.shader(stage)), sizeof(void*), 0xff);
 }
 
 void StaticState::includeFeedbackLoop(VkImageAspectFlags aspects, bool isDynamic) {
@@ -148,6 +160,7 @@ void StaticState::includeFeedbackLoop(VkImageAspectFlags aspects, bool isDynamic
 
 void StaticState::merge(const StaticState& library) {
     library.applyTo(values);
+    hasMeshShader = hasMeshShader || library.hasMeshShader;
     for (size_t i = 0; i < mask_.size(); i++)
         mask_[i] |= library.mask_[i];
 }
@@ -175,6 +188,16 @@ raster::LineMode toLineMode(VkLineRasterizationMode mode) {
         return raster::LineMode::Bresenham;
     return mode == VK_LINE_RASTERIZATION_MODE_RECTANGULAR_SMOOTH ? raster::LineMode::Smooth
                                                                  : raster::LineMode::Rectangular;
+}
+
+raster::SamplePattern toSamplePattern(const VkSampleLocationsInfoEXT& info) {
+    const auto sixteenths = [](float coordinate) {
+        return static_cast<uint8_t>(coordinate > 0 ? std::lround(std::min(coordinate * 16, 15.0F)) : 0);
+    };
+    raster::SamplePattern pattern{};
+    for (uint32_t i = 0; info.pSampleLocations && i < std::min(info.sampleLocationsCount, raster::maxSamples); i++)
+        pattern[i] = {sixteenths(info.pSampleLocations[i].x), sixteenths(info.pSampleLocations[i].y)};
+    return pattern;
 }
 
 uint32_t toBits(std::span<const VkBool32> values) {

@@ -8,6 +8,18 @@
 
 namespace extrema::icd {
 
+constexpr VkShaderStageFlagBits graphicsStages[] = {VK_SHADER_STAGE_VERTEX_BIT,
+                                                    VK_SHADER_STAGE_TESSELLATION_CONTROL_BIT,
+                                                    VK_SHADER_STAGE_TESSELLATION_EVALUATION_BIT,
+                                                    VK_SHADER_STAGE_GEOMETRY_BIT,
+                                                    VK_SHADER_STAGE_TASK_BIT_EXT,
+                                                    VK_SHADER_STAGE_MESH_BIT_EXT,
+                                                    VK_SHADER_STAGE_FRAGMENT_BIT};
+
+/// VK_SHADER_STAGE_ALL_GRAPHICS is older than the task and mesh stages.
+constexpr VkShaderStageFlags allGraphicsStages =
+    VK_SHADER_STAGE_ALL_GRAPHICS | VK_SHADER_STAGE_TASK_BIT_EXT | VK_SHADER_STAGE_MESH_BIT_EXT;
+
 enum class DepthClip : uint8_t { UnlessClamped, Enabled, Disabled };
 
 /// The renderer's state, and the API's inputs to those of its members that depend on more than one.
@@ -42,12 +54,16 @@ public:
     bool sets(const void* member) const;
 
     BoundState values;
+    bool hasMeshShader = false; ///< Then there is no vertex input state.
 
 private:
     alignas(16) std::array<uint8_t, sizeof(BoundState)> mask_{};
 };
 
 raster::LineMode toLineMode(VkLineRasterizationMode mode);
+
+/// Rounded to the nearest locations that the device has.
+raster::SamplePattern toSamplePattern(const VkSampleLocationsInfoEXT& info);
 
 /// A bit for each element that is true.
 uint32_t toBits(std::span<const VkBool32> values);

@@ -30,12 +30,7 @@ struct Triangle {
     uint32_t batch;
 };
 
-/// The standard location of a sample, in sixteenths of a pixel.
-struct SampleLocation {
-    uint8_t x;
-    uint8_t y;
-};
-
+/// The standard location of a sample.
 constexpr SampleLocation sampleLocation(uint32_t samples, uint32_t index) {
     constexpr SampleLocation locations[] = {{8, 8},  {12, 12}, {4, 4}, {6, 2},  {14, 6}, {2, 10},  {10, 14}, {9, 5},
                                             {7, 11}, {13, 9},  {5, 3}, {3, 13}, {1, 7},  {11, 15}, {15, 1}};
