@@ -77,11 +77,13 @@ const std::byte* copyPushConstants(CommandBuffer& buffer) {
 void bindShader(Executor& executor, VkShaderStageFlagBits stage, const execution::BoundShader* shader) {
     if (stage == VK_SHADER_STAGE_COMPUTE_BIT) {
         executor.computeShader = shader;
-    } else if (stage & VK_SHADER_STAGE_ALL_GRAPHICS) {
+    } else if (stage & allGraphicsStages) {
         executor.set(executor.state.shader(stage), shader);
         // The state that only a pipeline can set goes with the pipeline.
         executor.set(executor.state.graphics.multisample.sampleShading, false);
         executor.set(executor.state.colorsWithFormat, ~0U);
+        executor.set(executor.state.graphics.blend.readsInOrder, false);
+        executor.set(executor.state.graphics.depthStencil.readsInOrder, false);
         executor.set(executor.state.feedbackLoopByPipeline, 0);
     }
 }

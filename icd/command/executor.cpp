@@ -124,10 +124,11 @@ void Executor::endRendering() {
 void Executor::updateRenderer() {
     if (changes_ & StateChanged) {
         const raster::GraphicsState& graphics = state.graphics;
-        if (!graphics.vertex)
+        if (!graphics.vertex && !graphics.mesh)
             throw Error("a draw has no graphics pipeline or vertex shader bound");
         for (const execution::BoundShader* shader :
-             {graphics.vertex, graphics.tessellationControl, graphics.tessellationEvaluation, graphics.geometry})
+             {graphics.vertex, graphics.tessellationControl, graphics.tessellationEvaluation, graphics.geometry,
+              graphics.task, graphics.mesh})
             checkSets(shader, graphics_);
         if (!graphics.rasterization.discard)
             checkSets(graphics.fragment, graphics_);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -21,6 +22,7 @@ struct BoundSets {
 struct IndexBuffer {
     std::span<const std::byte> bytes;
     uint32_t indexBytes = 2;
+    std::optional<uint32_t> restartIndex; ///< Binding another buffer forgets it.
 };
 
 /// Replays command buffers for one queue. It holds the state that commands set, and gives the renderer what has

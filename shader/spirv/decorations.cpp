@@ -29,6 +29,8 @@ void Decorations::apply(uint32_t decoration, uint32_t operand) {
     case spv::DecorationCentroid: centroid = true; break;
     case spv::DecorationSample: sample = true; break;
     case spv::DecorationPatch: patch = true; break;
+    case spv::DecorationPerPrimitiveEXT: perPrimitive = true; break;
+    case spv::DecorationPerVertexKHR: perVertex = true; break;
     case spv::DecorationCoherent:
     case spv::DecorationVolatile: coherent = true; break;
     case spv::DecorationNonWritable: nonWritable = true; break;

@@ -32,6 +32,8 @@ struct Decorations {
     bool centroid : 1 = false;
     bool sample : 1 = false;
     bool patch : 1 = false;
+    bool perPrimitive : 1 = false;
+    bool perVertex : 1 = false;
     bool coherent : 1 = false; ///< Or Volatile.
     bool nonWritable : 1 = false;
     bool aliased : 1 = false;

@@ -228,6 +228,7 @@ void Module::readInBlock(Instruction instruction, Function& function, Block& blo
         return;
     case spv::OpReturn:
     case spv::OpReturnValue: ++function.returnCount; break;
+    case spv::OpEmitMeshTasksEXT:
     case spv::OpKill:
     case spv::OpTerminateInvocation: terminatesInvocations = true; break;
     case spv::OpBranch:
