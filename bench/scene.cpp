@@ -46,7 +46,11 @@ constexpr Scene scenes[] = {
     // The specification leaves anisotropic filtering to the implementation.
     {"anisotropic", "BC1 and BC3 textures with 16x anisotropy", anisotropic, nullptr, 5},
     {"uploads", "four 2048x2048 uploads with mip generation", uploads, nullptr, 3},
+    {"volume", "a ray-marched 3D texture, 960x540", volume},
+    {"bindless", "one texture instruction that meets 400 kinds of view and sampler", bindless, nullptr, 2},
+    {"foliage", "alpha-tested sRGB leaves that reflect a half-float cube map", foliage, nullptr, 2},
     {"suite", "100 new pipelines, each drawn once at 64x64 and read back", nullptr, pipelineSuite},
+    {"suite-flow", "the same, with shaders that sample in loops and branches", nullptr, branchingSuite},
     {"start", "from vkCreateInstance to the first pixels read back", nullptr, firstPixels},
 };
 

@@ -15,8 +15,10 @@ using namespace scenery;
 constexpr uint32_t side = 64;
 constexpr size_t rowBytes = size_t{4} * side;
 
-/// Statements that the suite's fragment shaders are put together from. K stands for a constant.
-constexpr const char* statements[] = {
+/// What a suite's fragment shaders are put together from. K stands for a constant.
+using Statements = std::array<const char*, 8>;
+
+constexpr Statements plainStatements = {
     "c = mix(c, texture(image, uv * K), 0.5);",
     "c.rgb = 0.5 + 0.5 * sin(c.gbr * 3.0 + uv.xyx * K);",
     "c.rgb = pow(c.rgb + 0.05, vec3(K)) * 0.8;",
@@ -25,6 +27,17 @@ constexpr const char* statements[] = {
     "c.rgb *= 0.4 + 0.6 * max(dot(normalize(vec3(uv - 0.5, 0.4)), normalize(vec3(K, 1.0, 2.0))), 0.0);",
     "c.rgb = mix(c.rgb, c.brg, smoothstep(0.1, 0.4 * K, length(uv - 0.5)));",
     "c.rgb += 0.2 * exp(-K * dot(uv, uv));",
+};
+
+constexpr Statements branchingStatements = {
+    "for (int i = 0; i < 4; ++i) c = 0.7 * c + 0.3 * texture(image, uv * K + 0.1 * float(i));",
+    "if (uv.x > 0.3 * K) c = mix(c, textureLod(image, uv.yx, 0.0), 0.5); else c.rgb = c.gbr * 0.9;",
+    "for (int i = 0; i < int(6.0 * uv.y); ++i) c.rgb = 0.8 * c.gbr + 0.1 * sin(K * c.rgb);",
+    "switch (int(gl_FragCoord.x) / 8 % 3) { case 0: c.r *= 0.4 * K; break; case 1: c.g = c.b; break; }",
+    "c = mix(c, textureOffset(image, uv * K, ivec2(1, -1)), 0.4);",
+    "{ vec2 p = uv; for (int i = 0; i < 5 && p.x < K; ++i) p += 0.2 * textureLod(image, p, 0.0).xy; c.rg *= p * 0.5; }",
+    "c.rgb *= 0.4 + 0.6 * max(dot(normalize(texture(image, uv * K).xyz + 0.1), vec3(0.6, 0.0, 0.8)), 0.0);",
+    "if (dot(uv, uv) < 0.5 * K) c.rgb = pow(c.rgb + 0.05, vec3(1.3)) * 0.8;",
 };
 
 struct Shaders {
@@ -40,7 +53,7 @@ std::string vertexSource(float zoom) {
            std::to_string(zoom) + ";\n    gl_Position = vec4(corner * 2.0 - 1.0, 0.0, 1.0);\n}";
 }
 
-Shaders makeShaders(uint32_t seed) {
+Shaders makeShaders(const Statements& statements, uint32_t seed) {
     Random random(seed);
     std::string fragment = "layout(binding = 0) uniform sampler2D image;\n"
                            "layout(location = 0) in vec2 uv;\n"
@@ -57,10 +70,10 @@ Shaders makeShaders(uint32_t seed) {
 }
 
 /// In another process, so that the loader and the driver meet a new heap, not the holes that glslang leaves.
-std::vector<Shaders> compileShaders(uint32_t count) {
+std::vector<Shaders> compileShaders(const Statements& statements, uint32_t count) {
     const File file = writeInChild([&](std::FILE* output) {
         for (uint32_t seed = 0; seed < count; ++seed) {
-            const Shaders shaders = makeShaders(seed);
+            const Shaders shaders = makeShaders(statements, seed);
             writeVector(output, shaders.vertex);
             writeVector(output, shaders.fragment);
         }
@@ -106,12 +119,10 @@ struct Fixture {
     Buffer pixels{device, rowBytes* side};
 };
 
-} // namespace
-
-ColdRun pipelineSuite(Size size) {
+ColdRun runSuite(const Statements& statements, Size size) {
     constexpr uint32_t columns = 10;
     const uint32_t count = size.count(100);
-    const std::vector<Shaders> shaders = compileShaders(count);
+    const std::vector<Shaders> shaders = compileShaders(statements, count);
     Picture sheet{side * columns, side * ((count + columns - 1) / columns)};
     sheet.rgba.resize(size_t{4} * sheet.width * sheet.height);
     const Fixture fixture(cloudPattern(side, 8));
@@ -126,8 +137,18 @@ ColdRun pipelineSuite(Size size) {
     return {stopwatch.elapsed(), std::move(sheet)};
 }
 
+} // namespace
+
+ColdRun pipelineSuite(Size size) {
+    return runSuite(plainStatements, size);
+}
+
+ColdRun branchingSuite(Size size) {
+    return runSuite(branchingStatements, size);
+}
+
 ColdRun firstPixels(Size) {
-    const Shaders shaders = compileShaders(1)[0];
+    const Shaders shaders = compileShaders(plainStatements, 1)[0];
     const Picture pattern = cloudPattern(side, 8);
 
     const Stopwatch stopwatch;

@@ -19,6 +19,11 @@ Workload blendedLayers(Stage& stage);
 Workload anisotropic(Stage& stage);
 Workload uploads(Stage& stage);
 
+// materials.cpp
+Workload volume(Stage& stage);
+Workload bindless(Stage& stage);
+Workload foliage(Stage& stage);
+
 // arithmetic.cpp
 Workload rayMarching(Stage& stage);
 Workload minPyramid(Stage& stage);
@@ -26,6 +31,7 @@ Workload matrixProduct(Stage& stage);
 
 // cold.cpp
 ColdRun pipelineSuite(Size size);
+ColdRun branchingSuite(Size size);
 ColdRun firstPixels(Size size);
 
 } // namespace bench
