@@ -22,6 +22,8 @@ const char* BoundShader::stageName() const {
     case VK_SHADER_STAGE_TESSELLATION_CONTROL_BIT: return "tessellation control";
     case VK_SHADER_STAGE_TESSELLATION_EVALUATION_BIT: return "tessellation evaluation";
     case VK_SHADER_STAGE_GEOMETRY_BIT: return "geometry";
+    case VK_SHADER_STAGE_TASK_BIT_EXT: return "task";
+    case VK_SHADER_STAGE_MESH_BIT_EXT: return "mesh";
     case VK_SHADER_STAGE_FRAGMENT_BIT: return "fragment";
     default: return "compute";
     }

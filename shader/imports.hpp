@@ -11,6 +11,7 @@ namespace extrema::shader {
 enum class Import : uint32_t {
     Resources,
     SharedMemory,
+    TaskPayload,
     Tables,      ///< The address of the shader's constant arrays.
     SystemValue, ///< The detail is the value, and from bit 32 the component.
     LoadInput,

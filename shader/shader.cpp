@@ -76,6 +76,7 @@ void Shader::emit(Stage& stage, const Named& owner) const {
                            switch (static_cast<Import>(callee.import)) {
                            case Import::Resources: return {stage.resources().value};
                            case Import::SharedMemory: return {stage.sharedMemory().value};
+                           case Import::TaskPayload: return {stage.taskPayload().value};
                            case Import::Tables: return {ir::hostAddress(translation_.tables.data()).value};
                            case Import::SystemValue:
                                return {stage.systemValue(static_cast<SystemValue>(low), high).value};

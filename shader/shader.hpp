@@ -50,6 +50,8 @@ struct Interface {
     bool demotes = false;
     bool earlyFragmentTests = false;
     bool perSample = false; ///< It uses SampleId, SamplePosition or an input decorated Sample.
+    bool interlocks = false;
+    bool postDepthCoverage = false;
     bool usesSubgroups = false;
     bool seesCoverage = false;       ///< It can tell which samples or pixels of its quad are covered.
     bool usesFragCoordDepth = false; ///< It uses the z or w of FragCoord.
@@ -62,6 +64,11 @@ struct Interface {
     uint32_t outputVertices = 0;
     uint32_t invocations = 1;
     uint32_t streams = 1; ///< One more than the highest stream emitted to.
+
+    // Task and mesh.
+    uint32_t outputPrimitives = 0;
+    uint32_t payloadBytes = 0;
+    std::bitset<slot::count> perPrimitive; ///< Of the outputs.
 
     // Transform feedback, by buffer.
     std::array<uint32_t, 4> captureStrides{};

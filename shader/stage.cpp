@@ -40,6 +40,10 @@ void Stage::endPrimitive(uint32_t /*stream*/) {
     refuse("only a geometry shader can end a primitive");
 }
 
+ir::Pointer Stage::taskPayload() {
+    refuse("only task and mesh shaders have a payload");
+}
+
 ir::Pointer Stage::sharedMemory() {
     refuse("only a compute shader has shared memory");
 }

@@ -3,10 +3,14 @@
 
 #include <cstdint>
 
+#include "base/vulkan.hpp"
 #include "device/limits.hpp"
 #include "ir/typed.hpp"
 
 namespace extrema::shader {
+
+constexpr VkShaderStageFlags meshStages = VK_SHADER_STAGE_TASK_BIT_EXT | VK_SHADER_STAGE_MESH_BIT_EXT;
+constexpr VkShaderStageFlags workgroupStages = meshStages | VK_SHADER_STAGE_COMPUTE_BIT;
 
 /// Inputs and outputs are 32-bit words, each in a slot. A 16-bit value is widened to one; a 64-bit value takes two.
 namespace slot {
@@ -26,7 +30,17 @@ constexpr uint32_t tessLevelInner = 284;
 constexpr uint32_t fragDepth = 288;
 constexpr uint32_t sampleMask = 289; ///< As an output.
 constexpr uint32_t stencilReference = 290;
-constexpr uint32_t count = 292;
+constexpr uint32_t shadingRate = 291; ///< As an output.
+
+constexpr uint32_t primitiveIndices = 292;
+constexpr uint32_t cullPrimitive = 295;
+constexpr uint32_t meshCounts = 296; ///< The operands of OpEmitMeshTasksEXT or OpSetMeshOutputsEXT.
+
+// The rasterizer writes these three words each, for a fragment shader that reads them.
+constexpr uint32_t barycentrics = 299;
+constexpr uint32_t linearBarycentrics = 302;
+constexpr uint32_t corners = 305; ///< Where the primitive's own vertices are, for inputs decorated PerVertexKHR.
+constexpr uint32_t count = 308;
 } // namespace slot
 
 /// Built-in inputs that no earlier shader writes. The subgroup's own (size, lane, masks) need no stage.
@@ -48,6 +62,7 @@ enum class SystemValue : uint8_t {
     SamplePosition,
     SampleMask,
     Layer, ///< The one that a fragment is drawn to, less the ViewIndex.
+    ShadingRate,
     WorkgroupId,
     NumWorkgroups,
     SubgroupId, ///< The local invocation index is SubgroupId * lanes + lane.
@@ -65,7 +80,7 @@ public:
 
     virtual ir::UInt systemValue(SystemValue value, uint32_t component);
 
-    /// `vertex` is present for the per-vertex arrays of tessellation and geometry shaders. The stage keeps it in range.
+    /// `vertex` is present for arrays that have an element to a vertex or a primitive. The stage keeps it in range.
     virtual ir::UInt loadInput(uint32_t slot, ir::UInt vertex);
     virtual ir::UInt loadOutput(uint32_t slot, ir::UInt vertex);
     virtual void storeOutput(uint32_t slot, ir::UInt vertex, ir::UInt word);
@@ -84,6 +99,9 @@ public:
 
     /// The uniform address of Interface::sharedBytes, on a cache line.
     virtual ir::Pointer sharedMemory();
+
+    /// Likewise, of Interface::payloadBytes.
+    virtual ir::Pointer taskPayload();
 };
 
 } // namespace extrema::shader

@@ -131,10 +131,8 @@ void build(Pipeline& pipeline, StageBuilder& stages, const VkGraphicsPipelineCre
 
     if (isLibrary)
         return;
-    for (uint32_t bit = VK_SHADER_STAGE_VERTEX_BIT; bit <= VK_SHADER_STAGE_FRAGMENT_BIT; bit <<= 1) {
-        const auto stage = static_cast<VkShaderStageFlagBits>(bit);
+    for (const VkShaderStageFlagBits stage : graphicsStages)
         pipeline.state.values.shader(stage) = pipeline.shader(stage).get();
-    }
     pipeline.state.includeShaders();
     pipeline.state.includeFeedbackLoop(pipeline.feedbackLoopAspects, pipeline.hasDynamicFeedbackLoop);
 }

@@ -13,7 +13,7 @@ struct Pipeline : ObjectOf<VkPipeline> {
     std::shared_ptr<execution::BoundShader>& shader(VkShaderStageFlagBits stage);
     void setName(std::string_view name);
 
-    std::array<std::shared_ptr<execution::BoundShader>, 6> shaders; ///< By the number of the stage's bit.
+    std::array<std::shared_ptr<execution::BoundShader>, 8> shaders; ///< By the number of the stage's bit.
     StaticState state;
 
     // A feedback loop belongs to no part, so any library may declare one.

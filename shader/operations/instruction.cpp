@@ -29,6 +29,13 @@ void translateStreamOperation(Context& context, Instruction instruction, Import 
     callImport(import, stream, {}, {});
 }
 
+/// The operands of the workgroup's first invocation are the ones that count.
+void storeMeshCounts(Context& context, Instruction instruction, VkShaderStageFlags stage, uint32_t count) {
+    require(context.isStage(stage), "it is not allowed in this stage");
+    for (uint32_t index = 0; index < count; ++index)
+        callImport(Import::StoreOutput, slot::meshCounts + index, {context.word(instruction[1 + index]).value}, {});
+}
+
 bool translateMiscellaneous(Context& context, Instruction instruction) {
     switch (instruction.opcode()) {
     case spv::OpNop:
@@ -42,6 +49,8 @@ bool translateMiscellaneous(Context& context, Instruction instruction) {
         context.interface.seesCoverage = true;
         context.defineResult(instruction, {context.isHelper().value});
         break;
+    case spv::OpEmitMeshTasksEXT: storeMeshCounts(context, instruction, VK_SHADER_STAGE_TASK_BIT_EXT, 3); break;
+    case spv::OpSetMeshOutputsEXT: storeMeshCounts(context, instruction, VK_SHADER_STAGE_MESH_BIT_EXT, 2); break;
     case spv::OpEmitVertex:
     case spv::OpEmitStreamVertex: translateStreamOperation(context, instruction, Import::EmitVertex); break;
     case spv::OpEndPrimitive:

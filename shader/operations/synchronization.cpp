@@ -32,7 +32,7 @@ void controlBarrier(Context& context, Instruction instruction) {
     fenceIf(context, instruction, 2, acquires | releases);
     const bool severalSubgroups = context.isStage(VK_SHADER_STAGE_TESSELLATION_CONTROL_BIT) ||
                                   workgroupInvocations(context.interface) > context.interface.lanes;
-    const bool hasWorkgroups = context.isStage(VK_SHADER_STAGE_TESSELLATION_CONTROL_BIT | VK_SHADER_STAGE_COMPUTE_BIT);
+    const bool hasWorkgroups = context.isStage(VK_SHADER_STAGE_TESSELLATION_CONTROL_BIT | workgroupStages);
     if (context.constant(instruction[1]) == spv::ScopeWorkgroup && hasWorkgroups && severalSubgroups) {
         context.interface.hasBarriers = true;
         ir::emit(ir::Op::Barrier);
@@ -108,6 +108,9 @@ bool translateSynchronization(Context& context, Instruction instruction) {
     switch (instruction.opcode()) {
     case spv::OpControlBarrier: controlBarrier(context, instruction); return true;
     case spv::OpMemoryBarrier: fenceIf(context, instruction, 1, acquires | releases); return true;
+    // The rasterizer never has two such invocations of a pixel in flight.
+    case spv::OpBeginInvocationInterlockEXT:
+    case spv::OpEndInvocationInterlockEXT: return true;
     case spv::OpAtomicLoad:
         context.defineResult(instruction, load(context, atomicPointer(context, instruction[3])));
         fenceIf(context, instruction, 4, acquires);

@@ -17,6 +17,8 @@ constexpr uint32_t arrayBytes = 4U << 20;          ///< Of one invocation's arra
 constexpr uint32_t sharedBytes = 1U << 20;
 constexpr uint32_t geometryInvocations = 128;
 constexpr uint32_t geometryVertices = 1024;
+constexpr uint32_t meshOutputs = 256; ///< Vertices, and primitives.
+constexpr uint32_t payloadBytes = 1U << 16;
 constexpr uint32_t patchVertices = device::maxPatchSize;
 constexpr uint32_t workgroupInvocations = device::maxWorkgroupInvocations;
 

@@ -198,6 +198,10 @@ private:
         case spv::OpSwitch: require(isSelection, "it has no OpSelectionMerge"); return emitSelection(index, last);
         case spv::OpReturn:
         case spv::OpReturnValue: emitReturn(terminator); break;
+        case spv::OpEmitMeshTasksEXT:
+            translateInstruction(context_, terminator);
+            flow_.breakIf(invocation_.end);
+            break;
         case spv::OpKill:
         case spv::OpTerminateInvocation:
             demote(context_);

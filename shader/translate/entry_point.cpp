@@ -21,6 +21,8 @@ uint32_t executionModelOf(VkShaderStageFlagBits stage) {
     case VK_SHADER_STAGE_TESSELLATION_CONTROL_BIT: return spv::ExecutionModelTessellationControl;
     case VK_SHADER_STAGE_TESSELLATION_EVALUATION_BIT: return spv::ExecutionModelTessellationEvaluation;
     case VK_SHADER_STAGE_GEOMETRY_BIT: return spv::ExecutionModelGeometry;
+    case VK_SHADER_STAGE_TASK_BIT_EXT: return spv::ExecutionModelTaskEXT;
+    case VK_SHADER_STAGE_MESH_BIT_EXT: return spv::ExecutionModelMeshEXT;
     case VK_SHADER_STAGE_FRAGMENT_BIT: return spv::ExecutionModelFragment;
     case VK_SHADER_STAGE_COMPUTE_BIT: return spv::ExecutionModelGLCompute;
     default: refuse("the stage 0x%x is not supported", static_cast<uint32_t>(stage));
@@ -58,6 +60,11 @@ void applyExecutionMode(Context& context, Instruction mode) {
     case spv::ExecutionModeVertexOrderCw: interface.winding = Winding::Clockwise; break;
     case spv::ExecutionModeVertexOrderCcw: interface.winding = Winding::CounterClockwise; break;
     case spv::ExecutionModeEarlyFragmentTests: interface.earlyFragmentTests = true; break;
+    case spv::ExecutionModePostDepthCoverage: interface.postDepthCoverage = true; break;
+    case spv::ExecutionModePixelInterlockOrderedEXT:
+    case spv::ExecutionModePixelInterlockUnorderedEXT:
+    case spv::ExecutionModeSampleInterlockOrderedEXT:
+    case spv::ExecutionModeSampleInterlockUnorderedEXT: interface.interlocks = true; break;
     case spv::ExecutionModePointMode: interface.pointMode = true; break;
     case spv::ExecutionModeLocalSize: interface.workgroupSize = {mode[3], mode[4], mode[5]}; break;
     case spv::ExecutionModeLocalSizeId:
@@ -70,7 +77,10 @@ void applyExecutionMode(Context& context, Instruction mode) {
     case spv::ExecutionModeIsolines: interface.primitive = Primitive::Isolines; break;
     case spv::ExecutionModeOutputVertices: interface.outputVertices = mode[3]; break;
     case spv::ExecutionModeOutputPoints: interface.primitive = Primitive::Points; break;
+    case spv::ExecutionModeOutputPrimitivesEXT: interface.outputPrimitives = mode[3]; break;
+    case spv::ExecutionModeOutputLinesEXT:
     case spv::ExecutionModeOutputLineStrip: interface.primitive = Primitive::Lines; break;
+    case spv::ExecutionModeOutputTrianglesEXT:
     case spv::ExecutionModeOutputTriangleStrip: interface.primitive = Primitive::Triangles; break;
     case spv::ExecutionModeDenormPreserve:
     case spv::ExecutionModeSignedZeroInfNanPreserve: context.preservesSpecialValues = true; break;
@@ -126,12 +136,15 @@ void applyExecutionModes(Context& context, Instruction entry) {
         if (interface.invocations == 0 || interface.invocations > limits::geometryInvocations)
             refuse("%u invocations are none, or over the limit of %u", interface.invocations,
                    limits::geometryInvocations);
-        const uint32_t limit =
-            context.isStage(VK_SHADER_STAGE_GEOMETRY_BIT) ? limits::geometryVertices : limits::patchVertices;
+        const uint32_t limit = context.isStage(VK_SHADER_STAGE_GEOMETRY_BIT) ? limits::geometryVertices
+                               : context.isStage(meshStages)                 ? limits::meshOutputs
+                                                                             : limits::patchVertices;
         if (interface.outputVertices > limit)
             refuse("%u output vertices are over the limit of %u", interface.outputVertices, limit);
+        if (interface.outputPrimitives > limits::meshOutputs)
+            refuse("%u output primitives are over the limit of %u", interface.outputPrimitives, limits::meshOutputs);
     }
-    if (context.isStage(VK_SHADER_STAGE_COMPUTE_BIT))
+    if (context.isStage(workgroupStages))
         applyWorkgroupSize(context);
 }
 
@@ -166,7 +179,7 @@ void translateEntryPoint(Context& context) {
 
     context.resources = importAddress(Import::Resources);
     context.tables = importAddress(Import::Tables);
-    if (context.isStage(VK_SHADER_STAGE_COMPUTE_BIT))
+    if (context.isStage(workgroupStages))
         context.sharedMemory = importAddress(Import::SharedMemory);
 
     translateDeclarations(context);
