@@ -4,6 +4,7 @@
 
 #include "base/assert.hpp"
 #include "base/log.hpp"
+#include "formats/sparse/block_map.hpp"
 
 namespace extrema::formats {
 namespace {
@@ -78,14 +79,20 @@ Image::Image(const ImageDescription& description) : description_(description) {
         addPlane(format.format, extent);
     }
 
-    if (!format.isCompressed())
-        return;
-    const bool isMutable = (description.flags & VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT) != 0;
+    if (format.isCompressed())
+        addDecodedPlanes();
+    if (description.flags & VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT)
+        blockMap_ = std::make_shared<BlockMap>(description, decodedViews());
+}
+
+void Image::addDecodedPlanes() {
+    const Format& format = describe(description_.format);
+    const bool isMutable = (description_.flags & VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT) != 0;
     for (const VkFormat view : {format.format, isMutable ? differingTwin(format) : VK_FORMAT_UNDEFINED}) {
         if (view == VK_FORMAT_UNDEFINED)
             continue;
         decodedViews_[decodedViewCount_++] = view;
-        addPlane(describe(view).decoded, extent);
+        addPlane(describe(view).decoded, description_.extent);
     }
 }
 
@@ -145,15 +152,18 @@ Surface Image::planeSurface(const Plane& plane, uint32_t level, uint32_t firstLa
     firstLayer = std::min(firstLayer, layout.layers - 1);
     const uint64_t offset = plane.levelOffsets[level] + firstLayer * layout.layerPitch;
     EXTREMA_ASSERT(offset + layout.layerPitch <= plane.bytes);
-    return {plane.memory ? plane.memory + offset : nullptr,
-            plane.format,
-            layout.extent.width,
-            layout.extent.height,
-            layout.layers - firstLayer,
-            description_.samples,
-            static_cast<uint32_t>(layout.rowPitch),
-            static_cast<uint32_t>(layout.layerPitch),
-            static_cast<uint32_t>(layout.samplePitch)};
+    Surface surface{plane.memory ? plane.memory + offset : nullptr,
+                    plane.format,
+                    layout.extent.width,
+                    layout.extent.height,
+                    layout.layers - firstLayer,
+                    description_.samples,
+                    static_cast<uint32_t>(layout.rowPitch),
+                    static_cast<uint32_t>(layout.layerPitch),
+                    static_cast<uint32_t>(layout.samplePitch)};
+    if (blockMap_)
+        blockMap_->locate(surface, static_cast<uint32_t>(&plane - planes_.data()), level, firstLayer);
+    return surface;
 }
 
 Surface Image::surface(VkImageAspectFlagBits aspect, uint32_t level, uint32_t firstLayer) const {

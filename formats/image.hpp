@@ -4,6 +4,7 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <memory>
 
 #include "formats/format.hpp"
 
@@ -19,6 +20,16 @@ constexpr uint64_t maxImageBytes = uint64_t{1} << 32;
 constexpr uint32_t windowRows = 8;
 constexpr uint32_t windowBytes = 512;
 
+/// The base-2 logarithms of a sparse block's width, height and depth, in texel blocks.
+using BlockShape = std::array<uint8_t, 3>;
+
+/// How a partially resident surface lies in its sparse blocks.
+struct BlockGrid {
+    BlockShape shape{};
+    uint8_t texelBytes = 0;           ///< Zero for any other surface.
+    std::array<uint32_t, 3> origin{}; ///< Where the surface's first texel is.
+};
+
 /// One aspect of one mip level. Memory is there for the extent rounded up to 4x4 texels, so the rasterizer can read
 /// and write whole blocks.
 struct Surface {
@@ -31,6 +42,11 @@ struct Surface {
     uint32_t rowPitch = 0; ///< Of a row of texel blocks. Pitches are multiples of 16.
     uint32_t layerPitch = 0;
     uint32_t samplePitch = 0;
+    BlockGrid blocks;
+
+    /// If so, `data` and the pitches are those of a table with each block's address, or null where it is unbound.
+    /// formats/sparse/pieces.hpp leads to the texels.
+    bool isSparse() const { return blocks.texelBytes != 0; }
 
     std::byte* row(uint32_t y, uint32_t layer = 0, uint32_t sample = 0) const {
         return data + size_t{layer} * layerPitch + size_t{sample} * samplePitch + size_t{y} * rowPitch;
@@ -48,6 +64,8 @@ struct ImageDescription {
     uint32_t samples = 1;
 };
 
+class BlockMap;
+
 /// An image's layout, and the memory that it is bound to.
 class Image {
 public:
@@ -61,6 +79,9 @@ public:
     /// `plane` is a plane aspect of a disjoint image, or zero for the whole image.
     uint64_t memorySize(VkImageAspectFlags plane = 0) const;
     void bind(std::byte* memory, VkImageAspectFlags plane = 0);
+
+    /// Null unless the image is partially resident. Then its surfaces lie in these blocks, and it is not bound.
+    const std::shared_ptr<BlockMap>& blockMap() const { return blockMap_; }
 
     VkSubresourceLayout subresourceLayout(const VkImageSubresource& subresource) const;
 
@@ -91,6 +112,7 @@ private:
     };
 
     void addPlane(VkFormat format, VkExtent3D extent);
+    void addDecodedPlanes();
     uint32_t planeIndex(VkImageAspectFlags aspect) const;
     Surface planeSurface(const Plane& plane, uint32_t level, uint32_t firstLayer) const;
 
@@ -99,6 +121,7 @@ private:
     uint32_t planeCount_ = 0;
     std::array<VkFormat, 2> decodedViews_{};
     uint32_t decodedViewCount_ = 0;
+    std::shared_ptr<BlockMap> blockMap_;
 };
 
 } // namespace extrema::formats

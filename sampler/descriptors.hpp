@@ -29,6 +29,12 @@ struct Plane {
     LevelTable<uint32_t> rowPitch{};
     LevelTable<uint32_t> layerPitch{};
     LevelTable<uint32_t> offset{};
+
+    // For a partially resident image, whose data, offsets and pitches are those of its table of blocks.
+    LevelTable<uint32_t> blockColumn{}; ///< Where the level starts in its first block.
+    uint32_t blockShape[3]{};           ///< Base-2 logarithms.
+    uint32_t firstLayer = 0;
+
     uint32_t samplePitch = 0; ///< A multisampled image has one level.
     std::byte* data = nullptr;
 };

@@ -1,0 +1,30 @@
+// A view of a section cannot replace another in one step, and cannot be unmapped in part.
+#include "base/os/remapping.hpp"
+
+namespace extrema::os {
+
+bool mapFileAt(void* /*start*/, size_t /*bytes*/, int /*file*/, uint64_t /*offset*/) {
+    return false;
+}
+
+bool mapZerosAt(void* /*start*/, size_t /*bytes*/) {
+    return false;
+}
+
+void restoreZeros(void* /*start*/, size_t /*bytes*/) {}
+
+bool growFile(int /*file*/, uint64_t /*bytes*/) {
+    return false;
+}
+
+void releaseFilePart(int /*file*/, uint64_t /*offset*/, uint64_t /*bytes*/) {}
+
+uint64_t mappingLimit() {
+    return 0;
+}
+
+uint64_t pageFaults() {
+    return 0;
+}
+
+} // namespace extrema::os
