@@ -72,6 +72,7 @@ public:
 
     UInt lastTexel() const { return entry(offsetof(Plane, lastTexel)); }
     UInt texelSteps() const { return entry(offsetof(Plane, texelSteps)); }
+    UInt blockColumn() const { return entry(offsetof(Plane, blockColumn)); }
     UInt rowPitch() const { return entry(offsetof(Plane, rowPitch)); }
 
     /// In bytes, from the plane's data. An absent layer is the first.

@@ -39,8 +39,12 @@ struct State {
     uint64_t nonSeamless : 1 = 0;
 
     uint64_t marksWrites : 1 = 0;
-    uint64_t isLarge : 1 = 0; ///< An offset in the image may not fit a signed word.
-    uint64_t unused : 8 = 0;
+    uint64_t isLarge : 1 = 0;  ///< An offset in the image may not fit a signed word.
+    uint64_t isSparse : 1 = 0; ///< Partially resident.
+    uint64_t isSliced : 1 = 0; ///< As a storage image, the view shows only some slices.
+    uint64_t cubicMagnification : 1 = 0;
+    uint64_t cubicMinification : 1 = 0;
+    uint64_t unused : 4 = 0;
 
     /// The width of one entry of `swizzle` and of `addressModes`.
     static constexpr uint32_t entryBits = 3;
