@@ -130,7 +130,10 @@ Pipeline makeComputePipeline(const Device& device, const ComputeInfo& info) {
 Pipeline makeGraphicsPipeline(const Device& device, const GraphicsInfo& info) {
     Pipeline pipeline{VK_PIPELINE_BIND_POINT_GRAPHICS, makePipelineLayout(device, info.layouts)};
     Stages stages(device, info.constants);
-    stages.add(VK_SHADER_STAGE_VERTEX_BIT, info.vertex);
+    stages.add(VK_SHADER_STAGE_TASK_BIT_EXT, info.task);
+    stages.add(VK_SHADER_STAGE_MESH_BIT_EXT, info.mesh);
+    if (stages.infos.empty())
+        stages.add(VK_SHADER_STAGE_VERTEX_BIT, info.vertex);
     stages.add(VK_SHADER_STAGE_TESSELLATION_CONTROL_BIT, info.tessellationControl);
     stages.add(VK_SHADER_STAGE_TESSELLATION_EVALUATION_BIT, info.tessellationEvaluation);
     stages.add(VK_SHADER_STAGE_GEOMETRY_BIT, info.geometry);

@@ -60,6 +60,8 @@ struct GraphicsInfo {
     Shader tessellationControl;
     Shader tessellationEvaluation;
     Shader geometry;
+    Shader task;
+    Shader mesh; ///< With one, `vertex` is ignored.
     Shader fragment;
     std::vector<VkDescriptorSetLayout> layouts;
     std::vector<uint32_t> constants;

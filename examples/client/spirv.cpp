@@ -17,6 +17,8 @@ EShLanguage languageOf(VkShaderStageFlagBits stage) {
     case VK_SHADER_STAGE_TESSELLATION_CONTROL_BIT: return EShLangTessControl;
     case VK_SHADER_STAGE_TESSELLATION_EVALUATION_BIT: return EShLangTessEvaluation;
     case VK_SHADER_STAGE_GEOMETRY_BIT: return EShLangGeometry;
+    case VK_SHADER_STAGE_TASK_BIT_EXT: return EShLangTask;
+    case VK_SHADER_STAGE_MESH_BIT_EXT: return EShLangMesh;
     case VK_SHADER_STAGE_FRAGMENT_BIT: return EShLangFragment;
     default: return EShLangCompute;
     }

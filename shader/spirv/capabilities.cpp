@@ -77,6 +77,12 @@ bool isSupportedCapability(uint32_t capability) {
     case spv::CapabilitySignedZeroInfNanPreserve:
     case spv::CapabilityRoundingModeRTE:
     case spv::CapabilityStencilExportEXT:
+    case spv::CapabilitySampleMaskPostDepthCoverage:
+    case spv::CapabilityFragmentShadingRateKHR:
+    case spv::CapabilityMeshShadingEXT:
+    case spv::CapabilityFragmentBarycentricKHR:
+    case spv::CapabilityFragmentShaderSampleInterlockEXT:
+    case spv::CapabilityFragmentShaderPixelInterlockEXT:
     case spv::CapabilityInt64ImageEXT:
     case spv::CapabilityShaderViewportIndexLayerEXT:
     case spv::CapabilityShaderNonUniform:
