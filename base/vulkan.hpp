@@ -8,5 +8,10 @@
 #include <vulkan/vulkan_core.h>
 
 #include "base/vulkan/core_1_4.hpp"
+#include "base/vulkan/descriptor_heap.hpp"
+#include "base/vulkan/device_addresses.hpp"
 #include "base/vulkan/extensions.hpp"
+#include "base/vulkan/generated_commands.hpp"
 #include "base/vulkan/maintenance.hpp"
+#include "base/vulkan/rasterization.hpp"
+#include "base/vulkan/rays.hpp"

@@ -22,8 +22,10 @@ size_t rowOf(const formats::Format& format) {
 
 Description describe() {
     Description device{.features = defaultFeatures(), .properties = defaultProperties()};
+    for (auto* offer : {offerRays, offerBindingModels, offerSparseResources, offerRasterization})
+        offer(device.features, device.properties);
     for (size_t i = 0; i < knownExtensions().size(); i++)
-        device.extensions[i] = !knownExtensions()[i].isInstance;
+        device.extensions[i] = knownExtensions()[i].isOffered && !knownExtensions()[i].isInstance;
     for (const formats::Format& format : formats::allFormats())
         device.formats[format] = formats::features(format.format);
     device.queueFamily = {.queueFlags = VK_QUEUE_GRAPHICS_BIT | VK_QUEUE_COMPUTE_BIT | VK_QUEUE_TRANSFER_BIT,

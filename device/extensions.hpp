@@ -15,6 +15,7 @@ struct ExtensionInfo {
     const char* name;
     uint32_t specVersion;
     bool isInstance;
+    bool isOffered; ///< False while its implementation is incomplete.
 };
 
 /// In the order of Extension.

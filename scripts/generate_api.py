@@ -4,15 +4,17 @@
 import argparse
 from pathlib import Path
 
-from vulkan_model import GLOBAL_COMMANDS, VERSIONS, Member, Model, stem
+from vulkan_model import GLOBAL_COMMANDS, VERSIONS, Extension, Member, Model, stem
 
 LEVELS = {"VkInstance": "Instance", "VkPhysicalDevice": "PhysicalDevice"}
 
-# VkPhysicalDeviceVulkan11Properties spells these differently.
 RENAMED = {
+    # VkPhysicalDeviceVulkan11Properties spells these differently.
     "supportedStages": "subgroupSupportedStages",
     "supportedOperations": "subgroupSupportedOperations",
     "quadOperationsInAllStages": "subgroupQuadOperationsInAllStages",
+    # VkPhysicalDeviceDescriptorBufferPropertiesEXT has another member of this name.
+    "VkPhysicalDeviceDescriptorHeapPropertiesEXT::samplerDescriptorSize": "heapSamplerDescriptorSize",
 }
 
 # The capacities of the application's arrays, which a plain copy would overwrite.
@@ -25,12 +27,12 @@ def source_file(includes: list[str], lines: list[str], header: bool, layer: str 
     return "\n".join(start + [f"namespace extrema::{layer} {{"] + lines + ["}", ""])
 
 
-def providers_of_commands(model: Model) -> dict[str, list[str]]:
+def providers_of_commands(model: Model, extensions: list[Extension]) -> dict[str, list[str]]:
     providers: dict[str, list[str]] = {}
     for version in VERSIONS:
         for command in model.sections[version].commands:
             providers[command] = [version]
-    for extension in model.extensions:
+    for extension in extensions:
         for command in model.commands_of(extension):
             if extension.name not in providers.setdefault(command, []):
                 providers[command].append(extension.name)
@@ -46,10 +48,10 @@ def implementation_names(commands: list[str]) -> dict[str, str]:
 
 
 def entry_point_files(model: Model) -> dict[str, str]:
-    providers = providers_of_commands(model)
-    names = implementation_names(list(providers))
+    providers = providers_of_commands(model, model.offered())
+    names = implementation_names(list(providers_of_commands(model, model.extensions)))
     platform = {name for section in model.sections.values() if section.platform for name in section.commands}
-    implemented = sorted(set(names.values()) - model.inert_commands)
+    implemented = sorted(set(names.values()))
     declarations = {name: f"std::remove_pointer_t<PFN_{name}> {name};" for name in implemented}
 
     table = [declarations[name] for name in implemented if name in platform] + ["static const EntryPoint table[] = {"]
@@ -61,6 +63,8 @@ def entry_point_files(model: Model) -> dict[str, str]:
         core = owners[0] in VERSIONS
         version = f"VK_API_VERSION_1_{owners[0][-1]}" if core else "0"
         extensions = ([] if core else [owner[3:] for owner in owners]) + ["None", "None"]
+        if len(extensions) > 4:
+            raise SystemExit(f"{command} belongs to more than two extensions")
         table.append(f'{{"{command}", reinterpret_cast<PFN_vkVoidFunction>(&{function}::call), Level::{level}, '
                      f"{version}, {{Extension::{extensions[0]}, Extension::{extensions[1]}}}}},")
     table += ["};", "std::span<const EntryPoint> entryPoints() { return table; }"]
@@ -78,20 +82,24 @@ def copied_members(model: Model, struct: str) -> list[Member]:
     return [member for member in model.members[struct] if member.name not in NOT_COPIED and "*" not in member.type]
 
 
+def flat_name(struct: str, member: Member) -> str:
+    return RENAMED.get(member.name) or RENAMED.get(f"{struct}::{member.name}", member.name)
+
+
 def flat_struct(model: Model, kind: str) -> list[str]:
     members: dict[str, str] = {}
-    for struct in model.chain(kind):
+    for struct in model.chain(kind, model.extensions):
         for member in copied_members(model, struct):
-            name = RENAMED.get(member.name, member.name)
+            name = flat_name(struct, member)
             members.setdefault(name, f"    {member.type} {name}{member.bounds};")
     return [f"struct {kind} {{", f"    VkPhysicalDevice{kind} core;", *members.values(), "};"]
 
 
 def field_table(model: Model, kind: str, function: str) -> list[str]:
     lines = [f"std::span<const ChainField> {function}() {{", "static constexpr ChainField fields[] = {"]
-    for struct in sorted(model.chain(kind), key=lambda name: model.structure_type(name) or 0):
+    for struct in sorted(model.chain(kind, model.offered()), key=lambda name: model.structure_type(name) or 0):
         for member in copied_members(model, struct):
-            flat = RENAMED.get(member.name, member.name)
+            flat = flat_name(struct, member)
             lines.append(f"{{structureType<{struct}>, offsetof({struct}, {member.name}), "
                          f"offsetof(device::{kind}, {flat}), sizeof({struct}::{member.name})}},")
     return lines + ["};", "return fields;", "}"]
@@ -101,7 +109,8 @@ def description_files(model: Model) -> dict[str, str]:
     enumeration = ["enum class Extension : uint8_t {", *(f"    {offer.name[3:]}," for offer in model.extensions)]
     enumeration += ["    None", "};"]
     table = ["std::span<const ExtensionInfo> knownExtensions() {", "static constexpr ExtensionInfo list[] = {"]
-    table += [f'{{"{offer.name}", {model.sections[offer.name].spec_version}, {str(offer.is_instance).lower()}}},'
+    table += [f'{{"{offer.name}", {model.sections[offer.name].spec_version}, {str(offer.is_instance).lower()}, '
+              f"{str(offer.is_offered).lower()}}},"
               for offer in model.extensions]
     table += ["};", "return list;", "}"]
     flat = flat_struct(model, "Features") + flat_struct(model, "Properties")

@@ -68,7 +68,8 @@ class Driver:
     def query(self, kind: str) -> list[tuple[Member, Any]]:
         """Every feature, or every limit and property, once."""
         head = self.make(f"VkPhysicalDevice{kind}2")
-        links = [self.make(name) for name in self.model.chain(kind) if "SubgroupProperties" not in name]
+        structs = self.model.chain(kind, self.model.offered())
+        links = [self.make(name) for name in structs if "SubgroupProperties" not in name]
         for link in links:
             link.pNext, head.pNext = head.pNext, ctypes.addressof(link)
         self.call(f"vkGetPhysicalDevice{kind}2", self.device, ctypes.byref(head))
@@ -85,6 +86,8 @@ def paragraph(names: list[str]) -> str:
 
 
 def shown(member: Member, value: Any) -> str:
+    if member.type == "VkExtent2D":
+        return f"{value.width}, {value.height}"
     if "Flags" in member.type:
         return hex(value)
     return ", ".join(str(item).removesuffix(".0") for item in (value if member.bounds else [value]))

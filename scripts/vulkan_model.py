@@ -6,13 +6,14 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 PLATFORM_HEADERS = {"linux": ["vulkan_wayland.h", "vulkan_xcb.h", "vulkan_xlib.h"], "windows": ["vulkan_win32.h"]}
-OWN_HEADERS = ["promoted.hpp", "core_1_4.hpp", "maintenance.hpp", "extensions.hpp"]
+OWN_HEADERS = ["promoted.hpp", "core_1_4.hpp", "maintenance.hpp", "extensions.hpp", "generated_commands.hpp",
+               "descriptor_heap.hpp", "device_addresses.hpp", "rasterization.hpp", "rays.hpp"]
 VERSIONS = [f"VK_VERSION_1_{minor}" for minor in range(5)]
 GLOBAL_COMMANDS = ("vkCreateInstance", "vkEnumerateInstance")
 FIRST_PARAMETERS = ("VkInstance", "VkPhysicalDevice", "VkDevice", "VkQueue", "VkCommandBuffer")
 
 # Named like links of the feature and property chains, but not among them.
-NOT_CHAINED = re.compile(r"VkPhysicalDevice(Group|Tool|MemoryBudget|LayeredApi)")
+NOT_CHAINED = re.compile(r"VkPhysicalDevice(Group|Tool|MemoryBudget|LayeredApi|DescriptorHeapTensor)")
 
 
 @dataclass
@@ -38,6 +39,7 @@ class Extension:
     name: str
     is_instance: bool
     borrowed: list[str]
+    is_offered: bool
 
 
 def stem(name: str) -> str:
@@ -103,9 +105,13 @@ class Model:
             elif words and group == "inert":
                 self.inert_commands.update(words)
             elif words and offered:
-                if words[0] not in self.sections:
-                    raise SystemExit(f"{path}: no header declares {words[0]}")
-                self.extensions.append(Extension(words[0], group == "instance", words[1:]))
+                name = words[0].removeprefix("-")
+                if name not in self.sections:
+                    raise SystemExit(f"{path}: no header declares {name}")
+                self.extensions.append(Extension(name, group == "instance", words[1:], name == words[0]))
+
+    def offered(self) -> list[Extension]:
+        return [extension for extension in self.extensions if extension.is_offered]
 
     def commands_of(self, extension: Extension) -> list[str]:
         commands = list(self.sections[extension.name].commands)
@@ -132,8 +138,8 @@ class Model:
                     names[name] = None
         return list(names)
 
-    def chain(self, kind: str) -> list[str]:
+    def chain(self, kind: str, extensions: list[Extension]) -> list[str]:
         """The structures that extend VkPhysicalDeviceFeatures2 or VkPhysicalDeviceProperties2."""
         pattern = re.compile(rf"VkPhysicalDevice\w+{kind}[A-Z]*")
-        offered = VERSIONS + [word for offer in self.extensions for word in [offer.name, *offer.borrowed]]
+        offered = VERSIONS + [word for offer in extensions for word in [offer.name, *offer.borrowed]]
         return [name for name in self.typed_structs(offered) if pattern.fullmatch(name) and not NOT_CHAINED.match(name)]

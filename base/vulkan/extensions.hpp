@@ -25,6 +25,8 @@ constexpr auto VK_ERROR_INCOMPATIBLE_SHADER_BINARY_EXT = VkResult(1000482000);
 constexpr auto VK_SHADER_CREATE_ALLOW_VARYING_SUBGROUP_SIZE_BIT_EXT = VkShaderCreateFlagBitsEXT(0x2);
 constexpr auto VK_SHADER_CREATE_REQUIRE_FULL_SUBGROUPS_BIT_EXT = VkShaderCreateFlagBitsEXT(0x4);
 constexpr auto VK_SHADER_CREATE_DISPATCH_BASE_BIT_EXT = VkShaderCreateFlagBitsEXT(0x10);
+constexpr auto VK_SHADER_CREATE_NO_TASK_SHADER_BIT_EXT = VkShaderCreateFlagBitsEXT(0x8);
+constexpr auto VK_SHADER_CREATE_FRAGMENT_SHADING_RATE_ATTACHMENT_BIT_EXT = VkShaderCreateFlagBitsEXT(0x20);
 
 struct VkPhysicalDeviceShaderObjectFeaturesEXT {
     VkStructureType sType;
@@ -377,5 +379,42 @@ struct VkPhysicalDeviceShaderFmaFeaturesKHR {
     VkBool32 shaderFmaFloat16;
     VkBool32 shaderFmaFloat32;
     VkBool32 shaderFmaFloat64;
+};
+#endif
+
+#ifndef VK_KHR_internally_synchronized_queues
+#define VK_KHR_internally_synchronized_queues 1
+#define VK_KHR_INTERNALLY_SYNCHRONIZED_QUEUES_SPEC_VERSION 1
+#define VK_KHR_INTERNALLY_SYNCHRONIZED_QUEUES_EXTENSION_NAME "VK_KHR_internally_synchronized_queues"
+constexpr auto VK_DEVICE_QUEUE_CREATE_INTERNALLY_SYNCHRONIZED_BIT_KHR = VkDeviceQueueCreateFlagBits(0x4);
+constexpr auto VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_INTERNALLY_SYNCHRONIZED_QUEUES_FEATURES_KHR =
+    VkStructureType(1000504000);
+
+struct VkPhysicalDeviceInternallySynchronizedQueuesFeaturesKHR {
+    VkStructureType sType;
+    void* pNext;
+    VkBool32 internallySynchronizedQueues;
+};
+#endif
+
+#ifndef VK_EXT_image_sliced_view_of_3d
+#define VK_EXT_image_sliced_view_of_3d 1
+#define VK_EXT_IMAGE_SLICED_VIEW_OF_3D_SPEC_VERSION 1
+#define VK_EXT_IMAGE_SLICED_VIEW_OF_3D_EXTENSION_NAME "VK_EXT_image_sliced_view_of_3d"
+#define VK_REMAINING_3D_SLICES_EXT (~0U)
+constexpr auto VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_IMAGE_SLICED_VIEW_OF_3D_FEATURES_EXT = VkStructureType(1000418000);
+constexpr auto VK_STRUCTURE_TYPE_IMAGE_VIEW_SLICED_CREATE_INFO_EXT = VkStructureType(1000418001);
+
+struct VkPhysicalDeviceImageSlicedViewOf3DFeaturesEXT {
+    VkStructureType sType;
+    void* pNext;
+    VkBool32 imageSlicedViewOf3D;
+};
+
+struct VkImageViewSlicedCreateInfoEXT {
+    VkStructureType sType;
+    const void* pNext;
+    uint32_t sliceOffset;
+    uint32_t sliceCount;
 };
 #endif

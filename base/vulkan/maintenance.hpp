@@ -183,3 +183,27 @@ struct VkResolveImageModeInfoKHR {
 
 using PFN_vkCmdEndRendering2KHR = void(VKAPI_PTR*)(VkCommandBuffer, const VkRenderingEndInfoKHR*);
 #endif
+
+#ifndef VK_KHR_maintenance11
+#define VK_KHR_maintenance11 1
+#define VK_KHR_MAINTENANCE_11_SPEC_VERSION 1
+#define VK_KHR_MAINTENANCE_11_EXTENSION_NAME "VK_KHR_maintenance11"
+constexpr auto VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MAINTENANCE_11_FEATURES_KHR = VkStructureType(1000657000);
+constexpr auto VK_STRUCTURE_TYPE_QUEUE_FAMILY_OPTIMAL_IMAGE_TRANSFER_GRANULARITY_PROPERTIES_KHR =
+    VkStructureType(1000657001);
+constexpr auto VK_IMAGE_CREATE_ALIAS_SINGLE_LAYER_DESCRIPTOR_BIT_KHR = VkImageCreateFlagBits(0x400000);
+constexpr auto VK_SHADER_CREATE_INDEPENDENT_SETS_BIT_KHR = VkShaderCreateFlagBitsEXT(0x40000);
+constexpr auto VK_PIPELINE_LAYOUT_CREATE_NO_TASK_SHADER_BIT_KHR = VkPipelineLayoutCreateFlagBits(0x4);
+
+struct VkPhysicalDeviceMaintenance11FeaturesKHR {
+    VkStructureType sType;
+    void* pNext;
+    VkBool32 maintenance11;
+};
+
+struct VkQueueFamilyOptimalImageTransferGranularityPropertiesKHR {
+    VkStructureType sType;
+    void* pNext;
+    VkExtent3D optimalImageTransferGranularity;
+};
+#endif

@@ -4,7 +4,8 @@ namespace client {
 namespace {
 
 uint32_t countOf(const Binding& binding) {
-    return static_cast<uint32_t>(binding.images.size() + binding.buffers.size() + binding.texelBuffers.size());
+    return static_cast<uint32_t>(binding.images.size() + binding.buffers.size() + binding.texelBuffers.size() +
+                                 binding.structures.size());
 }
 
 VkShaderStageFlags stagesOf(const Binding& binding) {
@@ -33,12 +34,17 @@ Binding storageBuffer(VkBuffer buffer, VkDeviceSize offset, VkDeviceSize range) 
     return {.type = VK_DESCRIPTOR_TYPE_STORAGE_BUFFER, .buffers = {{buffer, offset, range}}};
 }
 
+Binding accelerationStructure(VkAccelerationStructureKHR structure) {
+    return {.type = VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR, .structures = {structure}};
+}
+
 Binding arrayOf(const std::vector<Binding>& elements) {
     Binding all{elements.at(0).type};
     for (const Binding& element : elements) {
         all.images.insert(all.images.end(), element.images.begin(), element.images.end());
         all.buffers.insert(all.buffers.end(), element.buffers.begin(), element.buffers.end());
         all.texelBuffers.insert(all.texelBuffers.end(), element.texelBuffers.begin(), element.texelBuffers.end());
+        all.structures.insert(all.structures.end(), element.structures.begin(), element.structures.end());
     }
     return all;
 }
@@ -66,7 +72,11 @@ DescriptorSet::DescriptorSet(const Device& device, const std::vector<Binding>& b
 }
 
 void DescriptorSet::update(uint32_t number, const Binding& binding) const {
+    const VkWriteDescriptorSetAccelerationStructureKHR structures{
+        VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET_ACCELERATION_STRUCTURE_KHR, nullptr, countOf(binding),
+        binding.structures.data()};
     const VkWriteDescriptorSet write{.sType = VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET,
+                                     .pNext = binding.structures.empty() ? nullptr : &structures,
                                      .dstSet = set_,
                                      .dstBinding = number,
                                      .descriptorCount = countOf(binding),

@@ -12,6 +12,7 @@ struct Binding {
     std::vector<VkDescriptorImageInfo> images;
     std::vector<VkDescriptorBufferInfo> buffers;
     std::vector<VkBufferView> texelBuffers;
+    std::vector<VkAccelerationStructureKHR> structures;
 };
 
 Binding combinedSampler(VkImageView view, VkSampler sampler);
@@ -19,6 +20,7 @@ Binding storageImage(VkImageView view);
 Binding inputAttachment(VkImageView view);
 Binding uniformBuffer(VkBuffer buffer, VkDeviceSize offset = 0, VkDeviceSize range = VK_WHOLE_SIZE);
 Binding storageBuffer(VkBuffer buffer, VkDeviceSize offset = 0, VkDeviceSize range = VK_WHOLE_SIZE);
+Binding accelerationStructure(VkAccelerationStructureKHR structure);
 /// One binding that holds the descriptors of several, which have the same type.
 Binding arrayOf(const std::vector<Binding>& elements);
 

@@ -20,6 +20,12 @@ EShLanguage languageOf(VkShaderStageFlagBits stage) {
     case VK_SHADER_STAGE_TASK_BIT_EXT: return EShLangTask;
     case VK_SHADER_STAGE_MESH_BIT_EXT: return EShLangMesh;
     case VK_SHADER_STAGE_FRAGMENT_BIT: return EShLangFragment;
+    case VK_SHADER_STAGE_RAYGEN_BIT_KHR: return EShLangRayGen;
+    case VK_SHADER_STAGE_ANY_HIT_BIT_KHR: return EShLangAnyHit;
+    case VK_SHADER_STAGE_CLOSEST_HIT_BIT_KHR: return EShLangClosestHit;
+    case VK_SHADER_STAGE_MISS_BIT_KHR: return EShLangMiss;
+    case VK_SHADER_STAGE_INTERSECTION_BIT_KHR: return EShLangIntersect;
+    case VK_SHADER_STAGE_CALLABLE_BIT_KHR: return EShLangCallable;
     default: return EShLangCompute;
     }
 }

@@ -76,6 +76,12 @@ bool isSupportedCapability(uint32_t capability) {
     case spv::CapabilityDenormPreserve:
     case spv::CapabilitySignedZeroInfNanPreserve:
     case spv::CapabilityRoundingModeRTE:
+    case spv::CapabilityRayQueryKHR:
+    case spv::CapabilityRayTraversalPrimitiveCullingKHR:
+    case spv::CapabilityRayTracingKHR:
+    case spv::CapabilityRayCullMaskKHR:
+    case newer::CapabilityRayTracingPositionFetch:
+    case newer::CapabilityRayQueryPositionFetch:
     case spv::CapabilityStencilExportEXT:
     case spv::CapabilitySampleMaskPostDepthCoverage:
     case spv::CapabilityFragmentShadingRateKHR:

@@ -54,9 +54,9 @@ def assertions(registry: Registry, text: str) -> list[str]:
         lines.append(f"static_assert(int64_t({name}) == {registry.values[registry.resolve(name)]});")
     for name, target in re.findall(r"using (?:PFN_)?(\w+) =\s+(?:PFN_)?(?!VkFlags)([Vv]k\w+);", text):
         lines.append(f'static_assert({int(registry.resolve(name) == registry.resolve(target))}, "{name}");')
-    for name in re.findall(r"struct (Vk\w+) \{", text):
+    for kind, name in re.findall(r"(struct|union) (Vk\w+) \{", text):
         members = [member for member in registry.types[registry.resolve(name)].iterfind("member") if is_vulkan(member)]
-        lines.append(f"struct Expected{name} {{ {''.join(declaration(member) + ';' for member in members)} }};")
+        lines.append(f"{kind} Expected{name} {{ {''.join(declaration(member) + ';' for member in members)} }};")
         lines.append(f"static_assert(sizeof({name}) == sizeof(Expected{name}));")
         for field in [member.findtext("name") for member in members]:
             lines.append(f"static_assert(offsetof({name}, {field}) == offsetof(Expected{name}, {field}) && "
