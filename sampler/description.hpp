@@ -32,6 +32,8 @@ struct ViewDescription {
     VkImageSubresourceRange range{}; ///< With no VK_REMAINING_* counts. In a 2D view of a 3D image, layers are slices.
     float minLod = 0;
     std::optional<YcbcrConversion> conversion;
+    uint32_t firstSlice = 0;  ///< With the count, what a 3D view of one level shows as a storage image.
+    uint32_t sliceCount = 0;  ///< Zero for a view that is not sliced.
     bool marksWrites = false; ///< For takeWrittenMark().
 };
 

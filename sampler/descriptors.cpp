@@ -4,6 +4,7 @@
 #include <cstring>
 
 #include "device/description.hpp"
+#include "formats/sparse/address_residency.hpp"
 #include "sampler/state.hpp"
 
 namespace extrema::sampler {
@@ -14,6 +15,11 @@ using formats::Format;
 struct ViewWithChroma {
     View view;
     Plane chroma[2];
+};
+
+struct ViewWithSlices {
+    View view;
+    Plane slices;
 };
 
 uint32_t formatNumber(VkFormat format) {
@@ -54,6 +60,7 @@ void setLevel(Plane& plane, uint32_t index, const formats::Surface& surface, uin
     plane.rowPitch[index] = surface.rowPitch;
     plane.layerPitch[index] = surface.layerPitch;
     plane.offset[index] = static_cast<uint32_t>(surface.data - plane.data);
+    plane.blockColumn[index] = surface.blocks.origin[0];
 }
 
 enum class Columns : uint8_t { Texels, Blocks };
@@ -79,6 +86,8 @@ VkFormat fillPlane(Plane& plane, const ViewDescription& view, VkFormat format, V
         if (index == 0) {
             plane.data = surface.data;
             plane.samplePitch = surface.samplePitch;
+            std::ranges::copy(surface.blocks.shape, plane.blockShape);
+            plane.firstLayer = surface.blocks.origin[2];
         }
         setLevel(plane, index, surface, texelBytes);
     }
@@ -106,7 +115,8 @@ void setLevelRange(View& view, State& state, const ViewDescription& description)
     const float minLod = description.minLod - static_cast<float>(description.range.baseMipLevel);
     view.minLod = minLod > 0 ? std::min(minLod, view.maxLod) : 0;
     view.minLevel = static_cast<uint32_t>(view.minLod);
-    state.isLarge = description.image->memorySize() > INT32_MAX;
+    state.isSparse = description.image->blockMap() != nullptr;
+    state.isLarge = !state.isSparse && description.image->memorySize() > INT32_MAX;
     state.hasLevels = view.levels > 1;
     state.baseLevelIsHidden = view.minLevel > 0;
 }
@@ -144,6 +154,16 @@ std::shared_ptr<const View> makeViewWithChroma(const ViewDescription& descriptio
     return {whole, &view};
 }
 
+std::shared_ptr<View> makeViewWithSlices(ViewDescription description) {
+    const auto whole = std::make_shared<ViewWithSlices>();
+    description.type = VK_IMAGE_VIEW_TYPE_2D_ARRAY;
+    description.range.baseArrayLayer = description.firstSlice;
+    description.range.layerCount = description.sliceCount;
+    fillPlane(whole->slices, description, description.format, firstAspect(description.range.aspectMask));
+    whole->view.slices = &whole->slices;
+    return {whole, &whole->view};
+}
+
 Border borderOf(VkBorderColor color) {
     switch (color) {
     case VK_BORDER_COLOR_FLOAT_OPAQUE_BLACK:
@@ -163,7 +183,7 @@ std::shared_ptr<const View> makeImageView(const ViewDescription& description) {
     if (format.isMultiPlanar() || format.chromaShiftX != 0)
         return makeViewWithChroma(description, format);
 
-    const auto view = std::make_shared<View>();
+    const auto view = description.sliceCount != 0 ? makeViewWithSlices(description) : std::make_shared<View>();
     const VkFormat stored =
         fillPlane(view->plane, description, format.format, firstAspect(description.range.aspectMask));
 
@@ -175,6 +195,7 @@ std::shared_ptr<const View> makeImageView(const ViewDescription& description) {
     setLevelRange(*view, state, description);
     if (description.conversion)
         setConversion(state, visible, *description.conversion);
+    state.isSliced = description.sliceCount != 0;
     state.marksWrites = description.marksWrites;
     view->key = state.key();
     return view;
@@ -192,6 +213,7 @@ std::shared_ptr<const View> makeBufferView(std::byte* data, uint64_t bytes, VkFo
     State state;
     state.format = formatNumber(format);
     state.swizzle = packSwizzle(described, {});
+    state.isSparse = formats::residencyOf(data) != formats::Residency::Always;
     view->key = state.key();
     return view;
 }
@@ -200,6 +222,8 @@ std::shared_ptr<const Sampler> makeSampler(const SamplerDescription& description
     State state;
     state.linearMagnification = description.magFilter == VK_FILTER_LINEAR;
     state.linearMinification = description.minFilter == VK_FILTER_LINEAR;
+    state.cubicMagnification = description.magFilter == VK_FILTER_CUBIC_EXT;
+    state.cubicMinification = description.minFilter == VK_FILTER_CUBIC_EXT;
     state.linearMipmaps = description.mipmapMode == VK_SAMPLER_MIPMAP_MODE_LINEAR;
     state.anisotropic = description.maxAnisotropy > 1;
     if (device::description().features.samplerFilterMinmax)

@@ -49,6 +49,7 @@ struct alignas(64) View {
     uint64_t zero = 0;
 
     const Plane* chromaPlanes[2] = {&plane, &plane};
+    const Plane* slices = &plane; ///< What a storage image shows of a sliced view.
     uint32_t levels = 0;
     uint32_t samples = 0;
     uint32_t minLevel = 0; ///< This and the two below are relative to the base level.

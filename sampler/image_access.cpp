@@ -1,6 +1,8 @@
 #include "sampler/image_access.hpp"
 
+#include "formats/sparse/address_residency.hpp"
 #include "sampler/coordinates/cube_map.hpp"
+#include "sampler/texels/sparse_reads.hpp"
 #include "sampler/texels/texel_input.hpp"
 #include "sampler/texels/window.hpp"
 
@@ -76,6 +78,28 @@ Location validateCoordinates(const Context& context) {
     return at;
 }
 
+/// A texel of a partially resident image or buffer.
+struct SparseLocation {
+    Pointer base;
+    UInt offset;
+    Mask inBounds;
+    Mask isBound; ///< And in bounds.
+};
+
+SparseLocation locateSparsely(const Context& context) {
+    const Location at = validateCoordinates(context);
+    if (context.operation.dimension == Dimension::Buffer) {
+        // A texel that straddles two blocks needs both.
+        const Pointer first = ir::advance(context.data(), at.offset);
+        const Mask isResident =
+            formats::emitIsResident(first) & formats::emitIsResident(first + (context.format.blockBytes - 1U));
+        return {context.data(), at.offset, at.inBounds, at.inBounds & isResident};
+    }
+    const SparseTexel texel =
+        locateInBlocks(context, at.level, {at.x, at.y, layerOperand(context)}, context.operands.sample, at.inBounds);
+    return {texel.block, texel.offset, at.inBounds, texel.block != 0U};
+}
+
 ir::Access accessOf(const Context& context, Mask mask) {
     if (context.operation.coherent)
         return {ir::Memory::Coherent, mask};
@@ -146,6 +170,10 @@ private:
 };
 
 Packed readPacked(const Context& context) {
+    if (context.state.isSparse) {
+        const SparseLocation at = locateSparsely(context);
+        return formats::loadPacked(context.format, at.base, at.offset, accessOf(context, at.isBound));
+    }
     const Location at = validateCoordinates(context);
     const PackedVariable texels(context.format);
     const auto gather = [&] {
@@ -180,6 +208,13 @@ Texel readImage(const Context& context) {
     return swizzleComponents(context, formats::unpack(context.format, readPacked(context)));
 }
 
+UInt fetchedResidency(const Context& context) {
+    if (!hasSingleTexels(context))
+        return {};
+    const SparseLocation at = locateSparsely(context);
+    return select(at.inBounds & !at.isBound, UInt(1U), UInt(0U));
+}
+
 void writeImage(const Context& context) {
     if (!hasSingleTexels(context))
         return;
@@ -189,7 +224,10 @@ void writeImage(const Context& context) {
         const Context::Address texel = context.address(at.offset);
         formats::storePacked(context.format, texel.base, texel.offset, texels, accessOf(context, at.inBounds));
     };
-    if (Runs::suit(context)) {
+    if (context.state.isSparse) {
+        const SparseLocation texel = locateSparsely(context);
+        formats::storePacked(context.format, texel.base, texel.offset, texels, accessOf(context, texel.isBound));
+    } else if (Runs::suit(context)) {
         const Runs runs(context, at);
         ir::ifThenElse(
             runs.cover(), [&] { runs.store(texels); }, scatter);
@@ -205,8 +243,14 @@ Texel texelAddress(const Context& context) {
     // An atomic is at least a word wide, and would reach past a narrower texel.
     if (!hasSingleTexels(context) || context.format.blockBytes % 4 != 0)
         return {};
-    const Location at = validateCoordinates(context);
-    const Pointer address = select(at.inBounds, context.data() + ir::to<ir::ULong>(at.offset), Pointer(0U));
+    Pointer address;
+    if (context.state.isSparse) {
+        const SparseLocation at = locateSparsely(context);
+        address = select(at.isBound, at.base + ir::to<ir::ULong>(at.offset), Pointer(0U));
+    } else {
+        const Location at = validateCoordinates(context);
+        address = select(at.inBounds, context.data() + ir::to<ir::ULong>(at.offset), Pointer(0U));
+    }
     return {ir::to<UInt>(address), ir::to<UInt>(address >> 32U)};
 }
 

@@ -7,6 +7,9 @@ namespace extrema::sampler {
 
 /// Out of bounds, the components that the format has are zero.
 Texel readImage(const Context& context);
+/// Not zero if readImage() reads an unbound texel.
+UInt fetchedResidency(const Context& context);
+
 void writeImage(const Context& context);
 Texel texelAddress(const Context& context);
 Texel querySize(const Context& context);

@@ -5,7 +5,9 @@
 #include <vector>
 
 #include "ir/routine.hpp"
+#include "sampler/filtering/cubic.hpp"
 #include "sampler/image_access.hpp"
+#include "sampler/residency.hpp"
 #include "sampler/sampling.hpp"
 
 namespace extrema::sampler {
@@ -21,7 +23,8 @@ struct Signature {
     uint64_t coherent : 1 = 0;
     uint64_t gatherComponent : 2 = 0;
     uint64_t inQuads : 1 = 0;
-    uint64_t presentOperands : 50 = 0;
+    uint64_t givesResidency : 1 = 0;
+    uint64_t presentOperands : 49 = 0;
 };
 
 Signature signatureOf(const Operation& operation) {
@@ -34,6 +37,7 @@ Signature signatureOf(const Operation& operation) {
     signature.coherent = operation.coherent;
     signature.gatherComponent = operation.gatherComponent;
     signature.inQuads = operation.inQuads;
+    signature.givesResidency = operation.givesResidency;
     return signature;
 }
 
@@ -47,6 +51,7 @@ Operation operationOf(const Signature& signature) {
     operation.coherent = signature.coherent;
     operation.gatherComponent = signature.gatherComponent;
     operation.inQuads = signature.inQuads;
+    operation.givesResidency = signature.givesResidency;
     return operation;
 }
 
@@ -120,13 +125,26 @@ void simplifyState(Context& context) {
         state.linearMipmaps = 0;
         state.anisotropic = 0;
     }
-    if (context.operands.lod.present() || state.unnormalized)
+    if (context.format.isInteger() || state.convertsYcbcr)
+        state.cubicMagnification = state.cubicMinification = 0;
+    if (context.operands.lod.present() || state.unnormalized || isEverCubic(state))
         state.anisotropic = 0;
     if (!state.hasLevels)
         state.linearMipmaps = 0;
 }
 
+Texel emitResidency(const Context& context) {
+    const Method method = context.operation.method;
+    if (!context.state.isSparse)
+        return {};
+    if (method == Method::Sample || method == Method::Gather)
+        return sampledResidency(context);
+    return {fetchedResidency(context)};
+}
+
 Texel emitMethod(const Context& context) {
+    if (context.operation.givesResidency)
+        return emitResidency(context);
     switch (context.operation.method) {
     case Method::Sample: return inSampledType(context, sample(context));
     case Method::Gather: return inSampledType(context, gather(context));
@@ -151,7 +169,9 @@ std::vector<UInt> emitRoutine(uint64_t detail, uint64_t key, std::span<const Poi
         context.operands.view = uniforms.front();
         context.operands.sampler = uniforms.back();
         static_assert(offsetof(View, plane) == 0);
-        context.plane = context.operands.view;
+        context.plane = context.state.isSliced && context.operation.storage
+                            ? context.viewField<Pointer>(offsetof(View, slices))
+                            : context.operands.view;
         size_t next = 0;
         forEachWord(context.operands, [&]<class T>(T& operand, uint64_t bit) {
             if ((signature.presentOperands & bit) != 0)

@@ -28,6 +28,11 @@ Dimension dimensionOf(const Type& image) {
     }
 }
 
+bool givesResidencyCode(uint32_t opcode) {
+    return (opcode >= spv::OpImageSparseSampleImplicitLod && opcode <= spv::OpImageSparseDrefGather) ||
+           opcode == spv::OpImageSparseRead;
+}
+
 /// One image instruction, while its operands are gathered.
 class ImageAccess {
 public:
@@ -63,7 +68,7 @@ public:
         readImageOperands(compares ? 6 : 5);
         if (!operands_.lod.present() && !operands_.gradientX[0].present())
             prepareDerivatives();
-        defineTexel(emit());
+        defineTexel(emit(), emitResidency()[0]);
     }
 
     void gather(bool compares) {
@@ -74,15 +79,19 @@ public:
         else
             operation_.gatherComponent = static_cast<uint8_t>(context_.constant(instruction_[5]) & 3);
         readImageOperands(6);
-        if (gatherOffsets_ == 0)
-            return defineTexel(emit());
+        if (gatherOffsets_ == 0) {
+            const Words codes = emitResidency();
+            return defineTexel(emit(), codes[0] | codes[1] | codes[2] | codes[3]);
+        }
         // Each of the four offsets gives the texel at its own footprint's origin.
         Words texels;
+        UInt code = 0U;
         for (uint32_t index = 0; index < 4; ++index) {
             readOffset(gatherOffsets_, index * 2);
             texels[index] = emit()[3];
+            code = code | emitResidency()[3];
         }
-        defineTexel(texels);
+        defineTexel(texels, code);
     }
 
     void fetch() {
@@ -91,7 +100,7 @@ public:
             addFragmentPosition();
         readImageOperands(5);
         reportIfOutsideImage("image read");
-        defineTexel(emit());
+        defineTexel(emit(), emitResidency()[0]);
     }
 
     void write() {
@@ -124,7 +133,7 @@ public:
         } else if (instruction_.opcode() == spv::OpImageQuerySizeLod) {
             operands_.lod = context_.word(instruction_[4]);
         }
-        defineWords(emit());
+        context_.defineResult(instruction_, fromWords(context_.type(instruction_[1]), emit()));
     }
 
 private:
@@ -277,6 +286,15 @@ private:
 
     Words emit() const { return emit(operation_, operands_); }
 
+    /// A residency code is zero if every texel is resident.
+    Words emitResidency() const {
+        if (!givesResidencyCode(instruction_.opcode()))
+            return {0U, 0U, 0U, 0U};
+        sampler::Operation operation = operation_;
+        operation.givesResidency = true;
+        return emit(operation, operands_);
+    }
+
     void reportIfOutsideImage(const char* access) const {
         if (!reportsBounds() || isInputAttachment())
             return;
@@ -295,8 +313,7 @@ private:
         }
     }
 
-    void defineWords(const Words& words) const {
-        const Type& type = context_.type(instruction_[1]);
+    Values fromWords(const Type& type, const Words& words) const {
         const Type& component = type.component();
         require(type.scalars <= 4 && component.width != 0, "the result type is not a texel's");
         const Values result = context_.allocate(type.scalars);
@@ -306,19 +323,35 @@ private:
                                         : resize(words[index].value, component.irType(), false);
             result[index] = narrow(component, value);
         }
-        context_.defineResult(instruction_, result);
+        return result;
     }
 
     /// A 64-bit texel has one component, in two words.
-    void defineTexel(const Words& words) const {
-        const Type& type = context_.type(instruction_[1]);
+    Values fromTexel(const Type& type, const Words& words) const {
         if (type.width != 64)
-            return defineWords(words);
+            return fromWords(type, words);
         const Values result = context_.allocate(type.scalars);
         for (uint32_t index = 0; index < result.size(); ++index)
             result[index] = index == 0
                                 ? fromBits(type.component(), joinWords(words[0], words[1]).value)
                                 : fromBits(type.component(), ir::to<ir::ULong>(index == 3 ? words[3] : UInt(0U)).value);
+        return result;
+    }
+
+    void defineTexel(const Words& words, UInt code) const {
+        const Type& type = context_.type(instruction_[1]);
+        if (!givesResidencyCode(instruction_.opcode())) {
+            context_.defineResult(instruction_, fromTexel(type, words));
+            return;
+        }
+        require(type.is(Type::Kind::Struct) && type.members.size() == 2 && type.members[0].type->is(Type::Kind::Int),
+                "the result is not a residency code and a texel");
+        const Values texel = fromTexel(*type.members[1].type, words);
+        const Values result = context_.allocate(1 + texel.size());
+        // Any width will do for a code of zero or one.
+        result[0] = fromWords(*type.members[0].type, {min(code, UInt(1U))})[0];
+        for (uint32_t index = 0; index < texel.size(); ++index)
+            result[1 + index] = texel[index];
         context_.defineResult(instruction_, result);
     }
 
@@ -338,6 +371,11 @@ void combineImageAndSampler(Context& context, Instruction instruction) {
     context.defineResult(instruction, {image[0], image[1], sampler[0], sampler[1]});
 }
 
+void testResidencyCode(Context& context, Instruction instruction) {
+    require(context.typeOf(instruction[3]).is(Type::Kind::Int), "the residency code is not an integer");
+    context.defineResult(instruction, {(context.word(instruction[3]) == 0U).value});
+}
+
 } // namespace
 
 bool translateImage(Context& context, Instruction instruction) {
@@ -345,16 +383,25 @@ bool translateImage(Context& context, Instruction instruction) {
     switch (instruction.opcode()) {
     case spv::OpSampledImage: combineImageAndSampler(context, instruction); break;
     case spv::OpImage: context.defineResult(instruction, context.values(instruction[3]).slice(0, 2)); break;
+    case spv::OpImageSparseSampleImplicitLod:
+    case spv::OpImageSparseSampleExplicitLod:
     case spv::OpImageSampleImplicitLod:
     case spv::OpImageSampleExplicitLod: access(Method::Sample).sample(false, false); break;
+    case spv::OpImageSparseSampleDrefImplicitLod:
+    case spv::OpImageSparseSampleDrefExplicitLod:
     case spv::OpImageSampleDrefImplicitLod:
     case spv::OpImageSampleDrefExplicitLod: access(Method::Sample).sample(true, false); break;
     case spv::OpImageSampleProjImplicitLod:
     case spv::OpImageSampleProjExplicitLod: access(Method::Sample).sample(false, true); break;
     case spv::OpImageSampleProjDrefImplicitLod:
     case spv::OpImageSampleProjDrefExplicitLod: access(Method::Sample).sample(true, true); break;
+    case spv::OpImageSparseGather:
     case spv::OpImageGather: access(Method::Gather).gather(false); break;
+    case spv::OpImageSparseDrefGather:
     case spv::OpImageDrefGather: access(Method::Gather).gather(true); break;
+    case spv::OpImageSparseTexelsResident: testResidencyCode(context, instruction); break;
+    case spv::OpImageSparseFetch:
+    case spv::OpImageSparseRead:
     case spv::OpImageFetch:
     case spv::OpImageRead: access(Method::Fetch).fetch(); break;
     case spv::OpImageWrite: ImageAccess(context, instruction, Method::Write, instruction[1]).write(); break;
