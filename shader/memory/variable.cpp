@@ -68,6 +68,19 @@ void allocateShared(Context& context, Variable& variable) {
     total = std::max(total, alignUp(variable.offset + type.size, 4));
 }
 
+void enterPayload(Context& context, Pointer& pointer) {
+    require(context.isStage(meshStages), "only task and mesh shaders have a payload");
+    const uint32_t size = pointer.variable->type->size;
+    if (size > limits::payloadBytes)
+        refuse("the payload is over the limit of %u bytes", limits::payloadBytes);
+    context.interface.payloadBytes = std::max(context.interface.payloadBytes, size);
+    pointer.base = ir::Pointer(callImport(Import::TaskPayload, 0, {}, {ir::Type::I64})[0]);
+    pointer.size = size;
+    pointer.isShared = true;
+    if (context.isStage(VK_SHADER_STAGE_MESH_BIT_EXT))
+        pointer.memory = ir::Memory::Constant;
+}
+
 void zeroShared(Context& context, const Pointer& pointer) {
     const uint32_t invocations = workgroupInvocations(context.interface);
     const uint32_t end = alignUp(pointer.offset + pointer.type->size, 4);
@@ -79,7 +92,7 @@ void zeroShared(Context& context, const Pointer& pointer) {
 }
 
 void initializeOutput(Context& context, Pointer pointer, Values values) {
-    if (pointer.needsVertex) {
+    if (pointer.needsVertex && !context.isStage(meshStages)) {
         pointer.needsVertex = false;
         pointer.vertex = context.systemValue(SystemValue::InvocationId);
         pointer.type = pointer.type->element;
@@ -113,6 +126,7 @@ void declareVariable(Context& context, Instruction instruction) {
     case spv::StorageClassUniformConstant:
     case spv::StorageClassUniform:
     case spv::StorageClassStorageBuffer: pointer.space = Space::Descriptor; break;
+    case spv::StorageClassTaskPayloadWorkgroupEXT:
     case spv::StorageClassPushConstant: pointer.space = Space::Bounded; break;
     case spv::StorageClassWorkgroup:
         pointer.space = Space::Bounded;
@@ -141,7 +155,7 @@ void initializeGlobalVariables(Context& context) {
             store(context, pointerTo(context, variable->id), context.values(declaration[4]));
         } else if (variable->storageClass == spv::StorageClassOutput && variable->prepared) {
             initializeOutput(context, pointerTo(context, variable->id), context.values(declaration[4]));
-            othersRead |= context.isStage(VK_SHADER_STAGE_TESSELLATION_CONTROL_BIT);
+            othersRead |= context.isStage(VK_SHADER_STAGE_TESSELLATION_CONTROL_BIT | meshStages);
         } else if (variable->storageClass == spv::StorageClassWorkgroup && context.sharedMemory.present()) {
             zeroShared(context, pointerTo(context, variable->id));
             othersRead = true;
@@ -164,6 +178,8 @@ void prepare(Context& context, Pointer& pointer) {
         pointer.base = ir::loadConstant<ir::Pointer>(context.resources, offsetof(Resources, pushConstants));
         pointer.size = maxPushConstantBytes;
         pointer.memory = ir::Memory::Constant;
+    } else if (variable.storageClass == spv::StorageClassTaskPayloadWorkgroupEXT) {
+        enterPayload(context, pointer);
     } else if (variable.storageClass == spv::StorageClassWorkgroup) {
         if (first)
             allocateShared(context, variable);
