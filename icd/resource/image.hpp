@@ -2,6 +2,7 @@
 
 #include "formats/image.hpp"
 #include "icd/core/object.hpp"
+#include "icd/descriptor/view_lease.hpp"
 
 namespace extrema::icd {
 
@@ -17,6 +18,7 @@ struct Image : ObjectOf<VkImage> {
     formats::Image storage;
     VkImageUsageFlags usage; ///< Of all aspects.
     bool isBound = false;
+    HeapViews heapViews;
 };
 
 /// What vkBindImageMemory2 needs of a swapchain.

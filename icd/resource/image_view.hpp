@@ -22,6 +22,7 @@ struct ImageView : ObjectOf<VkImageView> {
     const VkFormat format;
     const VkImageSubresourceRange range;
     std::shared_ptr<const sampler::View> view; ///< Null if no shader can use the image.
+    ViewLease lease;
 
 private:
     BlockViews* listedIn_ = nullptr;

@@ -112,13 +112,15 @@ public:
         ir::ifThen(!context_.isHelper(), [&] { emit(); });
     }
 
-    void pointToTexel() {
-        readCoordinates(instruction_[4]);
+    void pointToTexel(uint32_t coordinateWord) {
+        readCoordinates(instruction_[coordinateWord]);
         if (image_.image.multisampled)
-            operands_.sample = context_.word(instruction_[5]);
+            operands_.sample = context_.word(instruction_[coordinateWord + 1]);
         reportIfOutsideImage("image atomic");
         const Words words = emit();
         const Type* texel = context_.type(instruction_[1]).element;
+        if (texel != nullptr && texel->is(Type::Kind::Void)) // The pointer is untyped.
+            texel = image_.element;
         require(texel != nullptr && texel->isScalar(), "the result does not point to a scalar");
         Pointer pointer{.space = Space::Bounded, .type = texel, .base = joinWords(words[0], words[1])};
         pointer.size = select((words[0] | words[1]) != 0U, UInt(texel->size), 0U);
@@ -410,9 +412,11 @@ bool translateImage(Context& context, Instruction instruction) {
     case spv::OpImageQueryLod: access(Method::QueryLod).query(); break;
     case spv::OpImageQueryLevels: access(Method::QueryLevels).query(); break;
     case spv::OpImageQuerySamples: access(Method::QuerySamples).query(); break;
-    case spv::OpImageTexelPointer: {
-        const Pointer image = pointerTo(context, instruction[3]);
-        ImageAccess(context, instruction, Method::Address, *image.type, load(context, image)).pointToTexel();
+    case spv::OpImageTexelPointer:
+    case newer::OpUntypedImageTexelPointer: {
+        const uint32_t word = instruction.opcode() == spv::OpImageTexelPointer ? 3 : 4;
+        const Pointer image = pointerTo(context, instruction[word]);
+        ImageAccess(context, instruction, Method::Address, *image.type, load(context, image)).pointToTexel(word + 1);
         break;
     }
     default: return false;
