@@ -3,6 +3,7 @@
 #include <atomic>
 #include <condition_variable>
 #include <mutex>
+#include <set>
 
 #include "base/function_ref.hpp"
 #include "base/thread_pool.hpp"
@@ -47,6 +48,7 @@ public:
     BlockViews blockViews;
     std::mutex mutex;
     std::vector<std::unique_ptr<Queue>> queues;
+    std::set<uint32_t> borderColorIndices; ///< Those that are registered, under the mutex.
 
     /// The queues that are using the application's objects, under the mutex. A command that finds the device lost
     /// returns only when there are none, since the application may then destroy everything.
