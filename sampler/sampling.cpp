@@ -2,6 +2,7 @@
 
 #include "device/description.hpp"
 #include "sampler/coordinates/level_of_detail.hpp"
+#include "sampler/filtering/cubic.hpp"
 #include "sampler/filtering/texel_filtering.hpp"
 #include "sampler/filtering/ycbcr.hpp"
 #include "sampler/texels/texel_input.hpp"
@@ -21,7 +22,8 @@ Texel sample(const Context& context) {
         return convertYcbcr(context, swizzleComponents(context, reconstructChroma(context, position, detail)));
 
     // The specification swizzles each texel. Filters treat components alike, so swizzling once gives the same.
-    Texel color = swizzleComponents(context, filterTexels(context, position, detail));
+    Texel color = swizzleComponents(context, isEverCubic(context.state) ? filterCubic(context, position)
+                                                                        : filterTexels(context, position, detail));
     if (!context.averages() && !device::description().properties.filterMinmaxImageComponentMapping)
         color[1] = color[2] = color[3] = ir::as<UInt>(Float(undefinedComponent));
     return color;

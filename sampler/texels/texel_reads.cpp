@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "sampler/coordinates/cube_map.hpp"
+#include "sampler/texels/sparse_reads.hpp"
 #include "sampler/texels/window.hpp"
 
 namespace extrema::sampler {
@@ -220,6 +221,8 @@ void tryWindow(const Context& context, const Footprint& footprint, uint32_t side
 }
 
 Square read(const Context& context, const Footprint& footprint, uint32_t side) {
+    if (context.state.isSparse)
+        return readSparse(context, footprint, side);
     std::vector<ReadVariable> texels;
     for (uint32_t corner = 0; corner < cornerCount(context, side); ++corner)
         texels.emplace_back(context);

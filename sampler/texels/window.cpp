@@ -69,7 +69,8 @@ UInt minOfPairs(UInt a, UInt b) {
 
 bool Window::suits(const Context& context) {
     const uint32_t bytes = context.format.blockBytes;
-    return ir::hasFastShuffle() && context.axes() > 1 && std::has_single_bit(bytes) && bytes <= 8;
+    return ir::hasFastShuffle() && context.axes() > 1 && !context.state.isSparse && std::has_single_bit(bytes) &&
+           bytes <= 8;
 }
 
 Window::Window(const Context& context, const Level& level, UInt layerOffset, UInt texel, UInt limit, uint32_t side)
