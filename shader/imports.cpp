@@ -37,7 +37,8 @@ struct PackedOperation {
     uint64_t coherent : 1;
     uint64_t inQuads : 1;
     uint64_t mayBeUnbound : 1;
-    uint64_t unused : 16;
+    uint64_t givesResidency : 1;
+    uint64_t unused : 15;
 };
 
 } // namespace
@@ -52,6 +53,12 @@ std::vector<ir::Value> callImport(Import import, uint64_t detail, std::initializ
     return ir::Builder::current().call(callee, present, results);
 }
 
+ir::Value zeroIfUnbound(ir::Value loaded, ir::Pointer base, ir::UInt signedOffset) {
+    const ir::Pointer address = base + ir::to<ir::ULong>(ir::as<ir::Int>(signedOffset));
+    const ir::Value isResident = callImport(Import::IsResident, 0, {address.value}, {ir::Type::Bool})[0];
+    return ir::emit(ir::Op::Select, isResident, loaded, ir::emitConstant(ir::Builder::current().typeOf(loaded), 0));
+}
+
 std::array<ir::UInt, 4> callImageImport(const sampler::Operation& operation, sampler::Operands operands) {
     PackedOperation packed{0,
                            static_cast<uint64_t>(operation.method),
@@ -63,6 +70,7 @@ std::array<ir::UInt, 4> callImageImport(const sampler::Operation& operation, sam
                            operation.coherent,
                            operation.inQuads,
                            operation.mayBeUnbound,
+                           operation.givesResidency,
                            0};
     const auto fields = fieldsOf(operands);
     std::array<ir::Value, imageOperandCount> arguments;
@@ -90,6 +98,7 @@ std::vector<ir::Value> resolveImageImport(uint64_t detail, std::span<const ir::V
                                  .storage = packed.storage != 0,
                                  .coherent = packed.coherent != 0,
                                  .gatherComponent = static_cast<uint8_t>(packed.gatherComponent)};
+    operation.givesResidency = packed.givesResidency != 0;
     operation.inQuads = packed.inQuads != 0;
     operation.mayBeUnbound = packed.mayBeUnbound != 0;
     sampler::Operands operands;

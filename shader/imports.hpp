@@ -26,11 +26,15 @@ enum class Import : uint32_t {
     ReportBounds, ///< The detail is the site; the argument is the offset, index or address at fault.
     Stop,         ///< Notes the site, which is the detail, at which the run is about to be abandoned.
     WholeQuads,   ///< See shader/translate/whole_quads.hpp.
+    IsResident,   ///< Whether the argument lies outside the unbound blocks of sparse buffers.
     CheckAddress, ///< Whether as many bytes as the detail says lie inside a buffer, from the argument.
 };
 
 std::vector<ir::Value> callImport(Import import, uint64_t detail, std::initializer_list<ir::Value> arguments,
                                   std::initializer_list<ir::Type> results);
+
+/// For a coherent load or an atomic, which could otherwise see a write that a sparse buffer is to drop.
+ir::Value zeroIfUnbound(ir::Value loaded, ir::Pointer base, ir::UInt signedOffset);
 
 std::array<ir::UInt, 4> callImageImport(const sampler::Operation& operation, sampler::Operands operands);
 

@@ -5,6 +5,7 @@
 #include "base/settings.hpp"
 #include "base/summary.hpp"
 #include "base/thread.hpp"
+#include "formats/sparse/address_residency.hpp"
 #include "shader/imports.hpp"
 #include "shader/spirv/instruction.hpp"
 #include "shader/spirv/spirv.hpp"
@@ -97,6 +98,7 @@ void Shader::emit(Stage& stage, const Named& owner) const {
                                ir::store(ir::hostAddress(&stoppedAt_), 0U, ir::UInt(low), {ir::Memory::Coherent});
                                return {};
                            case Import::WholeQuads: return resolveWholeQuads(callee.detail, arguments);
+                           case Import::IsResident: return {formats::emitIsResident(ir::Pointer(argument(0))).value};
                            case Import::CheckAddress: return {emitAddressCheck(ir::Pointer(argument(0)), low).value};
                            }
                            refuse("the shader calls an unknown import");

@@ -96,8 +96,9 @@ void readModifyWrite(Context& context, Instruction instruction, AtomicOp op) {
     const ir::Value comparator = op == AtomicOp::CompareExchange ? context.scalar(instruction[8]) : ir::Value{};
 
     fenceIf(context, instruction, 4, releases);
-    const ir::Value old =
-        ir::emitAtomic(op, at.base, at.offset, value, comparator, {pointer.memory, at.mask & writers});
+    ir::Value old = ir::emitAtomic(op, at.base, at.offset, value, comparator, {pointer.memory, at.mask & writers});
+    if (!pointer.isShared && !pointer.isTexel)
+        old = zeroIfUnbound(old, at.base, at.offset);
     fenceIf(context, instruction, 4, acquires);
     context.defineResult(instruction, {onFloats ? old : fromBits(type, old)});
 }
