@@ -116,6 +116,7 @@ std::array<uint64_t, 2> Shader::identify(const Source& source) {
     writer.putAll(std::string_view(source.entryPoint));
     for (uint32_t set = 0; set < maxDescriptorSets; ++set)
         writer.putAll(source.layout != nullptr ? std::span((*source.layout)[set]) : std::span<const BindingLayout>());
+    writer.putAll(source.mappings);
     if (const VkSpecializationInfo* info = source.specialization) {
         writer.putAll(std::span(info->pMapEntries, info->mapEntryCount));
         writer.putAll(std::span(static_cast<const std::byte*>(info->pData), info->dataSize));

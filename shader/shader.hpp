@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "ir/function.hpp"
+#include "shader/binding_mapping.hpp"
 #include "shader/bounds_report.hpp"
 #include "shader/resources.hpp"
 #include "shader/stage.hpp"
@@ -38,7 +39,7 @@ struct Interface {
     uint32_t systemValues = 0;        ///< A bit for each SystemValue that the code may read.
     uint32_t clipDistances = 0;       ///< The lengths of the output arrays.
     uint32_t cullDistances = 0;
-    uint32_t descriptorSets = 0; ///< A bit for each set that the code uses.
+    uint32_t descriptorSets = 0; ///< The setBit() of each set or heap that the code uses.
     bool isLong = false;         ///< It has a loop, or hundreds of instructions.
     bool writesMemory = false;
     bool hasBarriers = false; ///< At which its subgroups wait for each other.
@@ -88,7 +89,8 @@ struct Source {
     const VkSpecializationInfo* specialization = nullptr;
     const ResourceLayout* layout = nullptr;
     uint32_t lanes = device::subgroupSize;
-    bool viewIndexFromDeviceIndex = false; ///< The built-in ViewIndex then reads zero.
+    bool viewIndexFromDeviceIndex = false;    ///< The built-in ViewIndex then reads zero.
+    std::span<const BindingMapping> mappings; ///< With descriptor heaps, in place of the layout.
 };
 
 /// How messages name a shader: its pipeline's debug name, already printable. It outlives the programs that use it.

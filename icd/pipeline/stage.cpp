@@ -4,6 +4,7 @@
 #include "base/lasting.hpp"
 #include "base/settings.hpp"
 #include "icd/core/chain.hpp"
+#include "icd/descriptor/mappings.hpp"
 #include "icd/device/device.hpp"
 #include "icd/pipeline/pipeline_cache.hpp"
 
@@ -54,6 +55,9 @@ std::shared_ptr<execution::BoundShader> shareStage(const std::shared_ptr<executi
 StageResult makeStage(Device& device, const StageRequest& request) {
     // The module enters the key through its hash, so an identifier can stand for it.
     shader::Source source = sourceWithoutCode(request);
+    const std::vector<shader::BindingMapping> mappings = readMappings(request.chain);
+    if (!request.layout || std::ranges::all_of(*request.layout, [](const auto& set) { return set.empty(); }))
+        source.mappings = mappings;
     const Hash parts[] = {request.code.hash, shader::Shader::identify(source)};
     const Hash key = hashBytes(parts, sizeof parts);
     source.code = request.code.words;
