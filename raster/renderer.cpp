@@ -6,7 +6,9 @@
 
 #include "base/summary.hpp"
 #include "compute/compute.hpp"
+#include "raster/draw/implicit_samples.hpp"
 #include "raster/draw/scheduler.hpp"
+#include "raster/mesh/task_runner.hpp"
 
 namespace extrema::raster {
 namespace {
@@ -42,11 +44,13 @@ struct Recorded {
 } // namespace
 
 struct Renderer::State {
-    explicit State(ThreadPool& threads) : pool(threads), scheduler(threads), compute(threads) {}
+    explicit State(ThreadPool& threads) : pool(threads), scheduler(threads), compute(threads), tasks(threads) {}
 
     ThreadPool& pool;
     Scheduler scheduler;
     compute::ComputeRunner compute;
+    TaskRunner tasks;
+    ImplicitSamples implicitSamples;
 
     Arena arena{size_t{256} << 10};
     std::vector<std::unique_ptr<DrawState, DestroyInPlace>> drawStates; ///< In the arena.
@@ -112,12 +116,45 @@ struct Renderer::State {
         draw.queries.add(Statistic::InputPrimitives, uint64_t{primitives} * draw.call.instanceCount);
     }
 
-    void addBatches(const DrawCall& call, uint32_t view) {
-        DrawState& state = drawState();
+    void flush() {
+        scheduler.flush(false);
+        forgetCopies();
+    }
+
+    Draw& recordDraw(const DrawCall& call, uint32_t view) {
+        if (arena.bytesInUse() > maxRecordedBytes ||
+            execution::programsMade() - programsMadeAtFlush > maxProgramsMadeBetweenFlushes)
+            flush();
+        const DrawState& state = drawState();
         if (!queries.empty() && !recordedQueries.any())
             recordedQueries = {keep(queries)};
-        Draw& draw = *arena.make<Draw>(Draw{&state, resources.get(arena), vertexBuffers.get(arena)->data(),
-                                            recordedQueries, call, view, nullptr, 0});
+        return *arena.make<Draw>(
+            Draw{&state, resources.get(arena), vertexBuffers.get(arena)->data(), recordedQueries, call, view});
+    }
+
+    void addBatch(const Batch& batch) {
+        batch.draw->state->runsInOrder ? scheduler.addInOrder(batch, feedback) : scheduler.add(batch);
+        if (scheduler.isFull())
+            scheduler.flush(false);
+    }
+
+    void addMeshBatches(const DrawCall& call, uint32_t view) {
+        for (uint32_t firstTask = 0; firstTask < (graphics.task != nullptr ? call.count : 1);) {
+            Draw& draw = recordDraw(call, view);
+            const std::span<const MeshTask> requests = tasks.run(draw, firstTask, arena);
+            draw.tasks = requests.data();
+            const uint32_t perBatch = std::max(scheduler.primitivesPerBatch() / draw.state->batchWeight, 1U);
+            for (uint32_t task = 0; task < requests.size(); ++task, ++firstTask) {
+                const uint32_t workgroups = countWorkgroups(requests[task].workgroups);
+                for (uint32_t first = 0; first < workgroups; first += perBatch)
+                    addBatch({&draw, task, 1, first, std::min(perBatch, workgroups - first)});
+            }
+        }
+    }
+
+    void addBatches(const DrawCall& call, uint32_t view) {
+        Draw& draw = recordDraw(call, view);
+        DrawState& state = *derived;
         const uint32_t primitives = findPrimitives(draw, Assembly(state.graphics));
         if (draw.queries.any())
             countInput(draw, primitives);
@@ -135,10 +172,7 @@ struct Renderer::State {
             instances = std::min(instancesPerBatch, call.instanceCount - instance);
             for (uint32_t first = 0, length = 0; first < primitives; first += length) {
                 length = std::min(perBatch, primitives - first);
-                const Batch batch{&draw, instance, instances, first, length};
-                state.runsInOrder ? scheduler.addInOrder(batch, feedback) : scheduler.add(batch);
-                if (scheduler.isFull())
-                    scheduler.flush(false);
+                addBatch({&draw, instance, instances, first, length});
             }
         }
     }
@@ -150,6 +184,8 @@ Renderer::~Renderer() = default;
 
 void Renderer::beginRendering(const Rendering& rendering) {
     state_->forgetCopies();
+    if (rendering.implicitSamples > 1)
+        return state_->scheduler.begin(state_->implicitSamples.begin(rendering, state_->pool));
     state_->scheduler.begin(rendering);
 }
 
@@ -193,12 +229,14 @@ void Renderer::draw(const DrawCall& call) {
     if (call.count == 0 || call.instanceCount == 0)
         return;
     tally(Tally::Draws);
-    if (state_->arena.bytesInUse() > maxRecordedBytes ||
-        execution::programsMade() - state_->programsMadeAtFlush > maxProgramsMadeBetweenFlushes)
-        flush();
+    const bool drawsMeshes = call.workgroups[0] != 0;
+    if (drawsMeshes != (state_->graphics.mesh != nullptr))
+        throw Error(drawsMeshes ? "a draw of mesh tasks has no mesh shader" : "a draw of vertices has a mesh shader");
     const uint32_t viewMask = state_->scheduler.attachments().rendering().viewMask;
-    for (uint32_t views = std::max(viewMask, 1U); views != 0; views &= views - 1)
-        state_->addBatches(call, static_cast<uint32_t>(std::countr_zero(views)));
+    for (uint32_t views = std::max(viewMask, 1U); views != 0; views &= views - 1) {
+        const auto view = static_cast<uint32_t>(std::countr_zero(views));
+        drawsMeshes ? state_->addMeshBatches(call, view) : state_->addBatches(call, view);
+    }
 }
 
 void Renderer::clearAttachment(const VkClearAttachment& attachment, const VkClearRect& rect) {
@@ -217,8 +255,7 @@ void Renderer::clearAttachment(const VkClearAttachment& attachment, const VkClea
 }
 
 void Renderer::flush() {
-    state_->scheduler.flush(false);
-    state_->forgetCopies();
+    state_->flush();
 }
 
 bool Renderer::hasPendingDraws() const {

@@ -15,7 +15,7 @@ struct Attachment {
     VkClearValue clearValue{};
 
     VkResolveModeFlagBits resolveMode = VK_RESOLVE_MODE_NONE;
-    formats::Surface resolveSurface;
+    formats::Surface resolveSurface;  ///< No data if there is no resolve, or only an implicit one.
     bool resolveInLinearLight = true; ///< For an sRGB format.
 
     bool inFeedbackLoop = false; ///< Any draw may also read it as a texture.

@@ -57,7 +57,8 @@ void draw(Executor& executor, const VkDrawIndirectCommand& command, uint32_t dra
 void draw(Executor& executor, const VkDrawIndexedIndirectCommand& command, uint32_t drawIndex) {
     const IndexBuffer& indices = executor.indexBuffer;
     executor.draw({command.indexCount, command.firstIndex, command.instanceCount, command.firstInstance, drawIndex,
-                   command.vertexOffset, indices.indexBytes, indices.bytes.data(), indices.bytes.size()});
+                   command.vertexOffset, indices.indexBytes, indices.bytes.data(), indices.bytes.size(),
+                   indices.restartIndex});
 }
 
 void draw(Executor& executor, const VkDrawMeshTasksIndirectCommandEXT& command, uint32_t drawIndex) {
@@ -125,6 +126,26 @@ void vkCmdDrawIndirectByteCountEXT(VkCommandBuffer commands, uint32_t instanceCo
         const uint32_t count = bytes > counterOffset && stride != 0 ? (bytes - counterOffset) / stride : 0;
         draw(executor, VkDrawIndirectCommand{count, instanceCount, 0, firstInstance}, 0);
     });
+}
+
+void vkCmdSetPrimitiveRestartIndexEXT(VkCommandBuffer commands, uint32_t index) {
+    record(commands, [=](Executor& executor) { executor.indexBuffer.restartIndex = index; });
+}
+
+void vkCmdDrawMeshTasksEXT(VkCommandBuffer commands, uint32_t x, uint32_t y, uint32_t z) {
+    recordDraw(commands, VkDrawMeshTasksIndirectCommandEXT{x, y, z});
+}
+
+void vkCmdDrawMeshTasksIndirectEXT(VkCommandBuffer commands, VkBuffer buffer, VkDeviceSize offset, uint32_t count,
+                                   uint32_t stride) {
+    recordIndirect<VkDrawMeshTasksIndirectCommandEXT>(commands, bufferRange(buffer, offset), nullptr, count, stride);
+}
+
+void vkCmdDrawMeshTasksIndirectCountEXT(VkCommandBuffer commands, VkBuffer buffer, VkDeviceSize offset,
+                                        VkBuffer countBuffer, VkDeviceSize countOffset, uint32_t maxCount,
+                                        uint32_t stride) {
+    recordIndirect<VkDrawMeshTasksIndirectCommandEXT>(
+        commands, bufferRange(buffer, offset), bufferBytes(countBuffer, countOffset, 4, __func__), maxCount, stride);
 }
 
 void vkCmdDispatchBase(VkCommandBuffer commands, uint32_t baseX, uint32_t baseY, uint32_t baseZ, uint32_t x, uint32_t y,

@@ -1,6 +1,7 @@
 // The vkCmdSet* commands. Each records new bytes for a member of the executor's BoundState.
 #include "base/log.hpp"
 #include "icd/command/command_buffer.hpp"
+#include "icd/core/chain.hpp"
 
 namespace extrema::icd {
 namespace {
@@ -139,6 +140,29 @@ void vkCmdSetDepthBias(VkCommandBuffer commands, float constant, float clamp, fl
     set(commands, rasterization.depthBiasConstant, constant);
     set(commands, rasterization.depthBiasClamp, clamp);
     set(commands, rasterization.depthBiasSlope, slope);
+    set(commands, rasterization.depthBiasUnit, raster::DepthBiasUnit::OfFormat);
+    set(commands, rasterization.depthBiasExact, false);
+}
+
+void vkCmdSetDepthBias2EXT(VkCommandBuffer commands, const VkDepthBiasInfoEXT* info) {
+    vkCmdSetDepthBias(commands, info->depthBiasConstantFactor, info->depthBiasClamp, info->depthBiasSlopeFactor);
+    if (const auto* unit = findInChain<VkDepthBiasRepresentationInfoEXT>(info->pNext)) {
+        set(commands, rasterization.depthBiasUnit, static_cast<raster::DepthBiasUnit>(unit->depthBiasRepresentation));
+        set(commands, rasterization.depthBiasExact, unit->depthBiasExact);
+    }
+}
+
+void vkCmdSetConservativeRasterizationModeEXT(VkCommandBuffer commands, VkConservativeRasterizationModeEXT mode) {
+    set(commands, rasterization.conservativeMode, mode);
+}
+
+void vkCmdSetExtraPrimitiveOverestimationSizeEXT(VkCommandBuffer commands, float size) {
+    set(commands, rasterization.extraOverestimation, size);
+}
+
+void vkCmdSetFragmentShadingRateKHR(VkCommandBuffer commands, const VkExtent2D* size,
+                                    const VkFragmentShadingRateCombinerOpKHR combiners[2]) {
+    set(commands, graphics.shadingRate, {*size, {combiners[0], combiners[1]}});
 }
 
 void vkCmdSetLineWidth(VkCommandBuffer commands, float width) {
@@ -164,6 +188,14 @@ void vkCmdSetRasterizationSamplesEXT(VkCommandBuffer commands, VkSampleCountFlag
 
 void vkCmdSetSampleMaskEXT(VkCommandBuffer commands, VkSampleCountFlagBits, const VkSampleMask* mask) {
     set(commands, graphics.multisample.sampleMask, mask ? *mask : ~0U);
+}
+
+void vkCmdSetSampleLocationsEnableEXT(VkCommandBuffer commands, VkBool32 enable) {
+    set(commands, graphics.multisample.hasCustomLocations, enable);
+}
+
+void vkCmdSetSampleLocationsEXT(VkCommandBuffer commands, const VkSampleLocationsInfoEXT* info) {
+    set(commands, graphics.multisample.customLocations, toSamplePattern(*info));
 }
 
 void vkCmdSetAlphaToCoverageEnableEXT(VkCommandBuffer commands, VkBool32 enable) {
@@ -246,6 +278,17 @@ void vkCmdSetColorBlendEquationEXT(VkCommandBuffer commands, uint32_t first, uin
         set(commands, attachment.srcAlphaBlendFactor, equations[i].srcAlphaBlendFactor);
         set(commands, attachment.dstAlphaBlendFactor, equations[i].dstAlphaBlendFactor);
         set(commands, attachment.alphaBlendOp, equations[i].alphaBlendOp);
+    }
+}
+
+void vkCmdSetColorBlendAdvancedEXT(VkCommandBuffer commands, uint32_t first, uint32_t count,
+                                   const VkColorBlendAdvancedEXT* blends) {
+    for (uint32_t i = 0; i < count; i++) {
+        const VkColorBlendAdvancedEXT& blend = blends[i];
+        set(commands, blendAttachment(first + i).colorBlendOp, blend.advancedBlendOp);
+        set(commands, graphics.blend.advanced[first + i],
+            {blend.srcPremultiplied != VK_FALSE, blend.dstPremultiplied != VK_FALSE,
+             static_cast<uint8_t>(blend.blendOverlap), blend.clampResults != VK_FALSE});
     }
 }
 

@@ -4,6 +4,8 @@
 #include "base/log.hpp"
 #include "device/description.hpp"
 #include "icd/core/chain.hpp"
+#include "icd/device/device.hpp"
+#include "icd/pipeline/render_pass.hpp"
 #include "icd/resource/image_view.hpp"
 
 namespace extrema::icd {
@@ -20,11 +22,12 @@ raster::Attachment translate(CommandBuffer& buffer, const VkRenderingAttachmentI
         (loop && loop->feedbackLoopEnable) || isInFeedbackLoop(info->imageView, info->imageLayout);
     if (flags & VK_RENDERING_RESUMING_BIT)
         attachment.loadOp = VK_ATTACHMENT_LOAD_OP_LOAD;
-    if (flags & VK_RENDERING_SUSPENDING_BIT) {
+    if (flags & VK_RENDERING_SUSPENDING_BIT)
         attachment.storeOp = VK_ATTACHMENT_STORE_OP_STORE;
-    } else if (info->resolveMode != VK_RESOLVE_MODE_NONE && info->resolveImageView) {
-        attachment.resolveMode = info->resolveMode;
+    else if (info->resolveMode != VK_RESOLVE_MODE_NONE)
         attachment.resolveSurface = attachmentSurface(buffer, info->resolveImageView, aspect);
+    if (info->resolveMode != VK_RESOLVE_MODE_NONE) {
+        attachment.resolveMode = info->resolveMode;
         const auto* extra = findInChain<VkRenderingAttachmentFlagsInfoKHR>(info->pNext);
         const VkRenderingAttachmentFlagsKHR overrides = extra ? extra->flags : 0;
         attachment.resolveInLinearLight =
@@ -59,13 +62,26 @@ formats::Surface attachmentSurface(CommandBuffer& buffer, VkImageView handle, Vk
     return view->surface(aspect);
 }
 
+raster::ShadingRateAttachment shadingRateAttachment(VkImageView handle, VkExtent2D texelSize) {
+    const ImageView* view = from<ImageView>(handle);
+    if (!view)
+        return {};
+    if (texelSize.width == 0 || texelSize.height == 0)
+        throw Error("the texels of a fragment shading rate attachment have no size");
+    return {view->surface(VK_IMAGE_ASPECT_COLOR_BIT), texelSize};
+}
+
 raster::Rendering& recordBeginRendering(CommandBuffer& buffer, const VkRect2D& area, uint32_t layers,
                                         uint32_t viewMask) {
     raster::Rendering& rendering = buffer.allocateArray<raster::Rendering>(1)[0];
     rendering.area = area;
     rendering.layers = viewMask ? 1 : layers;
     rendering.viewMask = viewMask;
-    buffer.record([&rendering](Executor& executor) { executor.beginRendering(rendering); });
+    buffer.record([&rendering](Executor& executor) {
+        executor.state.graphics.depthIsUnrestricted =
+            executor.device.extensions[static_cast<size_t>(device::Extension::EXT_depth_range_unrestricted)];
+        executor.beginRendering(rendering);
+    });
     return rendering;
 }
 
@@ -88,6 +104,9 @@ void vkCmdBeginRendering(VkCommandBuffer commands, const VkRenderingInfo* info) 
         rendering.colors[i] = translate(buffer, &info->pColorAttachments[i], VK_IMAGE_ASPECT_COLOR_BIT, info->flags);
     rendering.depth = translate(buffer, info->pDepthAttachment, VK_IMAGE_ASPECT_DEPTH_BIT, info->flags);
     rendering.stencil = translate(buffer, info->pStencilAttachment, VK_IMAGE_ASPECT_STENCIL_BIT, info->flags);
+    rendering.implicitSamples = implicitSamplesOf(info->pNext);
+    if (const auto* rate = findInChain<VkRenderingFragmentShadingRateAttachmentInfoKHR>(info->pNext))
+        rendering.shadingRate = shadingRateAttachment(rate->imageView, rate->shadingRateAttachmentTexelSize);
 }
 
 void vkCmdEndRendering(VkCommandBuffer commands) {

@@ -14,6 +14,9 @@ bool isInFeedbackLoop(VkImageView view, VkImageLayout layout);
 /// The surface of a view that is about to be drawn to. None for a null handle.
 formats::Surface attachmentSurface(CommandBuffer& buffer, VkImageView view, VkImageAspectFlagBits aspect);
 
+/// None for a null handle.
+raster::ShadingRateAttachment shadingRateAttachment(VkImageView view, VkExtent2D texelSize);
+
 /// Records the start of a render pass instance. The caller fills in the attachments.
 raster::Rendering& recordBeginRendering(CommandBuffer& buffer, const VkRect2D& area, uint32_t layers,
                                         uint32_t viewMask);

@@ -31,6 +31,10 @@ public:
         addResolve(rendering.depth, subpass_.depthStencilResolve, VK_IMAGE_ASPECT_DEPTH_BIT, subpass_.depthResolveMode);
         addResolve(rendering.stencil, subpass_.depthStencilResolve, VK_IMAGE_ASPECT_STENCIL_BIT,
                    subpass_.stencilResolveMode);
+        rendering.implicitSamples = subpass_.implicitSamples;
+        if (subpass_.shadingRate != VK_ATTACHMENT_UNUSED)
+            rendering.shadingRate =
+                shadingRateAttachment(recording_.attachments[subpass_.shadingRate], subpass_.shadingRateTexelSize);
     }
 
 private:
@@ -97,10 +101,11 @@ private:
 
     void addResolve(raster::Attachment& attachment, uint32_t index, VkImageAspectFlagBits aspect,
                     VkResolveModeFlagBits mode) {
+        attachment.resolveMode = mode;
+        attachment.resolveInLinearLight = resolvesInLinearLight(false, false);
         if (index == VK_ATTACHMENT_UNUSED || !attachment.surface.data)
             return;
         attachment.resolveSurface = attachmentSurface(buffer_, recording_.attachments[index], aspect);
-        attachment.resolveMode = attachment.resolveSurface.data ? mode : VK_RESOLVE_MODE_NONE;
         const VkAttachmentDescriptionFlags flags = pass_.attachments[index].flags;
         attachment.resolveInLinearLight =
             resolvesInLinearLight(flags & VK_ATTACHMENT_DESCRIPTION_RESOLVE_SKIP_TRANSFER_FUNCTION_BIT_KHR,

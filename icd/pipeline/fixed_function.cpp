@@ -59,6 +59,14 @@ void readRasterization(const VkPipelineRasterizationStateCreateInfo& info, Bound
         raster.provokingVertexLast = provoking->provokingVertexMode == VK_PROVOKING_VERTEX_MODE_LAST_VERTEX_EXT;
     if (const auto* stream = findInChain<VkPipelineRasterizationStateStreamCreateInfoEXT>(info.pNext))
         raster.stream = stream->rasterizationStream;
+    if (const auto* unit = findInChain<VkDepthBiasRepresentationInfoEXT>(info.pNext)) {
+        raster.depthBiasUnit = static_cast<raster::DepthBiasUnit>(unit->depthBiasRepresentation);
+        raster.depthBiasExact = unit->depthBiasExact;
+    }
+    if (const auto* conservative = findInChain<VkPipelineRasterizationConservativeStateCreateInfoEXT>(info.pNext)) {
+        raster.conservativeMode = conservative->conservativeRasterizationMode;
+        raster.extraOverestimation = conservative->extraPrimitiveOverestimationSize;
+    }
     if (const auto* line = findInChain<VkPipelineRasterizationLineStateCreateInfo>(info.pNext)) {
         raster.lineMode = toLineMode(line->lineRasterizationMode);
         raster.lineStipple = line->stippledLineEnable;
@@ -83,16 +91,20 @@ bool alwaysDiscards(const StaticState& state) {
     return state.sets(&discard) && discard;
 }
 
+bool hasStage(const VkGraphicsPipelineCreateInfo& info, VkShaderStageFlagBits stage) {
+    return std::any_of(info.pStages, info.pStages + info.stageCount,
+                       [&](const auto& each) { return each.stage == stage; });
+}
+
 void readPreRasterizationPart(const VkGraphicsPipelineCreateInfo& info, StaticState& state) {
     if (info.pRasterizationState)
         readRasterization(*info.pRasterizationState, state.values);
     if (!alwaysDiscards(state) && info.pViewportState)
         readViewports(*info.pViewportState, state);
+    if (const auto* rate = findInChain<VkPipelineFragmentShadingRateStateCreateInfoKHR>(info.pNext))
+        state.values.graphics.shadingRate = {rate->fragmentSize, {rate->combinerOps[0], rate->combinerOps[1]}};
 
-    const bool tessellates = std::any_of(info.pStages, info.pStages + info.stageCount, [](const auto& stage) {
-        return stage.stage == VK_SHADER_STAGE_TESSELLATION_CONTROL_BIT;
-    });
-    if (tessellates && info.pTessellationState) {
+    if (hasStage(info, VK_SHADER_STAGE_TESSELLATION_CONTROL_BIT) && info.pTessellationState) {
         raster::GraphicsState& graphics = state.values.graphics;
         graphics.patchControlPoints = info.pTessellationState->patchControlPoints;
         const auto* domain =
@@ -134,6 +146,9 @@ void readDepthStencil(const VkPipelineDepthStencilStateCreateInfo& info, const U
     tests.minDepthBounds = info.minDepthBounds;
     tests.maxDepthBounds = info.maxDepthBounds;
     tests.stencilTest = used.stencil && info.stencilTestEnable;
+    tests.readsInOrder =
+        info.flags & (VK_PIPELINE_DEPTH_STENCIL_STATE_CREATE_RASTERIZATION_ORDER_ATTACHMENT_DEPTH_ACCESS_BIT_EXT |
+                      VK_PIPELINE_DEPTH_STENCIL_STATE_CREATE_RASTERIZATION_ORDER_ATTACHMENT_STENCIL_ACCESS_BIT_EXT);
     tests.front = info.front;
     tests.back = info.back;
 }
@@ -147,15 +162,26 @@ void readMultisample(const VkPipelineMultisampleStateCreateInfo& info, StaticSta
     multisample.minSampleShading = info.minSampleShading;
     multisample.alphaToCoverage = info.alphaToCoverageEnable;
     multisample.alphaToOne = info.alphaToOneEnable;
+    if (const auto* custom = findInChain<VkPipelineSampleLocationsStateCreateInfoEXT>(info.pNext)) {
+        multisample.hasCustomLocations = custom->sampleLocationsEnable;
+        const bool mayBeEnabled = multisample.hasCustomLocations || !state.sets(&multisample.hasCustomLocations);
+        if (mayBeEnabled && state.sets(&multisample.customLocations))
+            multisample.customLocations = toSamplePattern(custom->sampleLocationsInfo);
+    }
 }
 
 void readColorBlend(const VkPipelineColorBlendStateCreateInfo& info, StaticState& state) {
     raster::ColorBlend& blend = state.values.graphics.blend;
     blend.logicOpEnable = info.logicOpEnable;
     blend.logicOp = info.logicOp;
+    blend.readsInOrder =
+        info.flags & VK_PIPELINE_COLOR_BLEND_STATE_CREATE_RASTERIZATION_ORDER_ATTACHMENT_ACCESS_BIT_EXT;
+    if (const auto* advanced = findInChain<VkPipelineColorBlendAdvancedStateCreateInfoEXT>(info.pNext))
+        blend.advanced.fill({advanced->srcPremultiplied != VK_FALSE, advanced->dstPremultiplied != VK_FALSE,
+                             static_cast<uint8_t>(advanced->blendOverlap)});
     copySome(info.blendConstants, 4, blend.constants);
     const VkPipelineColorBlendAttachmentState& first = blend.attachments[0];
-    if (state.sets(&first.blendEnable) || state.sets(&first.colorBlendOp) || state.sets(&first.colorWriteMask))
+    if (state.sets(&first.blendEnable) || state.sets(&first.srcColorBlendFactor) || state.sets(&first.colorWriteMask))
         copySome(info.pAttachments, info.attachmentCount, blend.attachments);
     const auto* writes = findInChain<VkPipelineColorWriteCreateInfoEXT>(info.pNext);
     if (writes && writes->attachmentCount > 0 && state.sets(&state.values.colorWriteEnables))
@@ -175,11 +201,13 @@ VkShaderStageFlags readFixedFunction(const VkGraphicsPipelineCreateInfo& info, V
     };
 
     VkShaderStageFlags stages = 0;
-    if (includes(VK_GRAPHICS_PIPELINE_LIBRARY_VERTEX_INPUT_INTERFACE_BIT_EXT))
+    if (parts & VK_GRAPHICS_PIPELINE_LIBRARY_PRE_RASTERIZATION_SHADERS_BIT_EXT)
+        state.hasMeshShader = hasStage(info, VK_SHADER_STAGE_MESH_BIT_EXT);
+    if (!state.hasMeshShader && includes(VK_GRAPHICS_PIPELINE_LIBRARY_VERTEX_INPUT_INTERFACE_BIT_EXT))
         readVertexInputPart(info, state);
     if (includes(VK_GRAPHICS_PIPELINE_LIBRARY_PRE_RASTERIZATION_SHADERS_BIT_EXT)) {
         readPreRasterizationPart(info, state);
-        stages |= VK_SHADER_STAGE_ALL_GRAPHICS & ~VK_SHADER_STAGE_FRAGMENT_BIT;
+        stages |= allGraphicsStages & ~VK_SHADER_STAGE_FRAGMENT_BIT;
     }
     if (alwaysDiscards(state))
         return stages;

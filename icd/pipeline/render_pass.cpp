@@ -16,7 +16,7 @@ std::vector<uint32_t> indicesOf(const Reference* references, uint32_t count) {
 }
 
 std::vector<uint32_t> attachmentsOf(const RenderPass::Subpass& subpass) {
-    std::vector<uint32_t> all{subpass.depthStencil, subpass.depthStencilResolve};
+    std::vector<uint32_t> all{subpass.depthStencil, subpass.depthStencilResolve, subpass.shadingRate};
     for (const auto* role : {&subpass.inputs, &subpass.colors, &subpass.resolves})
         all.insert(all.end(), role->begin(), role->end());
     std::erase(all, VK_ATTACHMENT_UNUSED);
@@ -67,11 +67,18 @@ RenderPass::RenderPass(const VkRenderPassCreateInfo2& info) {
                     findInChain<VkAttachmentReferenceStencilLayout>(info.pSubpasses[i].pDepthStencilAttachment->pNext))
                 subpass.stencilLayout = stencil->stencilLayout;
         const auto* resolve = findInChain<VkSubpassDescriptionDepthStencilResolve>(info.pSubpasses[i].pNext);
-        if (resolve && resolve->pDepthStencilResolveAttachment) {
-            subpass.depthStencilResolve = resolve->pDepthStencilResolveAttachment->attachment;
+        if (resolve) {
+            if (resolve->pDepthStencilResolveAttachment)
+                subpass.depthStencilResolve = resolve->pDepthStencilResolveAttachment->attachment;
             subpass.depthResolveMode = resolve->depthResolveMode;
             subpass.stencilResolveMode = resolve->stencilResolveMode;
         }
+        const auto* rate = findInChain<VkFragmentShadingRateAttachmentInfoKHR>(info.pSubpasses[i].pNext);
+        if (rate && rate->pFragmentShadingRateAttachment) {
+            subpass.shadingRate = rate->pFragmentShadingRateAttachment->attachment;
+            subpass.shadingRateTexelSize = rate->shadingRateAttachmentTexelSize;
+        }
+        subpass.implicitSamples = implicitSamplesOf(info.pSubpasses[i].pNext);
     }
     findUses();
 }
@@ -89,6 +96,11 @@ void RenderPass::findUses() {
     for (auto subpass = subpasses.rbegin(); subpass != subpasses.rend(); ++subpass)
         for (Use& use : subpass->uses)
             use.isLast = std::exchange(usedViews[use.attachment], 0) != 0;
+}
+
+uint32_t implicitSamplesOf(const void* chain) {
+    const auto* info = findInChain<VkMultisampledRenderToSingleSampledInfoEXT>(chain);
+    return info && info->multisampledRenderToSingleSampledEnable ? info->rasterizationSamples : VK_SAMPLE_COUNT_1_BIT;
 }
 
 Framebuffer::Framebuffer(const VkFramebufferCreateInfo& info) : layers(info.layers) {

@@ -40,6 +40,9 @@ struct RenderPass : ObjectOf<VkRenderPass> {
         std::vector<VkImageLayout> colorLayouts;
         VkImageLayout depthLayout = VK_IMAGE_LAYOUT_UNDEFINED;
         VkImageLayout stencilLayout = VK_IMAGE_LAYOUT_UNDEFINED;
+        uint32_t shadingRate = VK_ATTACHMENT_UNUSED;
+        VkExtent2D shadingRateTexelSize{};
+        uint32_t implicitSamples = 1;
         std::vector<Use> uses;
     };
 
@@ -58,5 +61,8 @@ struct Framebuffer : ObjectOf<VkFramebuffer> {
     std::vector<VkImageView> views; ///< None if it is imageless.
     uint32_t layers;
 };
+
+/// The samples that a subpass or a rendering with this chain gives to attachments that have one.
+uint32_t implicitSamplesOf(const void* chain);
 
 } // namespace extrema::icd

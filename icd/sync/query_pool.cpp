@@ -30,6 +30,7 @@ raster::Statistic firstStatistic(VkQueryType type, uint32_t stream) {
     switch (type) {
     case VK_QUERY_TYPE_PIPELINE_STATISTICS: return Statistic::InputVertices;
     case VK_QUERY_TYPE_TRANSFORM_FEEDBACK_STREAM_EXT: return ofStream(Statistic::PrimitivesWritten, stream);
+    case VK_QUERY_TYPE_MESH_PRIMITIVES_GENERATED_EXT: return Statistic::MeshPrimitives;
     case VK_QUERY_TYPE_PRIMITIVES_GENERATED_EXT: return ofStream(Statistic::PrimitivesGenerated, stream);
     default: return Statistic::SamplesPassed;
     }

@@ -2,12 +2,15 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 #include "base/log.hpp"
+#include "raster/draw/sampling_rules.hpp"
 #include "raster/fragment/fragment_program.hpp"
 #include "raster/geometry/assembly.hpp"
 #include "raster/geometry/cull_program.hpp"
 #include "raster/geometry/stage_programs.hpp"
+#include "raster/mesh/mesh_programs.hpp"
 #include "raster/tile/tile_programs.hpp"
 
 namespace extrema::raster {
@@ -17,9 +20,37 @@ using shader::Primitive;
 using shader::SystemValue;
 namespace slot = shader::slot;
 
+const execution::BoundShader& firstShader(const GraphicsState& graphics) {
+    return graphics.mesh != nullptr ? *graphics.mesh : *graphics.vertex;
+}
+
+/// Shader objects of the kind of pipeline that is not in use may still be bound.
+void deriveStages(DrawState& state) {
+    GraphicsState& graphics = state.graphics;
+    if (graphics.mesh != nullptr)
+        graphics.vertex = graphics.tessellationControl = graphics.tessellationEvaluation = graphics.geometry = nullptr;
+    else if (graphics.vertex != nullptr)
+        graphics.task = nullptr;
+    else
+        throw Error("a draw has no vertex shader");
+    if ((graphics.tessellationControl == nullptr) != (graphics.tessellationEvaluation == nullptr))
+        throw Error("a draw has only one of the two tessellation shaders");
+    if (graphics.mesh != nullptr && state.captures)
+        throw Error("transform feedback is active in a draw of mesh tasks");
+    graphics.patchControlPoints = std::clamp(graphics.patchControlPoints, 1U, maxPatchSize);
+    state.lastShader = graphics.geometry != nullptr                 ? graphics.geometry
+                       : graphics.tessellationEvaluation != nullptr ? graphics.tessellationEvaluation
+                                                                    : &firstShader(graphics);
+    state.batchWeight = graphics.tessellationEvaluation != nullptr ? 64 : graphics.geometry != nullptr ? 8 : 1;
+    if (graphics.mesh != nullptr) {
+        const shader::Interface& mesh = graphics.mesh->interface();
+        state.batchWeight = std::max({mesh.outputVertices, mesh.outputPrimitives, invocationsOf(*graphics.mesh), 16U});
+    }
+}
+
 uint32_t cornersOfLastStage(const GraphicsState& graphics) {
-    if (graphics.geometry != nullptr) {
-        const Primitive primitive = graphics.geometry->interface().primitive;
+    if (const execution::BoundShader* shader = graphics.mesh != nullptr ? graphics.mesh : graphics.geometry) {
+        const Primitive primitive = shader->interface().primitive;
         return primitive == Primitive::Points ? 1 : primitive == Primitive::Lines ? 2 : 3;
     }
     if (graphics.tessellationEvaluation != nullptr)
@@ -44,13 +75,17 @@ VertexLayout layoutOfLastStage(const DrawState& state) {
     std::bitset<slot::count> read;
     if (graphics.fragment != nullptr && state.rasterizes)
         read = graphics.fragment->interface().inputs;
-    read.set(slot::pointSize, state.drawsPoints).set(slot::layer).set(slot::viewportIndex).set(slot::primitiveId);
+    read.set(slot::pointSize, state.drawsPoints).set(slot::layer).set(slot::viewportIndex);
+    read.set(slot::primitiveId, graphics.mesh == nullptr).set(slot::shadingRate, state.shadesCoarsely);
     for (uint32_t distance = slot::clipDistance; distance < slot::tessLevelOuter; ++distance)
         read.set(distance);
     if (state.captures)
         for (const shader::Capture& capture : state.lastShader->shader().captures())
             read.set(capture.slot);
     VertexLayout layout(read & state.lastShader->interface().outputs);
+    for (uint32_t index = slot::barycentrics; index < slot::corners + 3; ++index)
+        if (read[index])
+            layout.add(index);
     const Rasterization& rasterization = graphics.rasterization;
     if (state.drawsPoints
             ? graphics.fragment != nullptr && graphics.fragment->interface().uses(SystemValue::PointCoord)
@@ -69,6 +104,10 @@ void deriveLayouts(DrawState& state) {
     const GraphicsState& graphics = state.graphics;
     state.layout = layoutOfLastStage(state);
     state.groupBytes = state.layout.groupBytes();
+    if (graphics.mesh != nullptr) {
+        state.meshLayout = MeshLayout(graphics.mesh->interface(), state.layout);
+        return;
+    }
     const auto between = [&](const execution::BoundShader& producer, const execution::BoundShader* consumer) {
         return consumer != nullptr ? VertexLayout(producer.interface().outputs & consumer->interface().inputs)
                                    : state.layout;
@@ -104,12 +143,16 @@ void deriveBounds(DrawState& state, uint32_t index, uint32_t axis, const VkRect2
     state.bounds.high[axis][index] = static_cast<int32_t>(std::max<int64_t>(high, 0) - 1);
 }
 
-void deriveViewports(DrawState& state, const VkRect2D& area) {
+void deriveViewports(DrawState& state, const Rendering& rendering) {
+    const VkRect2D& area = rendering.area;
     GraphicsState& graphics = state.graphics;
     const Rasterization& rasterization = graphics.rasterization;
     graphics.viewportCount =
         state.layout.has(slot::viewportIndex) ? std::clamp(graphics.viewportCount, 1U, maxViewports) : 1;
     state.nearPlane = rasterization.negativeOneToOne ? -1 : 0;
+    const bool isUnrestricted = graphics.depthIsUnrestricted && rendering.depth.surface.format == VK_FORMAT_D32_SFLOAT;
+    const float least = isUnrestricted ? -std::numeric_limits<float>::infinity() : 0;
+    const float greatest = isUnrestricted ? std::numeric_limits<float>::infinity() : 1;
     for (uint32_t index = 0; index < graphics.viewportCount; ++index) {
         const VkViewport& viewport = graphics.viewports[index];
         const float depthScale = (viewport.maxDepth - viewport.minDepth) * (rasterization.negativeOneToOne ? 0.5F : 1);
@@ -120,8 +163,8 @@ void deriveViewports(DrawState& state, const VkRect2D& area) {
         deriveBounds(state, index, 0, area);
         deriveBounds(state, index, 1, area);
         const auto [nearest, farthest] = std::minmax(viewport.minDepth, viewport.maxDepth);
-        state.bounds.minDepth[index] = rasterization.depthClamp ? std::clamp(nearest, 0.0F, 1.0F) : 0;
-        state.bounds.maxDepth[index] = rasterization.depthClamp ? std::clamp(farthest, 0.0F, 1.0F) : 1;
+        state.bounds.minDepth[index] = rasterization.depthClamp ? std::clamp(nearest, least, greatest) : least;
+        state.bounds.maxDepth[index] = rasterization.depthClamp ? std::clamp(farthest, least, greatest) : greatest;
     }
 }
 
@@ -133,12 +176,19 @@ void normalizeTests(GraphicsState& graphics, const Rendering& rendering) {
     tests.depthWrite = tests.depthWrite && tests.depthTest;
     tests.depthBoundsTest = tests.depthBoundsTest && hasDepth;
     tests.stencilTest = tests.stencilTest && rendering.stencil.surface.data != nullptr;
+    // The test rounds the bounds to the format, which would bring an unrestricted one into its range.
+    if (rendering.depth.surface.format != VK_FORMAT_D32_SFLOAT &&
+        (tests.minDepthBounds > 1 || tests.maxDepthBounds < 0)) {
+        tests.minDepthBounds = 1;
+        tests.maxDepthBounds = 0;
+    }
     graphics.multisample.samples = std::bit_floor(std::clamp(graphics.multisample.samples, 1U, maxSamples));
 }
 
 bool anyShaderBeforeRasterization(const GraphicsState& graphics, bool (*holds)(const shader::Interface&)) {
     return std::ranges::any_of(
-        std::array{graphics.vertex, graphics.tessellationControl, graphics.tessellationEvaluation, graphics.geometry},
+        std::array{graphics.vertex, graphics.tessellationControl, graphics.tessellationEvaluation, graphics.geometry,
+                   graphics.task, graphics.mesh},
         [&](const execution::BoundShader* shader) { return shader != nullptr && holds(shader->interface()); });
 }
 
@@ -152,6 +202,10 @@ const shader::Interface& fragmentInterface(const GraphicsState& graphics) {
 void deriveBatchOrder(DrawState& state) {
     const GraphicsState& graphics = state.graphics;
     const bool amplifies = state.lastShader != graphics.vertex;
+    if (graphics.mesh != nullptr) {
+        state.runsInOrder = graphics.mesh->interface().writesMemory;
+        return;
+    }
     state.runsInOrder =
         state.captures || (state.corners == 2 && graphics.rasterization.lineStipple) ||
         (amplifies && anyShaderBeforeRasterization(graphics, [](const auto& each) { return each.writesMemory; }));
@@ -184,20 +238,22 @@ void deriveTestOrder(DrawState& state) {
     const bool multisampled = graphics.multisample.samples > 1;
     const float shadedSamples =
         graphics.multisample.minSampleShading * static_cast<float>(graphics.multisample.samples);
-    state.shadesSamples =
-        multisampled && (fragment.perSample || (graphics.multisample.sampleShading && shadedSamples > 1));
+    state.shadesSamples = (multisampled || !isCentred(state.samplePattern, 1)) &&
+                          (fragment.perSample || (graphics.multisample.sampleShading && shadedSamples > 1));
     const bool changesCoverage = fragment.demotes || fragment.outputs[slot::sampleMask] ||
                                  (graphics.multisample.alphaToCoverage && graphics.fragment != nullptr) ||
                                  (state.drawsLines && graphics.rasterization.lineStipple);
     const bool exports = fragment.outputs[slot::fragDepth] || fragment.outputs[slot::stencilReference];
     const bool readsSampleMask = multisampled && fragment.uses(SystemValue::SampleMask);
     const bool seesCoverage = fragment.seesCoverage || fragment.usesSubgroups || readsSampleMask ||
-                              (multisampled && std::ranges::count(fragment.sampling, shader::Sampling::Centroid) != 0);
+                              ((multisampled || state.shadesCoarsely) &&
+                               std::ranges::count(fragment.sampling, shader::Sampling::Centroid) != 0);
     const bool readsDepthOrStencil =
         fragment.readsInputAttachments || (state.feedbackLoopAspects & ~VK_IMAGE_ASPECT_COLOR_BIT) != 0;
     const bool seesOwnWrites = readsDepthOrStencil && (tests.depthWrite || tests.stencilTest);
     const bool mustRunUntested = exports || fragment.writesMemory || readsSampleMask;
-    if (!fragment.earlyFragmentTests && (changesCoverage || mustRunUntested || seesOwnWrites)) {
+    if (!fragment.earlyFragmentTests && !fragment.postDepthCoverage &&
+        (changesCoverage || mustRunUntested || seesOwnWrites)) {
         // A preview misses the writes that are still to come. With these comparisons they only make the test harder.
         const bool mayPreview = !tests.depthWrite || (tests.depthCompare != VK_COMPARE_OP_NOT_EQUAL && !seesCoverage);
         state.tests = tests.depthTest && mayPreview && !tests.stencilTest && !mustRunUntested ? Tests::LateAfterPreview
@@ -207,9 +263,18 @@ void deriveTestOrder(DrawState& state) {
                         !seesCoverage && state.layers == 1;
     state.hides = state.mayBeHidden && !changesCoverage;
     state.packsTriangles = !fragment.usesSubgroups;
+    state.ordersPixels =
+        fragment.interlocks || (state.readsAttachments && (graphics.blend.readsInOrder || tests.readsInOrder));
 }
 
 void findGeometryPrograms(DrawState& state) {
+    if (state.graphics.mesh != nullptr) {
+        if (state.graphics.task != nullptr)
+            state.taskProgram = workgroupProgram(state, *state.graphics.task);
+        state.meshProgram = workgroupProgram(state, *state.graphics.mesh);
+        state.meshVertexProgram = meshVertexProgram(state);
+        return;
+    }
     state.vertexProgram = vertexProgram(state, false);
     if (state.graphics.tessellationEvaluation != nullptr) {
         state.controlProgram = controlProgram(state);
@@ -222,27 +287,22 @@ void findGeometryPrograms(DrawState& state) {
 } // namespace
 
 void throwTimeout(const Draw& draw, const char* step) {
-    throw execution::Timeout("a draw of " + draw.state->graphics.vertex->describePipeline() + " was still in " + step);
+    throw execution::Timeout("a draw of " + firstShader(draw.state->graphics).describePipeline() + " was still in " +
+                             step);
 }
 
 void deriveDrawState(DrawState& state, const Rendering& rendering, ThreadPool& pool) {
     GraphicsState& graphics = state.graphics;
-    if (graphics.vertex == nullptr)
-        throw Error("a draw has no vertex shader");
-    if ((graphics.tessellationControl == nullptr) != (graphics.tessellationEvaluation == nullptr))
-        throw Error("a draw has only one of the two tessellation shaders");
-    graphics.patchControlPoints = std::clamp(graphics.patchControlPoints, 1U, maxPatchSize);
-    state.lastShader = graphics.geometry != nullptr                 ? graphics.geometry
-                       : graphics.tessellationEvaluation != nullptr ? graphics.tessellationEvaluation
-                                                                    : graphics.vertex;
+    deriveStages(state);
     state.layers =
         rendering.viewMask != 0 ? static_cast<uint32_t>(std::bit_width(rendering.viewMask)) : rendering.layers;
     normalizeTests(graphics, rendering);
     deriveShapes(state);
+    deriveSamplingRules(state, rendering);
     deriveLayouts(state);
     deriveBatchOrder(state);
     deriveAttachmentReads(state, rendering);
-    deriveViewports(state, rendering.area);
+    deriveViewports(state, rendering);
 
     if (!state.rasterizes)
         return findGeometryPrograms(state);
@@ -263,7 +323,7 @@ void deriveDrawState(DrawState& state, const Rendering& rendering, ThreadPool& p
     };
     // A shader's first draw has to make the programs, which is worth sharing out.
     constexpr uint32_t parts = 3;
-    if (graphics.fragment != nullptr && !graphics.fragment->markDrawn() && !graphics.vertex->markDrawn())
+    if (graphics.fragment != nullptr && !graphics.fragment->markDrawn() && !firstShader(graphics).markDrawn())
         return pool.run(parts, findPrograms);
     for (uint32_t part = 0; part < parts; ++part)
         findPrograms(part, 0);

@@ -5,6 +5,7 @@
 #include "execution/timeout.hpp"
 #include "raster/draw/triangle.hpp"
 #include "raster/draw/vertex_layout.hpp"
+#include "raster/mesh/mesh_layout.hpp"
 #include "raster/renderer.hpp"
 
 namespace extrema::raster {
@@ -43,14 +44,27 @@ struct DrawState {
     ViewportBounds bounds{};
     float nearPlane = 0; ///< As a multiple of w.
 
+    SamplePattern samplePattern{}; ///< Where the samples are shaded, and have their depth.
+    int32_t sampleSpread = 0; ///< How far from a pixel's centre a triangle may pass and still cover it, in sub-pixels.
+
+    /// Not zero under conservative rasterization: a pixel is covered if its centre is inside the edges once they have
+    /// moved outwards by this many sub-pixels, in both x and y.
+    int32_t edgeOffset = 0;
+
+    /// What the constant factor of the depth bias multiplies. Zero if it follows the exponent of the triangle's depth.
+    float depthBiasUnit = 0;
+
     const execution::BoundShader* lastShader = nullptr; ///< Of those before rasterization.
     VertexLayout vertexOutputs;                         ///< If another such stage follows.
     VertexLayout controlOutputs;
     VertexLayout evaluationOutputs;
     VertexLayout layout; ///< Of the last stage's outputs.
+    MeshLayout meshLayout;
     uint32_t groupBytes = 0;
-    uint32_t corners = 3; ///< Of the primitives that the last stage makes.
+    uint32_t batchWeight = 1; ///< The work for each primitive, patch or workgroup of a batch, in plain triangles.
+    uint32_t corners = 3;     ///< Of the primitives that the last stage makes.
     uint32_t layers = 1;
+    const ShadingRateAttachment* rateAttachment = nullptr; ///< Null if none has a say in the shading rate.
 
     VkImageAspectFlags feedbackLoopAspects = 0; ///< Of the attachments that its shaders may read as textures.
     bool readsAttachments = false;              ///< So, or as input attachments.
@@ -61,6 +75,8 @@ struct DrawState {
     bool drawsPoints = false; ///< Likewise.
     bool coversWholePixels = false;
     bool shadesSamples = false;
+    bool shadesCoarsely = false; ///< A fragment may have several pixels.
+    bool ordersPixels = false;   ///< An invocation must not start before the earlier ones of its pixel are written.
     Tests tests = Tests::Early;
     bool mayBeHidden = false;        ///< Its fragments need no shading where later ones overwrite them.
     bool hides = false;              ///< Its fragments overwrite all that was there.
@@ -72,6 +88,9 @@ struct DrawState {
     execution::SharedProgram controlProgram;
     execution::SharedProgram evaluationProgram;
     execution::SharedProgram geometryProgram;
+    execution::SharedProgram taskProgram;
+    execution::SharedProgram meshProgram;
+    execution::SharedProgram meshVertexProgram;
     execution::SharedProgram cullProgram;
     execution::SharedProgram setupProgram;
     execution::SharedProgram coverageProgram;
@@ -95,9 +114,11 @@ struct Draw {
     uint32_t view;
     const Strip* strips; ///< Null without primitive restart.
     uint32_t stripCount;
+    const MeshTask* tasks; ///< Null without a mesh shader.
 };
 
-/// The unit of geometry work: a range of a draw's primitives, in each of a range of its instances.
+/// The unit of geometry work: a range of a draw's primitives, in each of a range of its instances. With a mesh
+/// shader, it is a range of the workgroups of one task.
 struct Batch {
     const Draw* draw;
     uint32_t firstInstance;

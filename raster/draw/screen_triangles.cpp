@@ -50,8 +50,7 @@ std::array<Int, 2> ScreenTriangles::pixelRange(uint32_t axis, Pointer state, Int
 }
 
 int32_t sampleSpread(const DrawState& state) {
-    const uint32_t samples = state.coversWholePixels ? 1 : state.graphics.multisample.samples;
-    return subPixels / 2 - subPixels / 2 / static_cast<int32_t>(samples);
+    return state.sampleSpread;
 }
 
 } // namespace extrema::raster

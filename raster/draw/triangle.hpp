@@ -20,6 +20,7 @@ namespace triangle_flags {
 constexpr uint32_t backFacing = 1;
 constexpr uint32_t facingIsFixed = 2; ///< It stands for a point or a line, and is not culled.
 constexpr uint32_t viewportShift = 4;
+constexpr uint32_t shadingRateShift = 8;
 constexpr uint32_t layerShift = 16;
 } // namespace triangle_flags
 
@@ -35,6 +36,12 @@ constexpr SampleLocation sampleLocation(uint32_t samples, uint32_t index) {
     constexpr SampleLocation locations[] = {{8, 8},  {12, 12}, {4, 4}, {6, 2},  {14, 6}, {2, 10},  {10, 14}, {9, 5},
                                             {7, 11}, {13, 9},  {5, 3}, {3, 13}, {1, 7},  {11, 15}, {15, 1}};
     return locations[samples - 1 + index];
+}
+
+/// Whether the first samples of a pattern are all at the centre of the pixel.
+constexpr bool isCentred(const SamplePattern& pattern, uint32_t samples) {
+    return std::all_of(pattern.begin(), pattern.begin() + samples,
+                       [](SampleLocation location) { return location == sampleLocation(1, 0); });
 }
 
 } // namespace extrema::raster

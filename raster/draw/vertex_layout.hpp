@@ -45,7 +45,18 @@ public:
 
     void add(uint32_t slot) { bits_[slot / 64] |= uint64_t{1} << slot % 64; }
 
-    bool has(uint32_t slot) const { return isPosition(slot) || ((bits_[slot / 64] >> slot % 64) & 1) != 0; }
+    bool has(uint32_t slot) const { return isPosition(slot) || holds(slot); }
+
+    /// As has(), but for the position, which every vertex has.
+    bool holds(uint32_t slot) const { return ((bits_[slot / 64] >> slot % 64) & 1) != 0; }
+
+    /// Each that it holds, in order.
+    template <class Visit>
+    void forEachSlot(const Visit& visit) const {
+        for (uint32_t i = 0; i < bits_.size(); ++i)
+            for (uint64_t bits = bits_[i]; bits != 0; bits &= bits - 1)
+                visit(64 * i + static_cast<uint32_t>(std::countr_zero(bits)));
+    }
 
     uint32_t word(uint32_t slot) const {
         if (isPosition(slot))
@@ -71,6 +82,7 @@ public:
 
 private:
     using Bits = std::array<uint64_t, 5>;
+    static_assert(generatedSlot + generatedSlots < 8 * sizeof(Bits));
 
     static bool isPosition(uint32_t slot) { return slot - shader::slot::position < 4; }
 

@@ -1,11 +1,12 @@
 #include "raster/fragment/blend.hpp"
 
+#include "raster/fragment/advanced_blend.hpp"
+
 namespace extrema::raster {
 namespace {
 
 using namespace ir;
 using formats::Numeric;
-using Color = std::array<Float, 4>;
 
 class Blender {
 public:
@@ -23,6 +24,14 @@ public:
         }
     }
 
+    Color blend(const ColorKey& key) const {
+        if (key.advancedOp != 0)
+            return emitAdvancedBlend(static_cast<VkBlendOp>(VK_BLEND_OP_ZERO_EXT + key.advancedOp - 1), key.advanced,
+                                     source_, destination_);
+        return {blend(key.color, 0), blend(key.color, 1), blend(key.color, 2), blend(key.alpha, 3)};
+    }
+
+private:
     Float blend(const ColorKey::Equation& equation, uint32_t component) const {
         const Float source = source_[component];
         const Float destination = destination_[component];
@@ -39,7 +48,6 @@ public:
         return sum;
     }
 
-private:
     Float factor(uint32_t which, uint32_t component) const {
         switch (which) {
         case VK_BLEND_FACTOR_SRC_COLOR: return source_[component];
@@ -74,6 +82,12 @@ UInt applyLogicOp(uint32_t op, UInt source, UInt destination) {
 
 } // namespace
 
+uint32_t ColorKey::sourceComponents() const {
+    if (advancedOp != 0)
+        return 0xf;
+    return (formats::describe(format).componentMask() & writeMask) | (blends != 0 ? VK_COLOR_COMPONENT_A_BIT : 0);
+}
+
 ColorKey makeColorKey(const ColorBlend& blend, uint32_t index, VkFormat format) {
     const VkPipelineColorBlendAttachmentState& attachment = blend.attachments[index];
     const formats::Format& description = formats::describe(format);
@@ -93,6 +107,11 @@ ColorKey makeColorKey(const ColorBlend& blend, uint32_t index, VkFormat format) 
                                       static_cast<uint16_t>(op)};
         };
         key.blends = 1;
+        if (isAdvanced(attachment.colorBlendOp)) {
+            key.advancedOp = static_cast<uint32_t>(attachment.colorBlendOp - VK_BLEND_OP_ZERO_EXT) + 1;
+            key.advanced = blend.advanced[index];
+            return key;
+        }
         key.color = equation(attachment.srcColorBlendFactor, attachment.dstColorBlendFactor, attachment.colorBlendOp);
         key.alpha = equation(attachment.srcAlphaBlendFactor, attachment.dstAlphaBlendFactor, attachment.alphaBlendOp);
     }
@@ -103,9 +122,9 @@ formats::Packed emitBlend(const ColorKey& key, const BlendInputs& inputs, const 
     const formats::Format& format = formats::describe(key.format);
     formats::Texel color = inputs.source;
     if (key.blends != 0) {
-        const Blender blender(format, inputs, formats::unpack(format, destination));
+        const Color blended = Blender(format, inputs, formats::unpack(format, destination)).blend(key);
         for (uint32_t component = 0; component < 4; ++component)
-            color[component] = as<UInt>(blender.blend(component < 3 ? key.color : key.alpha, component));
+            color[component] = as<UInt>(blended[component]);
     }
     formats::Packed packed = formats::pack(format, color);
     const std::array<uint32_t, 4> written = formats::componentBits(format, key.writeMask);

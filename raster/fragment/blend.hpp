@@ -20,6 +20,13 @@ struct ColorKey {
         uint16_t op;
     } color, alpha;
 
+    /// In place of the equations: one more than an operation's distance from VK_BLEND_OP_ZERO_EXT, or zero.
+    uint32_t advancedOp;
+    AdvancedBlend advanced{0, 0, 0, 0};
+
+    /// The components of the shader's colour that have a part in the result.
+    uint32_t sourceComponents() const;
+
     bool readsDestination() const { return blends != 0 || logicOp != 0 || writeMask != 0xf; }
 };
 

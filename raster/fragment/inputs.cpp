@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "ir/routine.hpp"
-#include "raster/fragment/interpolation.hpp"
 
 namespace extrema::raster {
 namespace {
@@ -34,16 +33,20 @@ struct InputKey {
     std::span<const Slot> usedSlots() const { return std::span(slots).first(slotCount); }
 };
 
-InputKey makeInputKey(const shader::Interface& interface, const FragmentKey& fragment) {
-    InputKey key{{.layout = fragment.layout,
-                  .samples = fragment.samples,
-                  .wholePixels = fragment.wholePixels,
-                  .provokingVertex = fragment.provokingVertex,
-                  .layered = fragment.layered}};
+FragmentKey interpolationPartOf(const FragmentKey& whole) {
+    FragmentKey part = whole;
+    part.colors = {};
+    part.lateTests = {};
+    part.testsAreLate = part.perSample = part.alphaToCoverage = part.alphaToOne = part.multiview = 0;
+    part.stippled = part.smooth = part.previewsAgain = part.groupsAreInstances = 0;
+    return part;
+}
+
+InputKey makeInputKey(const shader::Interface& interface, const FragmentKey& fragment, bool hasCentroid) {
+    InputKey key{interpolationPartOf(fragment)};
     for (const uint32_t index : inputSlots(interface)) {
         const bool isGenerated = index >= generatedSlot;
-        const bool atCentroid = !isGenerated && interface.sampling[index] == shader::Sampling::Centroid &&
-                                fragment.samples > 1 && fragment.perSample == 0;
+        const bool atCentroid = !isGenerated && interface.sampling[index] == shader::Sampling::Centroid && hasCentroid;
         key.slots.at(key.slotCount++) = {static_cast<uint16_t>(index),
                                          isGenerated ? Interpolation::NoPerspective : interface.interpolation[index],
                                          atCentroid};
@@ -71,16 +74,16 @@ std::vector<PacketBuffer::Word> kindsOf(const InputKey& key) {
 }
 
 /// Everything is loaded behind one branch on the kind of packet.
-std::vector<UInt> interpolateInputs(const InputKey& key, const Pixels& pixels, UInt covered, UInt sample) {
+std::vector<UInt> interpolateInputs(const InputKey& key, const Pixels& pixels, const SubPixel& position,
+                                    FunctionRef<SubPixel()> centroid) {
     const Interpolator interpolator(key.fragment, pixels);
     const bool usesCentroid =
         std::ranges::any_of(key.usedSlots(), [](const auto& each) { return each.atCentroid != 0; });
     return pixels.either([&](bool isBlock) {
         std::vector<UInt> words =
             key.usesPlane != 0 ? DepthPlane::load(pixels, isBlock) : std::vector(DepthPlane::wordCount, UInt(0U));
-        Interpolator::Weights weights = interpolator.weigh(interpolator.shadingPosition(sample), isBlock);
-        Interpolator::Weights atCentroid =
-            usesCentroid ? interpolator.weigh(interpolator.centroid(covered), isBlock) : weights;
+        Interpolator::Weights weights = interpolator.weigh(position, isBlock);
+        Interpolator::Weights atCentroid = usesCentroid ? interpolator.weigh(centroid(), isBlock) : weights;
         for (const UInt word : {pixels.position(0, isBlock), pixels.position(1, isBlock)})
             words.push_back(key.usesPosition != 0 ? word : UInt(0U));
         words.push_back(key.usesInverseW != 0 ? as<UInt>(weights.inverseW) : UInt(0U));
@@ -97,7 +100,9 @@ void emitInputs(const InputKey& key, std::span<const ULong> uniforms, std::span<
     const PacketGroup group = PacketGroup::fromUniforms(uniforms);
     const PacketBuffer buffer(kindsOf(key), uniforms[0]);
     group.forEachPacket(key.fragment, [&](UInt index, const Pixels& pixels, UInt covered) {
-        buffer.put(index, interpolateInputs(key, pixels, covered, group.sample));
+        const Interpolator interpolator(key.fragment, pixels);
+        buffer.put(index, interpolateInputs(key, pixels, interpolator.shadingPosition(group.sample),
+                                            [&] { return interpolator.centroid(covered); }));
     });
 }
 
@@ -112,12 +117,26 @@ std::vector<uint32_t> inputSlots(const shader::Interface& interface) {
 }
 
 PacketBuffer loadInputs(const shader::Interface& interface, const FragmentKey& key, const PacketGroup& group) {
-    const InputKey inputKey = makeInputKey(interface, key);
+    const InputKey inputKey = makeInputKey(interface, key, key.samples > 1 && key.perSample == 0);
     const std::vector<PacketBuffer::Word> kinds = kindsOf(inputKey);
     PacketBuffer buffer(kinds);
     if (std::ranges::count(kinds, PacketBuffer::Word::Stored) != 0)
         callSharedPart<InputKey, emitInputs>("interpolation", inputKey, group.toUniforms(buffer.memory()));
     return buffer;
+}
+
+std::vector<UInt> interpolateInputsAt(const shader::Interface& interface, const FragmentKey& key, const Pixels& pixels,
+                                      const SubPixel& centre, const SubPixel& centroid) {
+    return interpolateInputs(makeInputKey(interface, key, true), pixels, centre, [&] { return centroid; });
+}
+
+UInt loadPerVertexInput(const FragmentKey& key, uint32_t index, UInt vertex, std::span<const UInt> inputs) {
+    if (!key.layout.has(index))
+        return 0U;
+    const std::span<const UInt> corners = inputs.subspan(slot::corners);
+    const UInt corner = select(vertex == 0U, corners[0], select(vertex == 1U, corners[1], corners[2]));
+    const auto store = argument<Pointer>(offsetof(TileArguments, vertexStore));
+    return load<UInt>(advance(store, key.layout.slotOffset(index)), corner, {Memory::Invariant});
 }
 
 } // namespace extrema::raster

@@ -1,6 +1,7 @@
 // The first third of a fragment program: interpolation. Shaders with the same inputs share it.
 #pragma once
 
+#include "raster/fragment/interpolation.hpp"
 #include "raster/fragment/packets.hpp"
 
 namespace extrema::raster {
@@ -17,5 +18,12 @@ constexpr size_t firstSlot = primitiveId + 1;
 std::vector<uint32_t> inputSlots(const shader::Interface& interface);
 
 PacketBuffer loadInputs(const shader::Interface& interface, const FragmentKey& key, const PacketGroup& group);
+
+/// The same words for one packet, at positions that the caller chooses.
+std::vector<ir::UInt> interpolateInputsAt(const shader::Interface& interface, const FragmentKey& key,
+                                          const Pixels& pixels, const SubPixel& centre, const SubPixel& centroid);
+
+/// An input decorated PerVertexKHR. `inputs` are the packet's others, by slot.
+ir::UInt loadPerVertexInput(const FragmentKey& key, uint32_t index, ir::UInt vertex, std::span<const ir::UInt> inputs);
 
 } // namespace extrema::raster

@@ -51,7 +51,7 @@ Assembly::Assembly(const GraphicsState& graphics)
 
 uint32_t Assembly::findStrips(const Draw& draw, std::vector<Strip>& strips) const {
     const DrawCall& call = draw.call;
-    const uint32_t restart = UINT32_MAX >> (32 - 8 * call.indexBytes);
+    const uint32_t restart = call.restartIndex.value_or(UINT32_MAX >> (32 - 8 * call.indexBytes));
     uint32_t primitives = 0;
     uint32_t start = 0;
     const auto endStrip = [&](uint32_t end) {

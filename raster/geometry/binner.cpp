@@ -4,15 +4,15 @@
 
 #include "base/arena.hpp"
 #include "raster/draw/screen_triangles.hpp"
+#include "raster/geometry/barycentrics.hpp"
 #include "raster/geometry/cull_program.hpp"
 
 namespace extrema::raster {
 
 namespace slot = shader::slot;
 
-void Binner::reset(const TileGrid& grid, VkFormat depthFormat) {
+void Binner::reset(const TileGrid& grid) {
     bins_.reset(grid);
-    depthFormat_ = depthFormat;
     shapesState_ = nullptr;
 }
 
@@ -33,6 +33,8 @@ uint32_t Binner::collectShapes(const Draw& draw, const Primitives& primitives, u
     const uint32_t idOffset = offsetOf(slot::primitiveId);
     const uint32_t layerOffset = offsetOf(slot::layer);
     const uint32_t viewportOffset = offsetOf(slot::viewportIndex);
+    const uint32_t rateOffset = offsetOf(slot::shadingRate);
+    const Barycentrics barycentrics(state);
     const uint32_t provoking = state.graphics.rasterization.provokingVertexLast ? primitives.size - 1 : 0;
     const auto isProjected = [&](uint32_t vertex) {
         return readAt<int32_t>(primitives.store + vertex) != ScreenPosition::needsClipping;
@@ -55,19 +57,23 @@ uint32_t Binner::collectShapes(const Draw& draw, const Primitives& primitives, u
             continue;
         primitive.primitiveId = read(idOffset, primitive.primitiveId);
         primitive.flags = layer << triangle_flags::layerShift | viewport << triangle_flags::viewportShift;
-        if (!state.drawsLines && !state.drawsPoints && viewport == 0 &&
-            std::ranges::all_of(primitive.vertices, isProjected)) {
-            triangles_.push_back(primitive);
-            ++survivors;
-            continue;
-        }
-        if (store.drain != nullptr && store.isNearlyFull()) {
+        primitive.flags |= read(rateOffset, 0) % 16 << triangle_flags::shadingRateShift;
+        const bool isPlain = !state.drawsLines && !state.drawsPoints && viewport == 0 &&
+                             std::ranges::all_of(primitive.vertices, isProjected);
+        if ((!isPlain || barycentrics.areRead()) && store.drain != nullptr && store.isNearlyFull()) {
             cullAndBin(state);
             triangles_.clear();
             (*store.drain)(bytesBeforeShapes);
         }
+        if (barycentrics.areRead())
+            barycentrics.giveOwnVertices(primitive, vertices_);
+        if (isPlain) {
+            triangles_.push_back(primitive);
+            ++survivors;
+            continue;
+        }
         if (std::exchange(shapesState_, &state) != &state)
-            shapes_.setState(state, depthFormat_);
+            shapes_.setState(state);
         survivors +=
             shapes_.add(primitive, !primitives.continuesStrip.empty() && primitives.continuesStrip[index] != 0) ? 1 : 0;
     }
@@ -94,7 +100,7 @@ void Binner::cullAndBin(const DrawState& state) {
             bins_.add(grid.index(tiles & 0xff, tiles >> 24), triangle).flags = flags;
         } else {
             triangle.flags = flags;
-            bins_.addToRange(triangle, tiles);
+            bins_.addToRange(triangle, tiles, std::max(state.edgeOffset - subPixels / 2, 0));
         }
     }
 }
@@ -104,7 +110,8 @@ uint32_t Binner::add(const Draw& draw, uint32_t batch, const Primitives& primiti
     const VertexLayout& layout = state.layout;
     uint32_t survivors = primitives.count();
     if (primitives.needsClipping || state.drawsLines || state.drawsPoints || layout.has(slot::layer) ||
-        layout.has(slot::viewportIndex) || layout.has(slot::primitiveId))
+        layout.has(slot::viewportIndex) || layout.has(slot::primitiveId) || layout.has(slot::shadingRate) ||
+        Barycentrics::areIn(layout))
         survivors = collectShapes(draw, primitives, batch);
     else
         collectPlainTriangles(primitives, draw.view << triangle_flags::layerShift, batch);

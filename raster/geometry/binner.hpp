@@ -13,7 +13,7 @@ public:
         : vertices_(vertices), bins_(vertices.store()), shapes_(vertices, triangles_) {}
 
     /// Empties the bins, and forgets the states that it has seen.
-    void reset(const TileGrid& grid, VkFormat depthFormat);
+    void reset(const TileGrid& grid);
 
     /// Returns how many primitives come through clipping.
     uint32_t add(const Draw& draw, uint32_t batch, const Primitives& primitives);
@@ -31,7 +31,6 @@ private:
     std::vector<uint32_t> kept_;
     ShapeMaker shapes_;
     const DrawState* shapesState_ = nullptr;
-    VkFormat depthFormat_ = VK_FORMAT_UNDEFINED;
 };
 
 } // namespace extrema::raster

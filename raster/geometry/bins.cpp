@@ -42,7 +42,7 @@ void Bins::grow(uint32_t tile) {
     bin = {chunk->triangles, chunk->end()};
 }
 
-void Bins::addToRange(const Triangle& triangle, uint32_t tiles) {
+void Bins::addToRange(const Triangle& triangle, uint32_t tiles, int32_t margin) {
     const uint32_t x0 = tiles & 0xff;
     const uint32_t y0 = (tiles >> 8) & 0xff;
     const uint32_t x1 = (tiles >> 16) & 0xff;
@@ -63,8 +63,8 @@ void Bins::addToRange(const Triangle& triangle, uint32_t tiles) {
             const int64_t a = corners[i].y - corners[(i + 1) % 3].y;
             const int64_t b = corners[(i + 1) % 3].x - corners[i].x;
             edges[i] = {a * span, b * span,
-                        (std::max<int64_t>(a, 0) + std::max<int64_t>(b, 0)) * span - a * corners[i].x -
-                            b * corners[i].y};
+                        (std::max<int64_t>(a, 0) + std::max<int64_t>(b, 0)) * span +
+                            (std::abs(a) + std::abs(b)) * margin - a * corners[i].x - b * corners[i].y};
         }
     }
     for (uint32_t y = y0; y <= y1; ++y)

@@ -74,8 +74,8 @@ public:
         return *bin.next++ = triangle;
     }
 
-    /// Adds a triangle to each of a range of tiles that it touches.
-    void addToRange(const Triangle& triangle, uint32_t tiles);
+    /// Adds a triangle to each of a range of tiles that it touches, or comes within `margin` sub-pixels of.
+    void addToRange(const Triangle& triangle, uint32_t tiles, int32_t margin);
 
     Cursor read(uint32_t tile) const {
         return empty() ? Cursor(nullptr, nullptr) : Cursor(first_[tile], bins_[tile].next);

@@ -36,9 +36,11 @@ void Clipper::setState(const DrawState& state) {
     const VertexLayout& layout = state.layout;
     interpolation_.assign(size_t{4} * layout.vectors(), Interpolation::Smooth);
     if (const execution::BoundShader* fragment = state.graphics.fragment)
-        for (uint32_t index = slot::user; index < slot::patch; ++index)
-            if (layout.has(index))
+        layout.forEachSlot([&](uint32_t index) {
+            const bool isDistance = index >= slot::clipDistance && index < slot::tessLevelOuter;
+            if (index < slot::count && !isDistance)
                 interpolation_[layout.word(index)] = fragment->interface().interpolation[index];
+        });
     choosePlanes(0);
 }
 

@@ -7,6 +7,7 @@
 #include "raster/draw/lanes.hpp"
 #include "raster/geometry/feedback.hpp"
 #include "raster/geometry/fetch_bounds.hpp"
+#include "raster/mesh/mesh_programs.hpp"
 
 namespace extrema::raster {
 namespace {
@@ -28,9 +29,9 @@ void placeVertices(Primitives& primitives, uint32_t first, uint32_t groupBytes) 
 
 } // namespace
 
-void GeometryWorker::reset(const TileGrid& grid, VkFormat depthFormat) {
+void GeometryWorker::reset(const TileGrid& grid, VkFormat /*depthFormat*/) {
     vertices_.reset();
-    binner_.reset(grid, depthFormat);
+    binner_.reset(grid);
 }
 
 void GeometryWorker::run(const execution::BoundShader& shader, const ir::Program& program,
@@ -103,6 +104,14 @@ void GeometryWorker::shadeVertices(const Batch& batch) {
     primitives.continuesStrip.clear();
     for (size_t i = 0; isStippled(state) && i < primitives.ids.size(); ++i)
         primitives.continuesStrip.push_back(assembly.continuesStrip(draw, primitives.ids[i]) ? 1 : 0);
+}
+
+void GeometryWorker::shadeMeshes(const Batch& batch) {
+    if (needsDrain())
+        (*vertices_.store().drain)(0);
+    meshes_.run(batch, assembled_);
+    counts_[Statistic::MeshInvocations] += uint64_t{batch.primitiveCount} * invocationsOf(*draw_->state->graphics.mesh);
+    counts_[Statistic::MeshPrimitives] += assembled_.count();
 }
 
 void GeometryWorker::tessellate(const Primitives& patches) {
@@ -253,8 +262,8 @@ void GeometryWorker::process(const Batch& batch, uint32_t batchIndex, FeedbackBu
     feedback_ = feedback;
     if (draw_->queries.any())
         counts_ = {};
-    shadeVertices(batch);
     const GraphicsState& graphics = draw_->state->graphics;
+    graphics.mesh != nullptr ? shadeMeshes(batch) : shadeVertices(batch);
     if (graphics.tessellationEvaluation != nullptr)
         tessellate(assembled_);
     else if (graphics.geometry != nullptr)

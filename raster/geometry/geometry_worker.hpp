@@ -4,13 +4,14 @@
 #include "raster/geometry/assembly.hpp"
 #include "raster/geometry/binner.hpp"
 #include "raster/geometry/stage_programs.hpp"
+#include "raster/mesh/mesh_assembler.hpp"
 
 namespace extrema::raster {
 
 /// One thread's way from a batch to its bins, through the shader stages before rasterization.
 class GeometryWorker {
 public:
-    explicit GeometryWorker(VertexStore& store) : vertices_(store), binner_(vertices_) {}
+    explicit GeometryWorker(VertexStore& store) : vertices_(store), binner_(vertices_), meshes_(vertices_) {}
 
     /// Once the tiles are done with its bins and vertices.
     void reset(const TileGrid& grid, VkFormat depthFormat);
@@ -40,6 +41,7 @@ private:
     uint32_t allocateOutputs(const execution::BoundShader& shader, const VertexLayout& layout, AlignedBytes& temporary,
                              StageArguments& arguments, Primitives& outputs);
     void shadeVertices(const Batch& batch);
+    void shadeMeshes(const Batch& batch);
     void tessellate(const Primitives& patches);
     void shadeGeometry(const Primitives& inputs);
     void beginStreams(bool needsClipping);
@@ -49,6 +51,7 @@ private:
 
     VertexAllocator vertices_;
     Binner binner_;
+    MeshAssembler meshes_;
     VertexReuse reuse_;
     Tessellator tessellator_;
 

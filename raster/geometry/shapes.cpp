@@ -40,9 +40,8 @@ double diamondExitEnd(Point end, uint32_t major, double direction) {
 
 } // namespace
 
-void ShapeMaker::setState(const DrawState& state, VkFormat depthFormat) {
+void ShapeMaker::setState(const DrawState& state) {
     state_ = &state;
-    depthFormat_ = depthFormat;
     generatedWord_ = state.layout.has(generatedSlot) ? state.layout.word(generatedSlot) : 0;
     clipper_.setState(state);
 }
@@ -153,9 +152,9 @@ void ShapeMaker::applyDepthBias(Polygon polygon) const {
     const double slopeY = double{c.z - a.z} * (b.x - a.x) - double{b.z - a.z} * (c.x - a.x);
     const double slope = area != 0 ? std::max(std::abs(slopeX), std::abs(slopeY)) * subPixels / std::abs(area) : 0;
     const float deepest = std::max({std::abs(a.z), std::abs(b.z), std::abs(c.z)});
-    const float resolution = depthFormat_ == VK_FORMAT_D32_SFLOAT
+    const float resolution = state_->depthBiasUnit == 0
                                  ? std::bit_cast<float>(std::bit_cast<uint32_t>(deepest) & floatExponentBits) * 0x1p-23F
-                                 : fixedDepthResolution(depthFormat_);
+                                 : state_->depthBiasUnit;
     float bias =
         static_cast<float>(slope) * rasterization.depthBiasSlope + resolution * rasterization.depthBiasConstant;
     const float limit = rasterization.depthBiasClamp;

@@ -11,7 +11,7 @@ public:
     ShapeMaker(VertexAllocator& vertices, std::vector<Triangle>& triangles)
         : vertices_(vertices), triangles_(triangles) {}
 
-    void setState(const DrawState& state, VkFormat depthFormat);
+    void setState(const DrawState& state);
 
     /// Appends the triangles that draw a primitive. False if clipping leaves nothing of it.
     bool add(const Triangle& primitive, bool continuesStrip);
@@ -30,7 +30,6 @@ private:
     std::vector<Triangle>& triangles_;
     Clipper clipper_;
     const DrawState* state_ = nullptr;
-    VkFormat depthFormat_ = VK_FORMAT_UNDEFINED;
     uint32_t generatedWord_ = 0; ///< Zero if nothing reads the generated words.
     Triangle current_{};
     double stippleDistance_ = 0;

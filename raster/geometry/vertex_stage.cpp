@@ -42,7 +42,8 @@ Mask groupMembers(UInt group) {
     return group * lanes + laneIndex() < argument<UInt>(offsetof(StageArguments, count));
 }
 
-/// Projects and stores a group of vertices. The words start at the clip position.
+} // namespace
+
 void emitGroupOutput(const OutputKey& key, std::span<const ULong> uniforms, std::span<const UInt> outputs) {
     const UInt group = to<UInt>(uniforms[0]);
     std::vector<UInt> words(VertexLayout::positionWord);
@@ -55,8 +56,6 @@ void emitGroupOutput(const OutputKey& key, std::span<const ULong> uniforms, std:
         storeVectors(store, group * key.layout.groupBytes() + static_cast<uint32_t>(vector * vectorStride),
                      {words[4 * vector], words[4 * vector + 1], words[4 * vector + 2], words[4 * vector + 3]});
 }
-
-} // namespace
 
 OutputKey::OutputKey(const DrawState& state, const execution::BoundShader& shader, const VertexLayout& outputs)
     : layout(outputs), isLast(state.lastShader == &shader ? 1 : 0),

@@ -16,6 +16,9 @@ struct OutputKey {
     OutputKey(const DrawState& state, const execution::BoundShader& shader, const VertexLayout& outputs);
 };
 
+/// Projects and stores the group of vertices that `uniforms[0]` numbers. The words start at the clip position.
+void emitGroupOutput(const OutputKey& key, std::span<const ir::ULong> uniforms, std::span<const ir::UInt> outputs);
+
 template <class T>
 T drawField(size_t offset) {
     return ir::loadConstant<T>(argument<ir::Pointer>(offsetof(StageArguments, draw)), offset);

@@ -84,6 +84,7 @@ std::optional<SystemValue> systemValueOf(uint32_t builtIn) {
     case spv::BuiltInSampleId: return SystemValue::SampleId;
     case spv::BuiltInSamplePosition: return SystemValue::SamplePosition;
     case spv::BuiltInSampleMask: return SystemValue::SampleMask;
+    case spv::BuiltInShadingRateKHR: return SystemValue::ShadingRate;
     case spv::BuiltInWorkgroupId: return SystemValue::WorkgroupId;
     case spv::BuiltInNumWorkgroups: return SystemValue::NumWorkgroups;
     default: return std::nullopt;
@@ -91,7 +92,7 @@ std::optional<SystemValue> systemValueOf(uint32_t builtIn) {
 }
 
 UInt loadComputeBuiltIn(Context& context, uint32_t builtIn, uint32_t component) {
-    require(context.isStage(VK_SHADER_STAGE_COMPUTE_BIT), "only a compute shader has this built-in");
+    require(context.isStage(workgroupStages), "only a shader with workgroups has this built-in");
     require(component < 3, "a built-in has too many components");
     switch (builtIn) {
     case spv::BuiltInWorkgroupSize: return context.interface.workgroupSize[component];
@@ -126,6 +127,8 @@ std::optional<uint32_t> slotOfBuiltIn(uint32_t builtIn, uint32_t component, bool
     case spv::BuiltInTessLevelInner: return among(slot::tessLevelInner, 2);
     default: break;
     }
+    if (!isOutput && (builtIn == spv::BuiltInBaryCoordKHR || builtIn == spv::BuiltInBaryCoordNoPerspKHR))
+        return among(builtIn == spv::BuiltInBaryCoordKHR ? slot::barycentrics : slot::linearBarycentrics, 3);
     if (!isOutput)
         return std::nullopt;
     switch (builtIn) {
@@ -133,6 +136,11 @@ std::optional<uint32_t> slotOfBuiltIn(uint32_t builtIn, uint32_t component, bool
     case spv::BuiltInFragDepth: return among(slot::fragDepth, 1);
     case spv::BuiltInSampleMask: return among(slot::sampleMask, 1);
     case spv::BuiltInFragStencilRefEXT: return among(slot::stencilReference, 1);
+    case spv::BuiltInPrimitiveShadingRateKHR: return among(slot::shadingRate, 1);
+    case spv::BuiltInCullPrimitiveEXT: return among(slot::cullPrimitive, 1);
+    case spv::BuiltInPrimitivePointIndicesEXT:
+    case spv::BuiltInPrimitiveLineIndicesEXT:
+    case spv::BuiltInPrimitiveTriangleIndicesEXT: return among(slot::primitiveIndices, 3);
     default: return std::nullopt;
     }
 }

@@ -17,6 +17,11 @@ bool isOutput(const Variable& variable) {
     return variable.storageClass == spv::StorageClassOutput;
 }
 
+/// The built-ins that a mesh shader can write only for a primitive.
+bool isAlwaysPerPrimitive(uint32_t index) {
+    return (index >= slot::layer && index <= slot::primitiveId) || index >= slot::shadingRate;
+}
+
 /// What a member inherits from the variable or the structure around it.
 Decorations inherit(Decorations inner, const Decorations& outer) {
     inner.flat |= outer.flat;
@@ -24,6 +29,8 @@ Decorations inherit(Decorations inner, const Decorations& outer) {
     inner.centroid |= outer.centroid;
     inner.sample |= outer.sample;
     inner.patch |= outer.patch;
+    inner.perPrimitive |= outer.perPrimitive;
+    inner.perVertex |= outer.perVertex;
     inner.index |= outer.index;
     for (const auto field : {&Decorations::xfbBuffer, &Decorations::xfbStride, &Decorations::stream})
         if (inner.*field == absent)
@@ -102,7 +109,9 @@ private:
         scalars_[next_++] = {Place::Slot, first, 0, &type};
         alignCapture(type);
         for (uint32_t slot = first; slot < first + (type.width == 64 ? 2 : 1); ++slot) {
-            if (isOutput_)
+            if (isOutput_ && context_.isStage(VK_SHADER_STAGE_MESH_BIT_EXT))
+                interface_.perPrimitive.set(slot, decorations.perPrimitive || isAlwaysPerPrimitive(slot));
+            else if (isOutput_)
                 capture(slot, decorations);
             else if (context_.isStage(VK_SHADER_STAGE_FRAGMENT_BIT))
                 setInterpolation(slot, type, decorations);
@@ -110,10 +119,12 @@ private:
     }
 
     void setInterpolation(uint32_t slot, const Type& type, const Decorations& decorations) {
-        const bool flat = decorations.flat || !type.is(Kind::Float) || type.width == 64;
-        interface_.interpolation[slot] = flat                        ? Interpolation::Flat
-                                         : decorations.noPerspective ? Interpolation::NoPerspective
-                                                                     : Interpolation::Smooth;
+        const bool flat = decorations.flat || decorations.perPrimitive || decorations.perVertex ||
+                          !type.is(Kind::Float) || type.width == 64;
+        const bool isLinear = decorations.noPerspective || decorations.builtIn == spv::BuiltInBaryCoordNoPerspKHR;
+        interface_.interpolation[slot] = flat       ? Interpolation::Flat
+                                         : isLinear ? Interpolation::NoPerspective
+                                                    : Interpolation::Smooth;
         interface_.sampling[slot] = decorations.sample     ? Sampling::Sample
                                     : decorations.centroid ? Sampling::Centroid
                                                            : Sampling::Center;
@@ -169,12 +180,20 @@ ir::Value fromWord(const Type& type, ir::UInt word) {
 }
 
 ir::UInt toWord(const Type& type, ir::Value value) {
+    if (type.is(Kind::Bool))
+        return select(ir::Mask(value), ir::UInt(1U), ir::UInt(0U));
     if (type.is(Kind::Float))
         return ir::as<ir::UInt>(ir::Float(value));
     return ir::UInt(type.isSigned ? signedValue(value, type.width) : toBits(type, value));
 }
 
 ir::UInt loadWord(Context& context, const Pointer& pointer, uint32_t slot) {
+    if (pointer.vertex.present() && context.isStage(VK_SHADER_STAGE_FRAGMENT_BIT)) {
+        for (uint32_t corner = slot::corners; corner < slot::corners + 3; ++corner) {
+            context.interface.inputs.set(corner);
+            context.interface.interpolation[corner] = Interpolation::Flat;
+        }
+    }
     if (!isOutput(*pointer.variable))
         return context.loadInput(slot, pointer.vertex);
     context.interface.outputs.set(slot);
@@ -194,14 +213,19 @@ void storeWord(Context& context, const Pointer& pointer, uint32_t slot, ir::UInt
 } // namespace
 
 bool isPerVertex(Context& context, const Variable& variable) {
+    const Decorations& decorations = context.module.decorations(variable.id);
+    const std::span<const Member> members = variable.type->withoutArrays().members;
+    if (context.isStage(VK_SHADER_STAGE_MESH_BIT_EXT))
+        return isOutput(variable) && variable.type->is(Kind::Array);
+    if (context.isStage(VK_SHADER_STAGE_FRAGMENT_BIT))
+        return !isOutput(variable) && variable.type->is(Kind::Array) &&
+               (decorations.perVertex || (!members.empty() && members[0].decorations.perVertex));
     constexpr VkShaderStageFlags readVertices = VK_SHADER_STAGE_TESSELLATION_CONTROL_BIT |
                                                 VK_SHADER_STAGE_TESSELLATION_EVALUATION_BIT |
                                                 VK_SHADER_STAGE_GEOMETRY_BIT;
     if (!context.isStage(isOutput(variable) ? VkShaderStageFlags{VK_SHADER_STAGE_TESSELLATION_CONTROL_BIT}
                                             : readVertices))
         return false;
-    const Decorations& decorations = context.module.decorations(variable.id);
-    const std::span<const Member> members = variable.type->withoutArrays().members;
     const bool isPatch = decorations.patch || (!members.empty() && members[0].decorations.patch) ||
                          decorations.builtIn == spv::BuiltInTessLevelOuter ||
                          decorations.builtIn == spv::BuiltInTessLevelInner;
