@@ -154,6 +154,10 @@ VkResult vkGetPhysicalDeviceSurfaceCapabilities2KHR(VkPhysicalDevice physicalDev
     icd::vkGetPhysicalDeviceSurfaceCapabilitiesKHR(physicalDevice, info->surface, &core);
     if (auto* protection = findOutput<VkSurfaceProtectedCapabilitiesKHR>(capabilities->pNext))
         protection->supportsProtected = VK_FALSE;
+    if (auto* flags = findOutput<VkSwapchainFlagsSurfaceCapabilitiesEXT>(capabilities->pNext))
+        flags->swapchainSupportedFlags = VK_SWAPCHAIN_CREATE_MUTABLE_FORMAT_BIT_KHR |
+                                         VK_SWAPCHAIN_CREATE_DEFERRED_MEMORY_ALLOCATION_BIT_EXT |
+                                         VK_SWAPCHAIN_CREATE_MULTISAMPLED_RENDER_TO_SINGLE_SAMPLED_BIT_EXT;
     if (auto* scaling = findOutput<VkSurfacePresentScalingCapabilitiesEXT>(capabilities->pNext))
         *scaling = {scaling->sType, scaling->pNext, 0, 0, 0, core.minImageExtent, core.maxImageExtent};
     if (auto* compatibility = findOutput<VkSurfacePresentModeCompatibilityEXT>(capabilities->pNext)) {
