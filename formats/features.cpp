@@ -80,6 +80,8 @@ Features colorFeatures(const Format& format) {
         if (!format.isInteger())
             image |= VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BLEND_BIT;
     }
+    if (format.format == VK_FORMAT_R8_UINT)
+        image |= VK_FORMAT_FEATURE_2_FRAGMENT_SHADING_RATE_ATTACHMENT_BIT_KHR;
     if (hasAtomics(format)) {
         image |= VK_FORMAT_FEATURE_2_STORAGE_IMAGE_ATOMIC_BIT;
         buffer |= VK_FORMAT_FEATURE_2_STORAGE_TEXEL_BUFFER_ATOMIC_BIT;

@@ -51,6 +51,8 @@ bool supportsUsage(VkFormatFeatureFlags2 features, VkImageUsageFlags usage) {
         {VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT, VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BIT},
         {VK_IMAGE_USAGE_DEPTH_STENCIL_ATTACHMENT_BIT, VK_FORMAT_FEATURE_2_DEPTH_STENCIL_ATTACHMENT_BIT},
         {VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT, attachment},
+        {VK_IMAGE_USAGE_FRAGMENT_SHADING_RATE_ATTACHMENT_BIT_KHR,
+         VK_FORMAT_FEATURE_2_FRAGMENT_SHADING_RATE_ATTACHMENT_BIT_KHR},
         {VK_IMAGE_USAGE_HOST_TRANSFER_BIT, VK_FORMAT_FEATURE_2_HOST_IMAGE_TRANSFER_BIT},
     };
     return std::all_of(std::begin(needs), std::end(needs),
@@ -119,6 +121,9 @@ void vkGetPhysicalDeviceFormatProperties2(VkPhysicalDevice device, VkFormat form
         const formats::Features features = device::description().formats.of(format);
         *wide = {wide->sType, wide->pNext, features.linearTiling, features.optimalTiling, features.buffer};
     }
+    // A tile is resolved while it is in the cache.
+    if (auto* resolve = findOutput<VkSubpassResolvePerformanceQueryEXT>(properties->pNext))
+        resolve->optimal = (tilingFeatures(format, VK_IMAGE_TILING_OPTIMAL) & attachment) != 0;
 }
 
 VkResult vkGetPhysicalDeviceImageFormatProperties2(VkPhysicalDevice, const VkPhysicalDeviceImageFormatInfo2* info,
