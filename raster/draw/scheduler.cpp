@@ -19,8 +19,7 @@ constexpr uint64_t jobCost = 512;
 constexpr uint64_t costPerBatch = 16;
 
 uint64_t costOf(const Batch& batch) {
-    const GraphicsState& graphics = batch.draw->state->graphics;
-    const uint64_t weight = graphics.tessellationEvaluation != nullptr ? 64 : graphics.geometry != nullptr ? 8 : 1;
+    const uint64_t weight = batch.draw->state->batchWeight;
     return costPerBatch + weight * batch.primitiveCount * batch.instanceCount;
 }
 

@@ -6,6 +6,7 @@
 #include <algorithm>
 
 #include "base/arena.hpp"
+#include "raster/fragment/coarse_shading.hpp"
 #include "raster/fragment/color_output.hpp"
 #include "raster/fragment/fragment_stage.hpp"
 #include "raster/fragment/inputs.hpp"
@@ -33,9 +34,9 @@ bool writesColor(const FragmentKey& key) {
 /// One invocation for each lane, up to blending.
 class Invocation {
 public:
-    Invocation(const execution::BoundShader* shader, const FragmentKey& key, const Pixels& pixels, UInt covered,
+    Invocation(const shader::Interface& interface, const FragmentKey& key, const Pixels& pixels, UInt covered,
                UInt sample, std::span<const UInt> inputs)
-        : shader_(shader), interface_(interfaceOf(shader)), key_(key), pixels_(pixels), sample_(sample),
+        : interface_(interface), key_(key), pixels_(pixels), sample_(sample),
           stage_(interface_, key, pixels, covered, sample, inputs), coverage_(stage_.coverage()) {}
 
     /// Uniform. False if every sample is sure to fail the depth test.
@@ -55,11 +56,10 @@ public:
     }
 
     /// Returns the words that writeColors() takes.
-    std::vector<UInt> emit(const Variable<UInt>& samplesPassed) {
+    std::vector<UInt> emit(FunctionRef<void(FragmentStage&)> emitShader, const Variable<UInt>& samplesPassed) {
         if (key_.stippled != 0)
             applyStipple();
-        if (shader_ != nullptr)
-            shader_->shader().emit(stage_, *shader_);
+        emitShader(stage_);
         applyMultisampleCoverage();
         if (key_.testsAreLate != 0)
             makeLateTests(samplesPassed);
@@ -68,8 +68,7 @@ public:
             if (color.format == VK_FORMAT_UNDEFINED)
                 continue;
             const formats::Format& format = formats::describe(color.format);
-            const uint32_t used =
-                (format.componentMask() & color.writeMask) | (color.blends != 0 ? VK_COLOR_COMPONENT_A_BIT : 0);
+            const uint32_t used = color.sourceComponents();
             for (const uint32_t first : {4U * color.location, slot::secondSource}) {
                 const formats::Texel source = output(first, format.isInteger());
                 for (uint32_t component = 0; component < 4; ++component)
@@ -148,7 +147,6 @@ private:
         return color;
     }
 
-    const execution::BoundShader* shader_;
     const shader::Interface& interface_;
     const FragmentKey& key_;
     const Pixels& pixels_;
@@ -159,13 +157,23 @@ private:
 
 void emitGroup(const execution::BoundShader* shader, const FragmentKey& key, const PacketGroup& group,
                const Variable<UInt>& samplesPassed) {
-    const PacketBuffer inputs = loadInputs(interfaceOf(shader), key, group);
+    std::optional<CoarseShading> coarse;
+    if (key.coarse != 0)
+        coarse.emplace(*shader, key, group);
+    const shader::Interface& interface = coarse ? coarse->replayedInterface() : interfaceOf(shader);
+    const PacketBuffer inputs = loadInputs(interface, key, group);
     std::vector<PacketBuffer::Word> kinds;
     Pointer memory;
     group.forEachPacket(key, [&](UInt index, const Pixels& pixels, UInt covered) {
-        Invocation invocation(shader, key, pixels, covered, group.sample, inputs.get(index));
+        Invocation invocation(interface, key, pixels, covered, group.sample, inputs.get(index));
+        const auto emitShader = [&](FragmentStage& stage) {
+            if (coarse)
+                coarse->replay(stage, index);
+            else if (shader != nullptr)
+                shader->shader().emit(stage, *shader);
+        };
         const auto shade = [&] {
-            const std::vector<UInt> words = invocation.emit(samplesPassed);
+            const std::vector<UInt> words = invocation.emit(emitShader, samplesPassed);
             if (!writesColor(key))
                 return;
             std::ranges::transform(words, std::back_inserter(kinds), PacketBuffer::kindOf);
@@ -219,7 +227,8 @@ FragmentKey makeFragmentKey(const DrawState& state, const Rendering& rendering) 
     key.previewsAgain = state.tests == Tests::LateAfterPreview && key.lateTests.depthWrite != 0;
     key.samples = static_cast<uint8_t>(multisample.samples);
     key.perSample = state.shadesSamples;
-    key.wholePixels = state.coversWholePixels;
+    key.pattern = state.samplePattern;
+    key.coarse = state.shadesCoarsely;
     key.groupsAreInstances = interface.isLong && !interface.usesSubgroups && !interface.writesMemory &&
                              !interface.readsInputAttachments && key.testsAreLate == 0 && key.perSample == 0;
     key.alphaToCoverage = multisample.alphaToCoverage;

@@ -10,10 +10,11 @@ struct FragmentKey {
     VertexLayout layout;
     std::array<ColorKey, maxColorAttachments> colors;
     DepthStencilKey lateTests;
+    SamplePattern pattern;
     uint8_t testsAreLate;
     uint8_t samples;
     uint8_t perSample;
-    uint8_t wholePixels;
+    uint8_t coarse;
     uint8_t alphaToCoverage;
     uint8_t alphaToOne;
     uint8_t provokingVertex;

@@ -53,6 +53,7 @@ UInt FragmentStage::systemValue(SystemValue value, uint32_t component) {
     case SystemValue::PrimitiveId: return primitiveId_;
     case SystemValue::SampleId: return sample_.present() ? sample_ : UInt(0U);
     case SystemValue::SamplePosition: return as<UInt>(position_.at(component));
+    case SystemValue::ShadingRate: return 0U;
     case SystemValue::SampleMask: return initialCoverage_;
     case SystemValue::ViewIndex: return key_.multiview != 0 ? drawField<UInt>(offsetof(Draw, view)) : UInt(0U);
     case SystemValue::Layer:
@@ -62,7 +63,9 @@ UInt FragmentStage::systemValue(SystemValue value, uint32_t component) {
     }
 }
 
-UInt FragmentStage::loadInput(uint32_t slot, UInt /*vertex*/) {
+UInt FragmentStage::loadInput(uint32_t slot, UInt vertex) {
+    if (vertex.present())
+        return loadPerVertexInput(key_, slot, vertex, inputs_);
     return inputs_.at(slot).present() ? inputs_[slot] : UInt(0U);
 }
 

@@ -59,12 +59,11 @@ UInt Interpolator::interpolate(uint32_t slot, Interpolation interpolation, const
 }
 
 SubPixel Interpolator::samplePosition(UInt sample) const {
-    if (key_.samples == 1 || key_.wholePixels != 0)
+    if (isCentred(key_.pattern, key_.samples))
         return centre();
     const auto table = [&](uint8_t SampleLocation::*axis) {
         const UInt bits = laneConstant([&](uint32_t lane) {
-            return std::bit_cast<uint32_t>(static_cast<float>(sampleLocation(key_.samples, lane % key_.samples).*axis) /
-                                           16);
+            return std::bit_cast<uint32_t>(static_cast<float>(key_.pattern[lane % key_.samples].*axis) / 16);
         });
         return as<Float>(shuffle(bits, sample));
     };

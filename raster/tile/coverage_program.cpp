@@ -9,6 +9,7 @@ using namespace ir;
 struct CoverageKey {
     uint32_t kind = 'v';
     uint32_t samples;
+    SamplePattern pattern;
     uint32_t sampleMask;
     uint32_t wholePixels;
     uint32_t layered;
@@ -60,8 +61,7 @@ void emitCoverage(const CoverageKey& key) {
         for (uint32_t sample = 0; sample < key.samples; ++sample) {
             if (((key.sampleMask >> sample) & 1) == 0)
                 continue;
-            const SampleLocation location =
-                key.wholePixels != 0 ? sampleLocation(1, 0) : sampleLocation(key.samples, sample);
+            const SampleLocation location = key.pattern[sample];
             const Float depth = plane.at(location.x / 16.0F, location.y / 16.0F);
             const Mask passed = emitDepthStencilTests(key.tests, pixels, plane, sample, covered[sample], depth);
             coverage = select(passed, coverage | 1U << sample, coverage);
@@ -81,8 +81,10 @@ void emitCoverage(const CoverageKey& key) {
 execution::SharedProgram coverageProgram(const DrawState& state, const Rendering& rendering) {
     const Multisample& multisample = state.graphics.multisample;
     CoverageKey key{.samples = multisample.samples,
+                    .pattern = state.samplePattern,
                     .sampleMask = multisample.sampleMask & ((1U << multisample.samples) - 1),
-                    .wholePixels = state.coversWholePixels && multisample.samples > 1 ? 1U : 0U,
+                    .wholePixels =
+                        (state.coversWholePixels || state.edgeOffset != 0) && multisample.samples > 1 ? 1U : 0U,
                     .layered = state.layers > 1 ? 1U : 0U,
                     .tests = state.tests != Tests::Late ? makeDepthStencilKey(state, rendering) : DepthStencilKey{}};
     if (state.tests == Tests::LateAfterPreview)

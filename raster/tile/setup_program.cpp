@@ -10,9 +10,11 @@ using namespace ir;
 struct SetupKey {
     uint32_t kind = 's';
     uint32_t samples; ///< One, if coverage is decided at the centre of each pixel.
+    SamplePattern pattern;
+    int32_t edgeOffset;
     int32_t spread;
     uint32_t depthBias;
-    VkFormat depthFormat; ///< For the bias.
+    uint32_t biasFollowsExponent;
 };
 
 /// What the walk over a triangle's blocks needs of an edge, for each lane's triangle.
@@ -71,9 +73,9 @@ private:
         };
         const std::array<Float, 3>& depth = triangles_.depth;
         const Float deepest = max(max(abs(depth[0]), abs(depth[1])), abs(depth[2]));
-        const Float resolution = key_.depthFormat == VK_FORMAT_D32_SFLOAT
+        const Float resolution = key_.biasFollowsExponent != 0
                                      ? as<Float>(as<UInt>(deepest) & floatExponentBits) * 0x1p-23F
-                                     : Float(fixedDepthResolution(key_.depthFormat));
+                                     : loadConstant<Float>(state_, offsetof(DrawState, depthBiasUnit));
         const Float bias = max(abs(slopeX), abs(slopeY)) * factor(offsetof(Rasterization, depthBiasSlope)) +
                            resolution * factor(offsetof(Rasterization, depthBiasConstant));
         const Float limit = factor(offsetof(Rasterization, depthBiasClamp));
@@ -121,19 +123,20 @@ private:
         const Int b = select(flipped, -run, run);
         // The top-left rule: a sample on any other edge is outside.
         const Int bias = select((a > 0) | ((a == 0) & (b > 0)), Int(0), Int(-1));
-        const int32_t centre = key_.samples == 1 ? subPixels / 2 : 0;
+        const bool atCentre = key_.samples == 1 && isCentred(key_.pattern, 1);
+        const int32_t centre = atCentre ? subPixels / 2 : 0;
         const Int x = centre - position_[0][index];
         const Int y = centre - position_[1][index];
-        const Double exact = fma(to<Double>(a), to<Double>(x), fma(to<Double>(b), to<Double>(y), to<Double>(bias)));
+        const Double shift = key_.edgeOffset != 0 ? to<Double>(abs(a) + abs(b)) * key_.edgeOffset : to<Double>(bias);
+        const Double exact = fma(to<Double>(a), to<Double>(x), fma(to<Double>(b), to<Double>(y), shift));
         const Int whole = to<Int>(clamp(floor(exact * (1.0 / subPixels)), -0x1p30, 0x1p30));
         const Int sixteenths = ((a * x + b * y + bias) >> 4) & 15;
 
         Int lowest;
         Int highest;
         for (uint32_t sample = 0; sample < key_.samples; ++sample) {
-            const SampleLocation location = sampleLocation(key_.samples, sample);
-            const Int threshold =
-                key_.samples == 1 ? -whole : -whole - ((sixteenths + a * location.x + b * location.y) >> 4);
+            const SampleLocation location = key_.pattern[sample];
+            const Int threshold = atCentre ? -whole : -whole - ((sixteenths + a * location.x + b * location.y) >> 4);
             storeTable(offsetof(Setups, thresholds), 3 * sample + index, threshold);
             lowest = sample == 0 ? threshold : min(lowest, threshold);
             highest = sample == 0 ? threshold : max(highest, threshold);
@@ -242,12 +245,15 @@ void emitSetup(const SetupKey& key) {
 
 } // namespace
 
-execution::SharedProgram setupProgram(const DrawState& state, const Rendering& rendering) {
+execution::SharedProgram setupProgram(const DrawState& state, const Rendering& /*rendering*/) {
     const bool biased = state.graphics.rasterization.depthBias && !state.drawsLines && !state.drawsPoints;
-    const SetupKey key{.samples = state.coversWholePixels ? 1 : state.graphics.multisample.samples,
+    const bool wholePixels = state.coversWholePixels || state.edgeOffset != 0;
+    const SetupKey key{.samples = wholePixels ? 1 : state.graphics.multisample.samples,
+                       .pattern = wholePixels ? SamplePattern{sampleLocation(1, 0)} : state.samplePattern,
+                       .edgeOffset = state.edgeOffset,
                        .spread = sampleSpread(state),
                        .depthBias = biased ? 1U : 0U,
-                       .depthFormat = biased ? rendering.depth.surface.format : VK_FORMAT_UNDEFINED};
+                       .biasFollowsExponent = biased && state.depthBiasUnit == 0 ? 1U : 0U};
     return execution::shareProgram(execution::fixedFunctionPrograms(), key, "setup", [&] { emitSetup(key); });
 }
 

@@ -4,6 +4,7 @@
 
 #include "base/assert.hpp"
 #include "raster/fragment/fragment_program.hpp"
+#include "raster/fragment/runs.hpp"
 #include "raster/tile/packer.hpp"
 
 namespace extrema::raster {
@@ -81,7 +82,8 @@ void TileWorker::countEarly(uint32_t firstFragment, size_t segment) {
         for (; index < arguments_.fragmentCount && triangleOf(buffers_->fragments[index]) < segments_[segment].end;
              ++index) {
             samples += samplesOf(buffers_->fragments[index]);
-            pixels += pixelsOf(buffers_->fragments[index]);
+            pixels += draw.state->shadesCoarsely ? countCoarseFragments(buffers_->fragments[index], arguments_)
+                                                 : pixelsOf(buffers_->fragments[index]);
         }
         if (draw.state->tests == Tests::Early)
             draw.queries.add(Statistic::SamplesPassed, samples);
@@ -124,9 +126,13 @@ void TileWorker::shadeSegment(const Draw& draw, std::span<const Fragments> fragm
     arguments_.draw = &draw;
     arguments_.state = &state;
     const Packing packing = !state.packsTriangles ? Packing::Apart : state.hides ? Packing::Disjoint : Packing::InOrder;
-    for (size_t first = 0; first < fragments.size(); first += fragmentsPerRun) {
-        const size_t count = std::min<size_t>(fragmentsPerRun, fragments.size() - first);
-        arguments_.packetCount = packFragments(fragments.subspan(first, count), packing, buffers_->packets);
+    for (size_t first = 0, count = 0; first < fragments.size(); first += count) {
+        count = std::min<size_t>(fragmentsPerRun, fragments.size() - first);
+        if (state.ordersPixels || state.shadesCoarsely)
+            count = lengthOfRun(state, fragments.subspan(first, count));
+        const std::span<const Fragments> run = fragments.subspan(first, count);
+        arguments_.packetCount = state.shadesCoarsely ? packCoarsely(run, arguments_, buffers_->packets)
+                                                      : packFragments(run, packing, buffers_->packets);
         EXTREMA_ASSERT(4 * arguments_.packetCount <= std::size(buffers_->packets));
         if (arguments_.packetCount == 0)
             continue;
