@@ -5,6 +5,8 @@
 #include <limits>
 #include <vector>
 
+#include "formats/catmull_rom.hpp"
+#include "transfer/any_surface.hpp"
 #include "transfer/programs.hpp"
 #include "transfer/region.hpp"
 #include "transfer/transfer.hpp"
@@ -30,7 +32,7 @@ constexpr uint64_t pixelCost = 32;
 constexpr uint32_t prefetchDistance = 1024;
 
 struct Arguments {
-    const std::byte* rows[4]; ///< Two rows of one slice, then of the next.
+    const std::byte* rows[4]; ///< Two rows of one slice, then of the next; or the four of a cubic filter.
     std::byte* destination;
     float weights[2]; ///< Of the second row, and of the second slice.
     float start;      ///< The source coordinate of the first pixel.
@@ -39,7 +41,9 @@ struct Arguments {
     uint32_t width;
 };
 
-/// Nearest takes one texel; linear takes four, or eight between slices.
+constexpr uint32_t cubicTaps = 16;
+
+/// Nearest takes one texel; linear takes four, or eight between slices; cubic takes sixteen.
 struct Filter {
     const Format& source;
     const Format& destination;
@@ -47,7 +51,7 @@ struct Filter {
     bool windowed; ///< The columns that one span reads are at most two spans apart.
 };
 
-/// The columns that the lanes read, and the weight of the second.
+/// The columns that the lanes read, and how far they are between the middle two.
 struct Footprint {
     std::vector<UInt> columns;
     Float weight;
@@ -60,9 +64,10 @@ Footprint emitFootprint(const Filter& filter, UInt first, UInt sourceWidth) {
     const Float whole = floor(u);
     const Int column = ir::to<Int>(whole);
     const Int last = as<Int>(sourceWidth - 1U);
-    Footprint footprint{{as<UInt>(clamp(column, 0, last))}, u - whole};
-    if (filter.taps > 1)
-        footprint.columns.push_back(as<UInt>(clamp(column + 1, 0, last)));
+    Footprint footprint{{}, u - whole};
+    const int32_t count = filter.taps == cubicTaps ? 4 : filter.taps > 1 ? 2 : 1;
+    for (int32_t index = 0; index < count; ++index)
+        footprint.columns.push_back(as<UInt>(clamp(column + (index - count / 4), 0, last)));
     return footprint;
 }
 
@@ -139,6 +144,29 @@ Texel interpolate(const Format& source, const std::vector<Packed>& packed, Float
     return result;
 }
 
+/// Texels come row by row.
+Texel interpolateCubically(const Format& source, const std::vector<Packed>& packed, Float columnFraction) {
+    // Rounding may bring a fraction up to one, where the reference texel would have no weight.
+    const auto weights = [](Float fraction) { return formats::catmullRomWeights(min(fraction, 0x1.fffffep-1F)); };
+    const std::array<Float, 4> columns = weights(columnFraction);
+    const std::array<Float, 4> rows = weights(ir::loadConstant<Float>(ir::arguments(), offsetof(Arguments, weights)));
+    std::vector<Texel> texels;
+    texels.reserve(packed.size());
+    for (const Packed& texel : packed)
+        texels.push_back(formats::unpack(source, texel));
+    Texel result = texels[1 * 4 + 1];
+    for (uint32_t component = 0; component < 4; ++component) {
+        if (!source.components[component].bits)
+            continue;
+        const formats::WeightedSum sum(source.isFloat());
+        sum.start(as<Float>(result[component]));
+        for (uint32_t index = 0; index < cubicTaps; ++index)
+            sum.add(as<Float>(texels[index][component]), columns[index % 4] * rows[index / 4]);
+        result[component] = as<UInt>(sum.result());
+    }
+    return result;
+}
+
 void emitBlit(const Filter& filter) {
     const Pointer arguments = ir::arguments();
     const auto destination = ir::loadConstant<Pointer>(arguments, offsetof(Arguments, destination));
@@ -153,7 +181,9 @@ void emitBlit(const Filter& filter) {
                 texels.push_back(texel);
         }
         Packed result = texels[0];
-        if (filter.taps > 1)
+        if (filter.taps == cubicTaps)
+            result = formats::pack(filter.destination, interpolateCubically(filter.source, texels, footprint.weight));
+        else if (filter.taps > 1)
             result = formats::pack(filter.destination, interpolate(filter.source, texels, footprint.weight));
         else if (filter.source.format != filter.destination.format)
             result = formats::pack(filter.destination, formats::unpack(filter.source, result));
@@ -177,17 +207,25 @@ struct Axis {
     bool isAligned() const { return std::abs(step) == 1; }
 
     struct Taps {
-        uint32_t places[2];
+        uint32_t places[4]; ///< The weight is between the middle two.
         float weight;
     };
 
-    Taps taps(uint32_t pixel, bool linear, uint32_t size) const {
-        const double position = centre + pixel * step - (linear ? 0.5 : 0);
+    Taps taps(uint32_t pixel, bool filters, uint32_t size) const {
+        const double position = centre + pixel * step - (filters ? 0.5 : 0);
         const double whole = std::floor(position);
         const auto clampToEdge = [&](double place) {
             return static_cast<uint32_t>(std::clamp(place, 0.0, size - 1.0));
         };
-        return {{clampToEdge(whole), clampToEdge(whole + 1)}, static_cast<float>(position - whole)};
+        return {{clampToEdge(whole - 1), clampToEdge(whole), clampToEdge(whole + 1), clampToEdge(whole + 2)},
+                static_cast<float>(position - whole)};
+    }
+
+    /// The first source texel that any filter may read, and their count.
+    std::pair<uint32_t, uint32_t> reach(uint32_t size) const {
+        const double end = centre + (count - 1.0) * step;
+        const auto low = static_cast<uint32_t>(std::clamp(std::min(centre, end) - 3, 0.0, size - 1.0));
+        return {low, static_cast<uint32_t>(std::clamp(std::max(centre, end) + 3, 0.0, size - 1.0)) + 1 - low};
     }
 };
 
@@ -209,30 +247,38 @@ void blitSurface(ThreadPool& pool, const Surface& from, const Surface& to, const
     const Axis& y = axes[1];
     const Axis& z = axes[2];
     const Format& source = formats::describe(from.format);
-    const bool linear =
-        requested == VK_FILTER_LINEAR && !source.isInteger() && !(x.isAligned() && y.isAligned() && z.isAligned());
-    const uint32_t taps = !linear ? 1 : z.isAligned() ? 4 : 8;
+    const bool filters =
+        requested != VK_FILTER_NEAREST && !source.isInteger() && !(x.isAligned() && y.isAligned() && z.isAligned());
+    const bool cubic = filters && requested == VK_FILTER_CUBIC_EXT && z.isAligned();
+    const uint32_t taps = cubic ? cubicTaps : !filters ? 1 : z.isAligned() ? 4 : 8;
     // With a step of exactly 2 no coordinate is rounded; below 1.9 a rounded one has a column to spare.
-    const bool isClose = std::abs(x.step) == 2 || std::abs(x.step) < 1.9;
+    const bool isClose = cubic ? std::abs(x.step) < 1.75 : std::abs(x.step) == 2 || std::abs(x.step) < 1.9;
     const Filter filter = {source, formats::describe(to.format), taps,
                            isClose && std::has_single_bit(source.blockBytes)};
     const execution::SharedProgram program =
         transferProgram({TransferKind::Blit, from.format, to.format, taps, filter.windowed}, [&] { emitBlit(filter); });
 
     forEachBand(pool, to.layers, to.height, pixelCost * to.width, [&](uint32_t layer, uint32_t first, uint32_t count) {
-        const Axis::Taps slices = z.taps(layer, linear, from.layers);
+        const Axis::Taps slices = z.taps(layer, filters, from.layers);
+        const auto [left, columns] = x.reach(from.width);
+        std::array<RowStage, 4> read;
+        RowStage written;
         for (uint32_t row = first; row < first + count; ++row) {
-            const Axis::Taps rows = y.taps(row, linear, from.height);
+            const Axis::Taps rows = y.taps(row, filters, from.height);
             Arguments arguments = {{},
-                                   to.row(row, layer),
+                                   nullptr,
                                    {rows.weight, slices.weight},
-                                   static_cast<float>(x.centre - (linear ? 0.5 : 0)),
+                                   static_cast<float>(x.centre - (filters ? 0.5 : 0)),
                                    static_cast<float>(x.step),
                                    from.width,
                                    to.width};
-            for (uint32_t index = 0; index < 4; ++index)
-                arguments.rows[index] = from.row(rows.places[index % 2], slices.places[index / 2]);
-            program->run(&arguments);
+            for (uint32_t index = 0; index < std::clamp(taps / 2, 1U, 4U); ++index)
+                arguments.rows[index] = read[index].read(from, rows.places[cubic ? index : 1 + index % 2],
+                                                         slices.places[cubic ? 1 : 1 + index / 2], left, columns);
+            written.write(to, row, layer, [&](std::byte* destination) {
+                arguments.destination = destination;
+                program->run(&arguments);
+            });
         }
     });
 }

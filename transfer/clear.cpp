@@ -2,6 +2,7 @@
 #include <cstring>
 
 #include "base/cpu.hpp"
+#include "transfer/any_surface.hpp"
 #include "transfer/programs.hpp"
 #include "transfer/region.hpp"
 #include "transfer/surface_ops.hpp"
@@ -76,11 +77,7 @@ void clearImage(ThreadPool& pool, const formats::Image& image, const VkClearValu
         const Clear clear(formats::aspectFormat(format, aspect), value);
         forEachLevel(image, range, [&](uint32_t level, LayerRange layers) {
             const formats::Surface whole = image.surface(aspect, level);
-            const formats::Surface part = subsurface(whole, {{}, {whole.width, whole.height}}, layers);
-            forEachBand(pool, part.layers, part.height, uint64_t{part.rowPitch} * part.samples,
-                        [&](uint32_t layer, uint32_t first, uint32_t count) {
-                            clear.run(part, layer, {{0, static_cast<int32_t>(first)}, {part.width, count}});
-                        });
+            clearSurface(pool, subsurface(whole, {{}, {whole.width, whole.height}}, layers), clear);
         });
     });
 }

@@ -4,6 +4,8 @@
 
 #include "base/log.hpp"
 #include "formats/compressed/decode.hpp"
+#include "formats/sparse/decoded_block.hpp"
+#include "transfer/any_surface.hpp"
 #include "transfer/region.hpp"
 #include "transfer/surface_ops.hpp"
 #include "transfer/transfer.hpp"
@@ -20,10 +22,13 @@ constexpr uint64_t pieceBytes = 64 * 1024;
 /// Decoding a texel takes about as long as copying this many bytes.
 constexpr uint64_t decodeCost = 32;
 
-void forEachPiece(ThreadPool& pool, uint64_t size, FunctionRef<void(uint64_t offset, uint64_t bytes)> body) {
+void forEachPiece(ThreadPool& pool, const std::byte* destination, uint64_t size,
+                  FunctionRef<void(uint64_t offset, uint64_t bytes)> body) {
     const auto pieces = static_cast<uint32_t>((size + pieceBytes - 1) / pieceBytes);
     forEachBand(pool, 1, pieces, pieceBytes, [&](uint32_t, uint32_t first, uint32_t count) {
-        body(first * pieceBytes, std::min(count * pieceBytes, size - first * pieceBytes));
+        const uint64_t start = first * pieceBytes;
+        forEachResidentPart(destination + start, std::min(count * pieceBytes, size - start),
+                            [&](uint64_t offset, uint64_t bytes) { body(start + offset, bytes); });
     });
 }
 
@@ -49,11 +54,34 @@ Rows<Byte> memoryRows(Byte* data, MemoryLayout layout, VkFormat format, VkExtent
     return {data, rowPitch, rowPitch * blocks.height};
 }
 
+bool isSparse(const Surface& surface) {
+    return surface.isSparse();
+}
+
+template <class Byte>
+bool isSparse(const Rows<Byte>& /*rows*/) {
+    return false;
+}
+
+Surface oneRow(const Surface& surface, uint32_t y, uint32_t layer, const Surface& shape) {
+    return formats::crop(surface, {0, y, layer}, {shape.width, 1, 1});
+}
+
+template <class Byte>
+Surface oneRow(const Rows<Byte>& rows, uint32_t y, uint32_t layer, const Surface& shape) {
+    return {const_cast<std::byte*>(rows.row(y, layer, 0)), shape.format, shape.width, 1, 1, shape.samples};
+}
+
 template <class Destination, class Source>
 void copyRows(ThreadPool& pool, const Destination& destination, const Source& source, const Surface& shape) {
     const uint64_t rowBytes = uint64_t{shape.width} * formats::describe(shape.format).blockBytes;
     forEachBand(pool, shape.layers, shape.height, rowBytes * shape.samples,
                 [&](uint32_t layer, uint32_t first, uint32_t count) {
+                    if (isSparse(destination) || isSparse(source)) {
+                        for (uint32_t y = first; y < first + count; ++y)
+                            formats::copyTexels(oneRow(destination, y, layer, shape), oneRow(source, y, layer, shape));
+                        return;
+                    }
                     for (uint32_t sample = 0; sample < shape.samples; ++sample)
                         for (uint32_t y = first; y < first + count; ++y)
                             std::memmove(destination.row(y, layer, sample), source.row(y, layer, sample), rowBytes);
@@ -78,7 +106,21 @@ struct Blocks {
     }
 };
 
+void updateDecodedBlocks(ThreadPool& pool, const Surface& blocks) {
+    const formats::Format& format = formats::describe(blocks.format);
+    forEachBand(pool, blocks.layers, blocks.height, decodeCost * blocks.width * format.blockWidth * format.blockHeight,
+                [&](uint32_t layer, uint32_t first, uint32_t count) {
+                    const Surface band = formats::crop(blocks, {0, first, layer}, {blocks.width, count, 1});
+                    formats::forEachPiece(band, [](const Surface& piece, formats::Place) {
+                        if (piece.data)
+                            formats::DecodedBlock::decodeAgain(piece);
+                    });
+                });
+}
+
 void updateDecodedCopies(ThreadPool& pool, const Blocks& written) {
+    if (written.surface.isSparse() && !written.image.decodedViews().empty())
+        return updateDecodedBlocks(pool, written.surface);
     for (const VkFormat view : written.image.decodedViews()) {
         const formats::Format& format = formats::describe(view);
         const Surface decoded = written.image.decodedSurface(written.level, written.layers.first, view);
@@ -100,12 +142,12 @@ VkImageAspectFlagBits onlyAspect(const ImageRegion& region) {
 } // namespace
 
 void copyBytes(ThreadPool& pool, std::byte* destination, const std::byte* source, uint64_t size) {
-    forEachPiece(pool, size,
+    forEachPiece(pool, destination, size,
                  [&](uint64_t offset, uint64_t bytes) { std::memmove(destination + offset, source + offset, bytes); });
 }
 
 void fillWords(ThreadPool& pool, std::byte* destination, uint32_t word, uint64_t size) {
-    forEachPiece(pool, size / sizeof word * sizeof word, [&](uint64_t offset, uint64_t bytes) {
+    forEachPiece(pool, destination, size / sizeof word * sizeof word, [&](uint64_t offset, uint64_t bytes) {
         repeatPattern({destination + offset, bytes}, std::as_bytes(std::span(&word, 1)));
     });
 }

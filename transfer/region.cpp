@@ -6,6 +6,7 @@
 #include "base/cpu.hpp"
 #include "base/log.hpp"
 #include "base/summary.hpp"
+#include "formats/sparse/pieces.hpp"
 
 namespace extrema::transfer {
 namespace {
@@ -62,12 +63,9 @@ formats::Surface subsurface(const formats::Surface& surface, const VkRect2D& blo
         !fits(blocks.offset.y, blocks.extent.height, whole.height) || !fits(layers.first, layers.count, surface.layers))
         throw Error(formatText("a transfer's region leaves its %ux%ux%u %s image", surface.width, surface.height,
                                surface.layers, format.name));
-    formats::Surface part = surface;
-    part.data = surface.row(blocks.offset.y, layers.first) + size_t{format.blockBytes} * blocks.offset.x;
-    part.width = blocks.extent.width;
-    part.height = blocks.extent.height;
-    part.layers = layers.count;
-    return part;
+    return formats::crop(surface,
+                         {static_cast<uint32_t>(blocks.offset.x), static_cast<uint32_t>(blocks.offset.y), layers.first},
+                         {blocks.extent.width, blocks.extent.height, layers.count});
 }
 
 void forEachBand(ThreadPool& pool, uint32_t layers, uint32_t rows, uint64_t rowCost,

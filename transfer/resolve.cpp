@@ -2,6 +2,7 @@
 #include <vector>
 
 #include "base/log.hpp"
+#include "transfer/any_surface.hpp"
 #include "transfer/programs.hpp"
 #include "transfer/region.hpp"
 #include "transfer/surface_ops.hpp"
@@ -150,11 +151,7 @@ void resolveImage(ThreadPool& pool, const formats::Image& source, const formats:
                                       {{region.dstOffset.x, region.dstOffset.y}, extent}, {firstLayer, layers.count});
         if (!formats::areSizeCompatible(from.format, to.format))
             throw Error("a resolve needs the same format in both images");
-        const Resolve resolve(from.format, from.samples, mode, modes.inLinearLight);
-        forEachBand(pool, from.layers, from.height, uint64_t{from.width} * from.samples * 8,
-                    [&](uint32_t layer, uint32_t first, uint32_t count) {
-                        resolve.run(from, to, layer, {{0, static_cast<int32_t>(first)}, {from.width, count}});
-                    });
+        resolveSurface(pool, from, to, Resolve(from.format, from.samples, mode, modes.inLinearLight));
     };
     forEachAspect(region.srcSubresource.aspectMask, region.dstSubresource.aspectMask, resolveAspect);
 }
