@@ -3,15 +3,19 @@
 #include <optional>
 
 #include "base/os/file.hpp"
-#include "formats/image.hpp"
+#include "formats/sparse/block_map.hpp"
 #include "icd/core/chain.hpp"
 #include "icd/instance/capabilities.hpp"
+#include "icd/resource/image.hpp"
 
 namespace extrema::icd {
 namespace {
 
 constexpr VkFormatFeatureFlags2 attachment =
     VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BIT | VK_FORMAT_FEATURE_2_DEPTH_STENCIL_ATTACHMENT_BIT;
+
+constexpr VkImageCreateFlags sparseFlags =
+    VK_IMAGE_CREATE_SPARSE_BINDING_BIT | VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT | VK_IMAGE_CREATE_SPARSE_ALIASED_BIT;
 
 VkFormatFeatureFlags2 tilingFeatures(VkFormat format, VkImageTiling tiling) {
     const formats::Features features = device::description().formats.of(format);
@@ -60,10 +64,28 @@ bool supportsUsage(VkFormatFeatureFlags2 features, VkImageUsageFlags usage) {
 }
 
 bool supportsFlags(VkImageCreateFlags flags, const formats::Format& format, VkFormatFeatureFlags2 features) {
-    constexpr VkImageCreateFlags lacking = VK_IMAGE_CREATE_SPARSE_BINDING_BIT | VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT |
-                                           VK_IMAGE_CREATE_SPARSE_ALIASED_BIT | VK_IMAGE_CREATE_PROTECTED_BIT;
+    const VkPhysicalDeviceFeatures& offered = device::description().features.core;
+    const VkImageCreateFlags lacking = VK_IMAGE_CREATE_PROTECTED_BIT | (offered.sparseBinding ? 0 : sparseFlags) |
+                                       (offered.sparseResidencyAliased ? 0 : VK_IMAGE_CREATE_SPARSE_ALIASED_BIT);
     const bool disjoint = format.isMultiPlanar() && (flags & VK_IMAGE_CREATE_DISJOINT_BIT);
-    return !(flags & lacking) && (!disjoint || (features & VK_FORMAT_FEATURE_2_DISJOINT_BIT));
+    // A sparse bind cannot name the plane that its offset is in.
+    return !(flags & lacking) &&
+           (!disjoint || ((features & VK_FORMAT_FEATURE_2_DISJOINT_BIT) && !(flags & sparseFlags)));
+}
+
+/// The sample counts with which such an image can be partially resident.
+VkSampleCountFlags residentSampleCounts(const VkPhysicalDeviceImageFormatInfo2& info, const formats::Format& format) {
+    const VkPhysicalDeviceFeatures& offered = device::description().features.core;
+    if (info.tiling != VK_IMAGE_TILING_OPTIMAL || !formats::suitsSparseBlocks(format))
+        return 0;
+    if (info.type == VK_IMAGE_TYPE_3D)
+        return offered.sparseResidencyImage3D;
+    if (info.type != VK_IMAGE_TYPE_2D || !offered.sparseResidencyImage2D)
+        return 0;
+    return VK_SAMPLE_COUNT_1_BIT | offered.sparseResidency2Samples * VK_SAMPLE_COUNT_2_BIT |
+           offered.sparseResidency4Samples * VK_SAMPLE_COUNT_4_BIT |
+           offered.sparseResidency8Samples * VK_SAMPLE_COUNT_8_BIT |
+           offered.sparseResidency16Samples * VK_SAMPLE_COUNT_16_BIT;
 }
 
 std::optional<VkImageFormatProperties> imageLimits(const VkPhysicalDeviceImageFormatInfo2& info) {
@@ -72,7 +94,8 @@ std::optional<VkImageFormatProperties> imageLimits(const VkPhysicalDeviceImageFo
     if (!features || !supportsFlags(info.flags, *format, features))
         return {};
     const auto* stencil = findInChain<VkImageStencilUsageCreateInfo>(info.pNext);
-    if (!supportsUsage(viewFeatures(info, *format), info.usage | (stencil ? stencil->stencilUsage : 0)))
+    const VkImageUsageFlags usage = info.usage | (stencil ? stencil->stencilUsage : 0);
+    if (!supportsUsage(viewFeatures(info, *format), usage))
         return {};
     if (format->isYcbcr && info.type != VK_IMAGE_TYPE_2D)
         return {};
@@ -93,14 +116,30 @@ std::optional<VkImageFormatProperties> imageLimits(const VkPhysicalDeviceImageFo
     if (info.type == VK_IMAGE_TYPE_2D && info.tiling == VK_IMAGE_TILING_OPTIMAL && !isCube && (features & attachment))
         limits.sampleCounts =
             format->isColor() ? device.framebufferColorSampleCounts : device.framebufferDepthSampleCounts;
-    return limits;
+    if (info.flags & VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT)
+        limits.sampleCounts &= residentSampleCounts(info, *format);
+    if (!needsRows(info.flags, usage))
+        limits.maxResourceSize = formats::maxSparseImageBytes;
+    return limits.sampleCounts != 0 ? std::optional(limits) : std::nullopt;
 }
 
-VkExternalMemoryProperties externalMemory(VkExternalMemoryHandleTypeFlagBits type) {
+std::vector<VkSparseImageFormatProperties> sparseProperties(const VkPhysicalDeviceSparseImageFormatInfo2& info) {
+    const auto limits =
+        imageLimits({.format = info.format,
+                     .type = info.type,
+                     .tiling = info.tiling,
+                     .usage = info.usage,
+                     .flags = VK_IMAGE_CREATE_SPARSE_BINDING_BIT | VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT});
+    if (!limits || !(limits->sampleCounts & info.samples))
+        return {};
+    return formats::sparseProperties(formats::describe(info.format), info.type, info.samples);
+}
+
+VkExternalMemoryProperties externalMemory(VkExternalMemoryHandleTypeFlagBits type, bool isSparse) {
     const auto types = static_cast<VkExternalMemoryHandleTypeFlags>(type);
     if (type == VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT && os::hasSharedMemory)
         return {VK_EXTERNAL_MEMORY_FEATURE_IMPORTABLE_BIT | VK_EXTERNAL_MEMORY_FEATURE_EXPORTABLE_BIT, types, types};
-    if (type == VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_ALLOCATION_BIT_EXT)
+    if (type == VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_ALLOCATION_BIT_EXT && !isSparse)
         return {VK_EXTERNAL_MEMORY_FEATURE_IMPORTABLE_BIT, 0, types};
     return {0, 0, types};
 }
@@ -131,7 +170,7 @@ VkResult vkGetPhysicalDeviceImageFormatProperties2(VkPhysicalDevice, const VkPhy
     std::optional<VkImageFormatProperties> limits = imageLimits(*info);
     const auto* external = findInChain<VkPhysicalDeviceExternalImageFormatInfo>(info->pNext);
     if (external && external->handleType) {
-        const VkExternalMemoryProperties support = externalMemory(external->handleType);
+        const VkExternalMemoryProperties support = externalMemory(external->handleType, info->flags & sparseFlags);
         if (!support.externalMemoryFeatures)
             limits.reset();
         if (auto* output = findOutput<VkExternalImageFormatProperties>(properties->pNext))
@@ -141,6 +180,13 @@ VkResult vkGetPhysicalDeviceImageFormatProperties2(VkPhysicalDevice, const VkPhy
         ycbcr->combinedImageSamplerDescriptorCount = 1;
     if (auto* hostCopy = findOutput<VkHostImageCopyDevicePerformanceQuery>(properties->pNext))
         hostCopy->optimalDeviceAccess = hostCopy->identicalMemoryLayout = VK_TRUE;
+    if (auto* cubic = findOutput<VkFilterCubicImageViewImageFormatPropertiesEXT>(properties->pNext)) {
+        // Views of every type have the filter.
+        const VkFormatFeatureFlags2 features = limits ? tilingFeatures(info->format, info->tiling) : 0;
+        cubic->filterCubic = (features & VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_CUBIC_BIT) != 0;
+        cubic->filterCubicMinmax =
+            cubic->filterCubic && (features & VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_MINMAX_BIT);
+    }
     properties->imageFormatProperties = limits.value_or(VkImageFormatProperties{});
     return limits ? VK_SUCCESS : VK_ERROR_FORMAT_NOT_SUPPORTED;
 }
@@ -155,18 +201,23 @@ VkResult vkGetPhysicalDeviceImageFormatProperties(VkPhysicalDevice, VkFormat for
 
 void vkGetPhysicalDeviceExternalBufferProperties(VkPhysicalDevice, const VkPhysicalDeviceExternalBufferInfo* info,
                                                  VkExternalBufferProperties* properties) {
-    properties->externalMemoryProperties = externalMemory(info->handleType);
+    properties->externalMemoryProperties =
+        externalMemory(info->handleType, info->flags & VK_BUFFER_CREATE_SPARSE_BINDING_BIT);
 }
 
-void vkGetPhysicalDeviceSparseImageFormatProperties(VkPhysicalDevice, VkFormat, VkImageType, VkSampleCountFlagBits,
-                                                    VkImageUsageFlags, VkImageTiling, uint32_t* count,
-                                                    VkSparseImageFormatProperties*) {
-    *count = 0;
+void vkGetPhysicalDeviceSparseImageFormatProperties(VkPhysicalDevice, VkFormat format, VkImageType type,
+                                                    VkSampleCountFlagBits samples, VkImageUsageFlags usage,
+                                                    VkImageTiling tiling, uint32_t* count,
+                                                    VkSparseImageFormatProperties* all) {
+    enumerate(sparseProperties({.format = format, .type = type, .samples = samples, .usage = usage, .tiling = tiling}),
+              count, all);
 }
 
-void vkGetPhysicalDeviceSparseImageFormatProperties2(VkPhysicalDevice, const VkPhysicalDeviceSparseImageFormatInfo2*,
-                                                     uint32_t* count, VkSparseImageFormatProperties2*) {
-    *count = 0;
+void vkGetPhysicalDeviceSparseImageFormatProperties2(VkPhysicalDevice,
+                                                     const VkPhysicalDeviceSparseImageFormatInfo2* info,
+                                                     uint32_t* count, VkSparseImageFormatProperties2* all) {
+    enumerate(sparseProperties(*info), count, all,
+              [](auto& target, const auto& properties) { target.properties = properties; });
 }
 
 } // namespace extrema::icd

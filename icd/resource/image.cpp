@@ -2,8 +2,10 @@
 
 #include "base/log.hpp"
 #include "device/limits.hpp"
+#include "formats/sparse/block_map.hpp"
 #include "icd/core/chain.hpp"
 #include "icd/resource/memory.hpp"
+#include "icd/resource/sparse_resource.hpp"
 
 namespace extrema::icd {
 namespace {
@@ -28,8 +30,30 @@ VkImageAspectFlags disjointPlane(const formats::Image& image, VkImageAspectFlags
     return disjoint && formats::describe(description.format).isMultiPlanar() ? aspect : 0;
 }
 
+bool isSparse(const formats::Image& image) {
+    return (image.description().flags & VK_IMAGE_CREATE_SPARSE_BINDING_BIT) != 0 || image.blockMap();
+}
+
+void describeImageRequirements(const formats::Image& image, VkImageAspectFlags aspect,
+                               VkMemoryRequirements2& requirements) {
+    const uint64_t size = image.blockMap() ? image.blockMap()->blockCount() * formats::sparseBlockBytes
+                                           : image.memorySize(disjointPlane(image, aspect));
+    describeRequirements(size, requirements, isSparse(image));
+}
+
+std::vector<VkSparseImageMemoryRequirements> sparseRequirements(const formats::Image& image) {
+    return image.blockMap() ? image.blockMap()->requirements() : std::vector<VkSparseImageMemoryRequirements>();
+}
+
+void describeSparseRequirements(const formats::Image& image, uint32_t* count, VkSparseImageMemoryRequirements2* all) {
+    enumerate(sparseRequirements(image), count, all,
+              [](auto& target, const auto& requirements) { target.memoryRequirements = requirements; });
+}
+
 void bindImage(const VkBindImageMemoryInfo& info) {
     Image& image = *from<Image>(info.image);
+    if (image.sparse)
+        throw Error("vkBindImageMemory: a sparse image is bound with vkQueueBindSparse");
     const auto* swapchain = static_cast<const VkBindImageMemorySwapchainInfoKHR*>(
         findStructure(info.pNext, VK_STRUCTURE_TYPE_BIND_IMAGE_MEMORY_SWAPCHAIN_INFO_KHR));
     if (swapchain && swapchain->swapchain) {
@@ -65,8 +89,26 @@ void describeSubresource(const formats::Image& image, const VkImageSubresource2&
 Image::Image(const VkImageCreateInfo& info) : storage(describeImage(info)), usage(info.usage) {
     if (const auto* stencil = findInChain<VkImageStencilUsageCreateInfo>(info.pNext))
         usage |= stencil->stencilUsage;
-    if (storage.memorySize() > formats::maxImageBytes)
+    const std::shared_ptr<formats::BlockMap>& blocks = storage.blockMap();
+    if (blocks && blocks->blockCount() > formats::maxSparseImageBytes / formats::sparseBlockBytes)
         throw Failure{VK_ERROR_OUT_OF_DEVICE_MEMORY};
+    if (needsRows(info.flags, usage) && storage.memorySize() > formats::maxImageBytes)
+        throw Failure{VK_ERROR_OUT_OF_DEVICE_MEMORY};
+    if (blocks) {
+        sparse = makeSparseTable(blocks);
+    } else if (isSparse(storage)) {
+        const auto range = std::make_shared<SparseRange>(storage.memorySize(), false);
+        storage.bind(range->data());
+        sparse = range;
+    }
+    isBound = sparse != nullptr;
+}
+
+bool needsRows(VkImageCreateFlags flags, VkImageUsageFlags usage) {
+    constexpr VkImageUsageFlags attachment = VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT |
+                                             VK_IMAGE_USAGE_DEPTH_STENCIL_ATTACHMENT_BIT |
+                                             VK_IMAGE_USAGE_FRAGMENT_SHADING_RATE_ATTACHMENT_BIT_KHR;
+    return !(flags & VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT) || (usage & attachment);
 }
 
 bool Image::needsDecodingAfter(VkImageLayout oldLayout) const {
@@ -95,33 +137,34 @@ void vkGetImageMemoryRequirements2(VkDevice, const VkImageMemoryRequirementsInfo
                                    VkMemoryRequirements2* requirements) {
     const formats::Image& image = from<Image>(info->image)->storage;
     const auto* plane = findInChain<VkImagePlaneMemoryRequirementsInfo>(info->pNext);
-    describeRequirements(image.memorySize(plane ? disjointPlane(image, plane->planeAspect) : 0), *requirements);
+    describeImageRequirements(image, plane ? plane->planeAspect : 0, *requirements);
 }
 
 void vkGetImageMemoryRequirements(VkDevice, VkImage image, VkMemoryRequirements* requirements) {
     VkMemoryRequirements2 extended{};
-    describeRequirements(from<Image>(image)->storage.memorySize(), extended);
+    describeImageRequirements(from<Image>(image)->storage, 0, extended);
     *requirements = extended.memoryRequirements;
 }
 
 void vkGetDeviceImageMemoryRequirements(VkDevice, const VkDeviceImageMemoryRequirements* info,
                                         VkMemoryRequirements2* requirements) {
     const formats::Image image(describeImage(*info->pCreateInfo));
-    describeRequirements(image.memorySize(disjointPlane(image, info->planeAspect)), *requirements);
+    describeImageRequirements(image, info->planeAspect, *requirements);
 }
 
-void vkGetImageSparseMemoryRequirements(VkDevice, VkImage, uint32_t* count, VkSparseImageMemoryRequirements*) {
-    *count = 0;
+void vkGetImageSparseMemoryRequirements(VkDevice, VkImage image, uint32_t* count,
+                                        VkSparseImageMemoryRequirements* all) {
+    enumerate(sparseRequirements(from<Image>(image)->storage), count, all);
 }
 
-void vkGetImageSparseMemoryRequirements2(VkDevice, const VkImageSparseMemoryRequirementsInfo2*, uint32_t* count,
-                                         VkSparseImageMemoryRequirements2*) {
-    *count = 0;
+void vkGetImageSparseMemoryRequirements2(VkDevice, const VkImageSparseMemoryRequirementsInfo2* info, uint32_t* count,
+                                         VkSparseImageMemoryRequirements2* all) {
+    describeSparseRequirements(from<Image>(info->image)->storage, count, all);
 }
 
-void vkGetDeviceImageSparseMemoryRequirements(VkDevice, const VkDeviceImageMemoryRequirements*, uint32_t* count,
-                                              VkSparseImageMemoryRequirements2*) {
-    *count = 0;
+void vkGetDeviceImageSparseMemoryRequirements(VkDevice, const VkDeviceImageMemoryRequirements* info, uint32_t* count,
+                                              VkSparseImageMemoryRequirements2* all) {
+    describeSparseRequirements(formats::Image(describeImage(*info->pCreateInfo)), count, all);
 }
 
 VkResult vkBindImageMemory2(VkDevice, uint32_t count, const VkBindImageMemoryInfo* infos) {

@@ -6,6 +6,8 @@
 
 namespace extrema::icd {
 
+class SparseResource;
+
 struct Image : ObjectOf<VkImage> {
     explicit Image(const VkImageCreateInfo& info);
 
@@ -17,9 +19,14 @@ struct Image : ObjectOf<VkImage> {
 
     formats::Image storage;
     VkImageUsageFlags usage; ///< Of all aspects.
-    bool isBound = false;
+    bool isBound = false;    ///< A sparse image is from the start.
+    std::shared_ptr<SparseResource> sparse;
     HeapViews heapViews;
 };
+
+/// Whether the texels are ever stored row by row, which formats::maxImageBytes limits. A partially resident image
+/// needs that only to be rendered to.
+bool needsRows(VkImageCreateFlags flags, VkImageUsageFlags usage);
 
 /// What vkBindImageMemory2 needs of a swapchain.
 struct SwapchainBase : ObjectOf<VkSwapchainKHR> {

@@ -25,6 +25,14 @@ VkImageSubresourceRange viewRange(const Image& image, const VkImageViewCreateInf
     return range;
 }
 
+void sliceView(sampler::ViewDescription& view, const VkImageViewSlicedCreateInfoEXT& slices) {
+    const uint32_t depth = std::max(view.image->description().extent.depth >> view.range.baseMipLevel, 1U);
+    if (view.type != VK_IMAGE_VIEW_TYPE_3D || slices.sliceOffset >= depth || slices.sliceCount == 0)
+        throw Error("vkCreateImageView: the slices are not within a 3D view");
+    view.firstSlice = slices.sliceOffset;
+    view.sliceCount = std::min(slices.sliceCount, depth - slices.sliceOffset);
+}
+
 } // namespace
 
 ImageView::ImageView(BlockViews& blockViews, const VkImageViewCreateInfo& info)
@@ -40,6 +48,8 @@ ImageView::ImageView(BlockViews& blockViews, const VkImageViewCreateInfo& info)
         description.range.aspectMask = VK_IMAGE_ASPECT_DEPTH_BIT;
     if (const auto* minLod = findInChain<VkImageViewMinLodCreateInfoEXT>(info.pNext))
         description.minLod = minLod->minLod;
+    if (const auto* slices = findInChain<VkImageViewSlicedCreateInfoEXT>(info.pNext))
+        sliceView(description, *slices);
     if (const auto* ycbcr = findInChain<VkSamplerYcbcrConversionInfo>(info.pNext); ycbcr && ycbcr->conversion)
         description.conversion = from<YcbcrConversion>(ycbcr->conversion)->description;
     description.marksWrites = showsBlocks() && (image.usage & VK_IMAGE_USAGE_STORAGE_BIT);

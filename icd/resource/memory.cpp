@@ -7,10 +7,12 @@
 #include "base/os/file.hpp"
 #include "device/description.hpp"
 #include "device/limits.hpp"
+#include "formats/sparse/block_map.hpp"
 #include "icd/core/chain.hpp"
 #include "icd/core/guard.hpp"
 #include "icd/device/device.hpp"
 #include "icd/instance/physical_device.hpp"
+#include "icd/resource/sparse_memory.hpp"
 
 namespace extrema::icd {
 namespace {
@@ -32,6 +34,10 @@ os::Pages required(os::Pages pages) {
 
 } // namespace
 
+uint32_t memoryTypeCount() {
+    return device::description().features.core.sparseBinding ? sparseMemoryType + 1 : 1;
+}
+
 Memory::Memory(PhysicalDevice& physicalDevice, const VkMemoryAllocateInfo& info)
     : physicalDevice_(physicalDevice), size_(info.allocationSize) {
     if (size_ > device::maxBufferBytes)
@@ -51,6 +57,7 @@ Memory::~Memory() {
 }
 
 void Memory::obtain(const VkMemoryAllocateInfo& info) {
+    const bool isSparse = info.memoryTypeIndex == sparseMemoryType;
     if (const auto* host = findInChain<VkImportMemoryHostPointerInfoEXT>(info.pNext); host && host->handleType) {
         data_ = static_cast<std::byte*>(host->pHostPointer);
         return;
@@ -58,7 +65,7 @@ void Memory::obtain(const VkMemoryAllocateInfo& info) {
     if (const auto* import = findInChain<VkImportMemoryFdInfoKHR>(info.pNext); import && import->handleType) {
         if (os::sizeOfFile(import->fd) < size_ + slack)
             throw Failure{VK_ERROR_INVALID_EXTERNAL_HANDLE};
-        mapFile(import->fd);
+        mapFile(import->fd, isSparse);
         // Only a successful import takes the descriptor over.
         file_ = import->fd;
         return;
@@ -67,7 +74,10 @@ void Memory::obtain(const VkMemoryAllocateInfo& info) {
         file_ = os::createSharedMemory("extrema-memory", size_ + slack);
         if (file_ < 0)
             throw Failure{VK_ERROR_OUT_OF_DEVICE_MEMORY};
-        mapFile(file_);
+        mapFile(file_, isSparse);
+    } else if (isSparse) {
+        sparse_ = std::make_shared<SparseMemory>(size_ + slack);
+        data_ = sparse_->data();
     } else {
         allocatePrivate();
     }
@@ -93,9 +103,12 @@ void Memory::allocatePrivate() {
         os::preferHugePages(data_, size_);
 }
 
-void Memory::mapFile(int file) {
-    mapping_ = required(os::Pages::share(file, size_ + slack));
-    data_ = mapping_.data();
+void Memory::mapFile(int file, bool isSparse) {
+    if (isSparse)
+        sparse_ = std::make_shared<SparseMemory>(size_ + slack, file);
+    else
+        mapping_ = required(os::Pages::share(file, size_ + slack));
+    data_ = isSparse ? sparse_->data() : mapping_.data();
 }
 
 void Memory::release() {
@@ -121,8 +134,10 @@ int Memory::exportFile() const {
     return file;
 }
 
-void describeRequirements(uint64_t size, VkMemoryRequirements2& requirements) {
-    requirements.memoryRequirements = {alignUp(size, Memory::alignment), Memory::alignment, memoryTypeBits};
+void describeRequirements(uint64_t size, VkMemoryRequirements2& requirements, bool isSparse) {
+    const uint64_t alignment = isSparse ? formats::sparseBlockBytes : Memory::alignment;
+    requirements.memoryRequirements = {alignUp(size, alignment), alignment,
+                                       isSparse ? 1U << sparseMemoryType : (1U << memoryTypeCount()) - 1};
     if (auto* dedicated = findOutput<VkMemoryDedicatedRequirements>(requirements.pNext))
         dedicated->prefersDedicatedAllocation = dedicated->requiresDedicatedAllocation = VK_FALSE;
 }

@@ -9,6 +9,10 @@
 namespace extrema::icd {
 
 struct PhysicalDevice;
+class SparseMemory;
+
+/// The types have the same properties and the same heap. The second, if there is one, also suits sparse resources.
+uint32_t memoryTypeCount();
 
 class Memory : public ObjectOf<VkDeviceMemory> {
 public:
@@ -22,13 +26,16 @@ public:
     /// Where a resource of `size` bytes is bound. Throws if it does not fit.
     std::byte* place(uint64_t offset, uint64_t size) const;
 
+    /// Null unless sparse resources can be bound to the memory.
+    const std::shared_ptr<SparseMemory>& sparse() const { return sparse_; }
+
     /// A new descriptor for the file behind exportable memory.
     int exportFile() const;
 
 private:
     void obtain(const VkMemoryAllocateInfo& info);
     void allocatePrivate();
-    void mapFile(int file);
+    void mapFile(int file, bool isSparse);
     void release();
 
     PhysicalDevice& physicalDevice_;
@@ -36,10 +43,11 @@ private:
     std::byte* data_ = nullptr;
     AlignedBytes heapBlock_;
     os::Pages mapping_;
+    std::shared_ptr<SparseMemory> sparse_;
     int file_ = -1;
 };
 
-void describeRequirements(uint64_t size, VkMemoryRequirements2& requirements);
+void describeRequirements(uint64_t size, VkMemoryRequirements2& requirements, bool isSparse = false);
 
 /// Calls `bind` for each of the infos, and reports each result where the application asks for it.
 template <class Info>
