@@ -1,6 +1,7 @@
 #include "icd/device/device.hpp"
 
 #include "base/tally.hpp"
+#include "formats/sparse/address_residency.hpp"
 #include "icd/core/chain.hpp"
 #include "icd/device/queue.hpp"
 #include "icd/instance/capabilities.hpp"
@@ -16,6 +17,9 @@ Device::Device(PhysicalDevice& physicalDevice, const VkDeviceCreateInfo& info, c
           enableExtensions(physicalDevice.extensions(), {info.ppEnabledExtensionNames, info.enabledExtensionCount})),
       pool(ThreadPool::acquire()), liveShaders(std::make_unique<LiveShaders>()) {
     checkFeatures(info);
+    const auto* chained = findInChain<VkPhysicalDeviceFeatures2>(info.pNext);
+    if (const auto* core = chained ? &chained->features : info.pEnabledFeatures; core && core->sparseResidencyBuffer)
+        formats::expectUnboundAddresses();
     for (const VkDeviceQueueCreateInfo& family : std::span(info.pQueueCreateInfos, info.queueCreateInfoCount)) {
         const auto* priority = findInChain<VkDeviceQueueGlobalPriorityCreateInfo>(family.pNext);
         if (priority && priority->globalPriority > VK_QUEUE_GLOBAL_PRIORITY_MEDIUM)

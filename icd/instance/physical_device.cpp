@@ -7,6 +7,7 @@
 #include "icd/core/chain.hpp"
 #include "icd/instance/capabilities.hpp"
 #include "icd/instance/instance.hpp"
+#include "icd/resource/memory.hpp"
 
 namespace extrema::icd {
 namespace {
@@ -33,6 +34,7 @@ void listHostCopyLayouts(void* chain) {
         VK_IMAGE_LAYOUT_ATTACHMENT_OPTIMAL,
         VK_IMAGE_LAYOUT_RENDERING_LOCAL_READ,
         VK_IMAGE_LAYOUT_ATTACHMENT_FEEDBACK_LOOP_OPTIMAL_EXT,
+        VK_IMAGE_LAYOUT_PRESENT_SRC_KHR,
     };
     if (auto* properties = findOutput<Struct>(chain)) {
         enumerate(layouts, &properties->copySrcLayoutCount, properties->pCopySrcLayouts);
@@ -130,10 +132,10 @@ void vkGetPhysicalDeviceQueueFamilyProperties2(VkPhysicalDevice, uint32_t* count
 }
 
 void vkGetPhysicalDeviceMemoryProperties(VkPhysicalDevice device, VkPhysicalDeviceMemoryProperties* properties) {
-    *properties = {.memoryTypeCount = 1, .memoryHeapCount = 1};
-    properties->memoryTypes[0].propertyFlags =
-        VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT | VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT |
-        VK_MEMORY_PROPERTY_HOST_COHERENT_BIT | VK_MEMORY_PROPERTY_HOST_CACHED_BIT;
+    *properties = {.memoryTypeCount = memoryTypeCount(), .memoryHeapCount = 1};
+    for (VkMemoryType& type : std::span(properties->memoryTypes, properties->memoryTypeCount))
+        type.propertyFlags = VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT | VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT |
+                             VK_MEMORY_PROPERTY_HOST_COHERENT_BIT | VK_MEMORY_PROPERTY_HOST_CACHED_BIT;
     properties->memoryHeaps[0] = {from<PhysicalDevice>(device)->heapSize, VK_MEMORY_HEAP_DEVICE_LOCAL_BIT};
 }
 

@@ -9,7 +9,7 @@ namespace extrema::icd {
 
 struct Instance;
 
-/// There is one memory type, in one heap.
+/// The memory type that suits everything but sparse resources: see icd/resource/memory.hpp.
 constexpr uint32_t memoryTypeBits = 1;
 
 struct PhysicalDevice : ObjectOf<VkPhysicalDevice> {

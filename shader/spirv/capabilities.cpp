@@ -29,6 +29,7 @@ bool isSupportedCapability(uint32_t capability) {
     case spv::CapabilitySampleRateShading:
     case spv::CapabilityInt8:
     case spv::CapabilityInputAttachment:
+    case spv::CapabilitySparseResidency:
     case spv::CapabilityMinLod:
     case spv::CapabilitySampled1D:
     case spv::CapabilityImage1D:
