@@ -1,5 +1,6 @@
 #include "device/description.hpp"
 
+#include <algorithm>
 #include <type_traits>
 
 #include "base/assert.hpp"
@@ -28,10 +29,12 @@ Description describe() {
         device.extensions[i] = knownExtensions()[i].isOffered && !knownExtensions()[i].isInstance;
     for (const formats::Format& format : formats::allFormats())
         device.formats[format] = formats::features(format.format);
-    device.queueFamily = {.queueFlags = VK_QUEUE_GRAPHICS_BIT | VK_QUEUE_COMPUTE_BIT | VK_QUEUE_TRANSFER_BIT,
-                          .queueCount = queueCount,
-                          .timestampValidBits = 64,
-                          .minImageTransferGranularity = {1, 1, 1}};
+    const VkQueueFlags sparse = device.features.core.sparseBinding ? VK_QUEUE_SPARSE_BINDING_BIT : 0;
+    device.queueFamilies.add(
+        {.queueFlags = VK_QUEUE_GRAPHICS_BIT | VK_QUEUE_COMPUTE_BIT | VK_QUEUE_TRANSFER_BIT | sparse,
+         .queueCount = queueCount,
+         .timestampValidBits = 64,
+         .minImageTransferGranularity = {1, 1, 1}});
 
     applyProfile(device, settings());
     applyOverrides(device.properties, readOverrideSetting(),
@@ -53,6 +56,11 @@ formats::Features& FormatFeatures::operator[](const formats::Format& format) {
 void FormatFeatures::remove(const formats::Format& format, VkFormatFeatureFlags2 features) {
     formats::Features& row = (*this)[format];
     row = {row.linearTiling & ~features, row.optimalTiling & ~features, row.buffer & ~features};
+}
+
+bool Description::offers(std::string_view extension) const {
+    const auto known = knownExtensions();
+    return extensions[std::ranges::find(known, extension, &ExtensionInfo::name) - known.begin()];
 }
 
 const Description& description() {

@@ -4,6 +4,7 @@
 
 #include <array>
 #include <span>
+#include <string_view>
 
 #include "device/extensions.hpp"
 #include "device/generated/capabilities.hpp"
@@ -33,14 +34,30 @@ private:
     std::array<formats::Features, 320> rows_;
 };
 
+template <class Item, size_t capacity>
+class ShortList {
+public:
+    std::span<const Item> all() const { return {items_.data(), size_}; }
+    std::span<Item> all() { return {items_.data(), size_}; }
+    bool isFull() const { return size_ == capacity; }
+    void add(const Item& item) { items_.at(size_++) = item; }
+
+private:
+    std::array<Item, capacity> items_{};
+    size_t size_ = 0;
+};
+
 /// It owns no memory, so that it outlives the host's static destructors.
 struct Description {
+    /// By name, since some extensions exist on one operating system only.
+    bool offers(std::string_view extension) const;
+
     Extensions extensions; ///< Of the device. Those of the instance do not vary.
     Features features;     ///< Each member of each chained structure once, under its name in the specification.
     Properties properties; ///< Likewise, but for the UUIDs, which icd/ derives from the build.
     FormatFeatures formats;
     std::span<const MatrixProduct> products = matrixProducts;
-    VkQueueFamilyProperties queueFamily;
+    ShortList<VkQueueFamilyProperties, 16> queueFamilies;
     Behavior behavior;
 };
 

@@ -150,6 +150,7 @@ void enableVulkan14(Features& f) {
     f.dynamicRenderingLocalRead = VK_TRUE;
     f.maintenance5 = VK_TRUE;
     f.maintenance6 = VK_TRUE;
+    f.pipelineProtectedAccess = VK_TRUE;
     f.pipelineRobustness = VK_TRUE;
     f.hostImageCopy = VK_TRUE;
     f.pushDescriptor = VK_TRUE;
@@ -179,10 +180,16 @@ void enableShaderExtensions(Features& f) {
     f.shaderImageFloat32AtomicMinMax = VK_TRUE;
     // VK_EXT_shader_image_atomic_int64
     f.shaderImageInt64Atomics = VK_TRUE;
+    // VK_KHR_compute_shader_derivatives
+    f.computeDerivativeGroupQuads = VK_TRUE;
+    f.computeDerivativeGroupLinear = VK_TRUE;
     // VK_KHR_cooperative_matrix
     f.cooperativeMatrix = VK_TRUE;
     // VK_EXT_shader_replicated_composites
     f.shaderReplicatedComposites = VK_TRUE;
+    // VK_KHR_shader_clock
+    f.shaderSubgroupClock = VK_TRUE;
+    f.shaderDeviceClock = VK_TRUE;
     // VK_KHR_shader_maximal_reconvergence
     f.shaderMaximalReconvergence = VK_TRUE;
     // VK_KHR_shader_quad_control
@@ -310,6 +317,8 @@ void enableGeneralExtensions(Features& f) {
     f.nestedCommandBufferSimultaneousUse = VK_TRUE;
     // VK_EXT_swapchain_maintenance1
     f.swapchainMaintenance1 = VK_TRUE;
+    // VK_KHR_internally_synchronized_queues
+    f.internallySynchronizedQueues = VK_TRUE;
     // VK_KHR_maintenance7
     f.maintenance7 = VK_TRUE;
     // VK_KHR_maintenance8
@@ -318,6 +327,8 @@ void enableGeneralExtensions(Features& f) {
     f.maintenance9 = VK_TRUE;
     // VK_KHR_maintenance10
     f.maintenance10 = VK_TRUE;
+    // VK_KHR_maintenance11
+    f.maintenance11 = VK_TRUE;
 }
 
 } // namespace

@@ -95,6 +95,7 @@ void Device::createDevice(const DeviceOptions& options) {
     const FeatureChain features(*this, options);
     const std::vector<float> priorities(options.queues, 1);
     const VkDeviceQueueCreateInfo queue{.sType = VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO,
+                                        .flags = options.queueFlags,
                                         .queueCount = options.queues,
                                         .pQueuePriorities = priorities.data()};
     const VkDeviceCreateInfo info{.sType = VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO,
@@ -104,7 +105,11 @@ void Device::createDevice(const DeviceOptions& options) {
                                   .enabledExtensionCount = static_cast<uint32_t>(enabled.size()),
                                   .ppEnabledExtensionNames = enabled.data()};
     check(vkCreateDevice(physical_, &info, nullptr, &device_));
-    vkGetDeviceQueue(device_, 0, 0, &queue_);
+    const VkDeviceQueueInfo2 first{VK_STRUCTURE_TYPE_DEVICE_QUEUE_INFO_2, nullptr, options.queueFlags, 0, 0};
+    if (options.queueFlags != 0)
+        vkGetDeviceQueue2(device_, &first, &queue_);
+    else
+        vkGetDeviceQueue(device_, 0, 0, &queue_);
 }
 
 bool Device::hasExtension(std::string_view name) const {

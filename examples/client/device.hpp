@@ -15,6 +15,7 @@ struct DeviceOptions {
     bool robustness = false;
     /// Device::queue is the first of them.
     uint32_t queues = 1;
+    VkDeviceQueueCreateFlags queueFlags = 0;
 };
 
 /// An instance, the first physical device that the loader offers, a device and its queue.

@@ -24,11 +24,16 @@ Device::Device(PhysicalDevice& physicalDevice, const VkDeviceCreateInfo& info, c
         const auto* priority = findInChain<VkDeviceQueueGlobalPriorityCreateInfo>(family.pNext);
         if (priority && priority->globalPriority > VK_QUEUE_GLOBAL_PRIORITY_MEDIUM)
             throw Failure{VK_ERROR_NOT_PERMITTED};
-        if (family.queueFamilyIndex != 0 || family.flags != 0 ||
-            family.queueCount > device::description().queueFamily.queueCount)
+        const auto families = device::description().queueFamilies.all();
+        // Every queue is internally synchronized, whether or not that is asked for.
+        if (family.queueFamilyIndex >= families.size() ||
+            (family.flags & ~VK_DEVICE_QUEUE_CREATE_INTERNALLY_SYNCHRONIZED_BIT_KHR) != 0 ||
+            family.queueCount > families[family.queueFamilyIndex].queueCount)
             throw Failure{VK_ERROR_INITIALIZATION_FAILED};
-        for (uint32_t i = 0; i < family.queueCount; i++)
+        for (uint32_t i = 0; i < family.queueCount; i++) {
             queues.push_back(std::make_unique<Queue>(*this));
+            queueNames.push_back({.flags = family.flags, .queueFamilyIndex = family.queueFamilyIndex, .queueIndex = i});
+        }
     }
 }
 
@@ -106,15 +111,19 @@ PFN_vkVoidFunction vkGetDeviceProcAddr(VkDevice handle, const char* name) {
     return entry->isEnabled(device.physicalDevice.instance.apiVersion, device.extensions) ? entry->function : nullptr;
 }
 
-void vkGetDeviceQueue(VkDevice device, uint32_t family, uint32_t index, VkQueue* queue) {
-    const auto& queues = from<Device>(device)->queues;
-    *queue = family == 0 && index < queues.size() ? queues[index]->handle() : VK_NULL_HANDLE;
+void vkGetDeviceQueue2(VkDevice handle, const VkDeviceQueueInfo2* info, VkQueue* queue) {
+    const Device& device = *from<Device>(handle);
+    const auto found = std::ranges::find_if(device.queueNames, [&](const VkDeviceQueueInfo2& name) {
+        return name.flags == info->flags && name.queueFamilyIndex == info->queueFamilyIndex &&
+               name.queueIndex == info->queueIndex;
+    });
+    *queue =
+        found != device.queueNames.end() ? device.queues[found - device.queueNames.begin()]->handle() : VK_NULL_HANDLE;
 }
 
-void vkGetDeviceQueue2(VkDevice device, const VkDeviceQueueInfo2* info, VkQueue* queue) {
-    *queue = VK_NULL_HANDLE;
-    if (info->flags == 0)
-        vkGetDeviceQueue(device, info->queueFamilyIndex, info->queueIndex, queue);
+void vkGetDeviceQueue(VkDevice device, uint32_t family, uint32_t index, VkQueue* queue) {
+    const VkDeviceQueueInfo2 info{.queueFamilyIndex = family, .queueIndex = index};
+    vkGetDeviceQueue2(device, &info, queue);
 }
 
 VkResult vkDeviceWaitIdle(VkDevice handle) {

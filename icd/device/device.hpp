@@ -48,7 +48,10 @@ public:
     BlockViews blockViews;
     std::mutex mutex;
     std::vector<std::unique_ptr<Queue>> queues;
-    std::set<uint32_t> borderColorIndices; ///< Those that are registered, under the mutex.
+    std::vector<VkDeviceQueueInfo2> queueNames; ///< What the application knows each of them by.
+    std::atomic<uint32_t> memoryObjects = 0;
+    std::atomic<uint32_t> samplerObjects = 0; ///< Counted only on a stand-in.
+    std::set<uint32_t> borderColorIndices;    ///< Those that are registered, under the mutex.
 
     /// The queues that are using the application's objects, under the mutex. A command that finds the device lost
     /// returns only when there are none, since the application may then destroy everything.

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "base/os/file.hpp"
 #include "base/os/memory.hpp"
 #include "icd/core/chain.hpp"
 #include "icd/instance/capabilities.hpp"
@@ -43,7 +42,7 @@ void listHostCopyLayouts(void* chain) {
 }
 
 std::span<const VkQueueFamilyProperties> queueFamilies() {
-    return {&device::description().queueFamily, 1};
+    return device::description().queueFamilies.all();
 }
 
 void describeQueueFamily(VkQueueFamilyProperties2& target, const VkQueueFamilyProperties& family) {
@@ -57,7 +56,9 @@ void describeQueueFamily(VkQueueFamilyProperties2& target, const VkQueueFamilyPr
         std::copy(std::begin(all), std::end(all), priorities->priorities);
     }
     if (auto* transfers = findOutput<VkQueueFamilyOwnershipTransferPropertiesKHR>(target.pNext))
-        transfers->optimalImageTransferToQueueFamilies = 1;
+        transfers->optimalImageTransferToQueueFamilies = (uint64_t{1} << queueFamilies().size()) - 1;
+    if (auto* optimal = findOutput<VkQueueFamilyOptimalImageTransferGranularityPropertiesKHR>(target.pNext))
+        optimal->optimalImageTransferGranularity = family.minImageTransferGranularity;
 }
 
 } // namespace
@@ -149,16 +150,23 @@ void vkGetPhysicalDeviceMemoryProperties2(VkPhysicalDevice handle, VkPhysicalDev
     }
 }
 
-void vkGetPhysicalDeviceExternalFenceProperties(VkPhysicalDevice, const VkPhysicalDeviceExternalFenceInfo*,
+void vkGetPhysicalDeviceExternalFenceProperties(VkPhysicalDevice, const VkPhysicalDeviceExternalFenceInfo* info,
                                                 VkExternalFenceProperties* properties) {
     *properties = {properties->sType, properties->pNext};
+    if (!device::description().offers("VK_KHR_external_fence_fd") ||
+        info->handleType != VK_EXTERNAL_FENCE_HANDLE_TYPE_OPAQUE_FD_BIT)
+        return;
+    properties->exportFromImportedHandleTypes = properties->compatibleHandleTypes = info->handleType;
+    properties->externalFenceFeatures =
+        VK_EXTERNAL_FENCE_FEATURE_EXPORTABLE_BIT | VK_EXTERNAL_FENCE_FEATURE_IMPORTABLE_BIT;
 }
 
 void vkGetPhysicalDeviceExternalSemaphoreProperties(VkPhysicalDevice, const VkPhysicalDeviceExternalSemaphoreInfo* info,
                                                     VkExternalSemaphoreProperties* properties) {
     *properties = {properties->sType, properties->pNext};
     const auto* type = findInChain<VkSemaphoreTypeCreateInfo>(info->pNext);
-    if (!os::hasSharedMemory || info->handleType != VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_OPAQUE_FD_BIT ||
+    if (!device::description().offers("VK_KHR_external_semaphore_fd") ||
+        info->handleType != VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_OPAQUE_FD_BIT ||
         (type && type->semaphoreType != VK_SEMAPHORE_TYPE_BINARY))
         return;
     properties->exportFromImportedHandleTypes = properties->compatibleHandleTypes = info->handleType;

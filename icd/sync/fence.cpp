@@ -2,13 +2,58 @@
 
 #include <algorithm>
 
+#include "base/os/clock.hpp"
+#include "icd/core/chain.hpp"
 #include "icd/device/device.hpp"
 
 namespace extrema::icd {
+namespace {
+
+/// A signal from another device does not wake this one's waiters, so they look again this often.
+constexpr uint64_t sharedFenceNanoseconds = 500'000;
+
+VkResult waitInSlices(Device& device, FunctionRef<bool()> done, uint64_t timeout) {
+    const uint64_t start = os::monotonicNanoseconds();
+    for (uint64_t spent = 0;; spent = os::monotonicNanoseconds() - start) {
+        const uint64_t left = timeout - std::min(spent, timeout);
+        const VkResult result = device.wait(done, std::min(left, sharedFenceNanoseconds));
+        if (result != VK_TIMEOUT || left == 0)
+            return result;
+    }
+}
+
+} // namespace
+
+Fence::Fence(const VkFenceCreateInfo& info) {
+    const auto* exported = findInChain<VkExportFenceCreateInfo>(info.pNext);
+    if (exported && (exported->handleTypes & VK_EXTERNAL_FENCE_HANDLE_TYPE_OPAQUE_FD_BIT))
+        permanent = std::make_shared<SharedPayload>(SharedPayload::Kind::Fence);
+    reset();
+    if (info.flags & VK_FENCE_CREATE_SIGNALED_BIT)
+        signal();
+}
+
+bool Fence::isSignaled() const {
+    return shared() ? shared()->isReached(shared()->lastPromised()) : signaled;
+}
+
+void Fence::signal() {
+    if (shared())
+        shared()->reach(shared()->lastPromised());
+    else
+        signaled = true;
+}
+
+void Fence::reset() {
+    temporary = nullptr;
+    signaled = false;
+    if (permanent)
+        permanent->promise();
+}
 
 VkResult vkCreateFence(VkDevice device, const VkFenceCreateInfo* info, const VkAllocationCallbacks* callbacks,
                        VkFence* fence) {
-    return create<Fence>(device, callbacks, fence, (info->flags & VK_FENCE_CREATE_SIGNALED_BIT) != 0);
+    return create<Fence>(device, callbacks, fence, *info);
 }
 
 void vkDestroyFence(VkDevice device, VkFence fence, const VkAllocationCallbacks* callbacks) {
@@ -18,21 +63,46 @@ void vkDestroyFence(VkDevice device, VkFence fence, const VkAllocationCallbacks*
 VkResult vkResetFences(VkDevice device, uint32_t count, const VkFence* fences) {
     const std::lock_guard lock(from<Device>(device)->mutex);
     for (VkFence fence : std::span(fences, count))
-        from<Fence>(fence)->signaled = false;
+        from<Fence>(fence)->reset();
     return VK_SUCCESS;
 }
 
 VkResult vkGetFenceStatus(VkDevice device, VkFence fence) {
-    return from<Device>(device)->poll([&] { return from<Fence>(fence)->signaled; });
+    return from<Device>(device)->poll([&] { return from<Fence>(fence)->isSignaled(); });
 }
 
-VkResult vkWaitForFences(VkDevice device, uint32_t count, const VkFence* fences, VkBool32 waitAll, uint64_t timeout) {
-    const auto isSignaled = [](VkFence fence) { return from<Fence>(fence)->signaled; };
+VkResult vkWaitForFences(VkDevice handle, uint32_t count, const VkFence* fences, VkBool32 waitAll, uint64_t timeout) {
+    Device& device = *from<Device>(handle);
+    const std::span all(fences, count);
+    const auto isSignaled = [](VkFence fence) { return from<Fence>(fence)->isSignaled(); };
     const auto done = [&] {
-        return waitAll ? std::all_of(fences, fences + count, isSignaled)
-                       : std::any_of(fences, fences + count, isSignaled);
+        return waitAll ? std::ranges::all_of(all, isSignaled) : std::ranges::any_of(all, isSignaled);
     };
-    return from<Device>(device)->wait(done, timeout);
+    std::unique_lock lock(device.mutex);
+    const bool anyIsShared =
+        std::ranges::any_of(all, [](VkFence fence) { return from<Fence>(fence)->shared() != nullptr; });
+    lock.unlock();
+    return anyIsShared ? waitInSlices(device, done, timeout) : device.wait(done, timeout);
+}
+
+VkResult vkGetFenceFdKHR(VkDevice device, const VkFenceGetFdInfoKHR* info, int* file) {
+    const std::lock_guard lock(from<Device>(device)->mutex);
+    const std::shared_ptr<SharedPayload>& payload = from<Fence>(info->fence)->shared();
+    if (!payload || info->handleType != VK_EXTERNAL_FENCE_HANDLE_TYPE_OPAQUE_FD_BIT)
+        throw Error("vkGetFenceFdKHR: the fence must be made for export as OPAQUE_FD");
+    *file = payload->exportFile();
+    return VK_SUCCESS;
+}
+
+VkResult vkImportFenceFdKHR(VkDevice device, const VkImportFenceFdInfoKHR* info) {
+    if (info->handleType != VK_EXTERNAL_FENCE_HANDLE_TYPE_OPAQUE_FD_BIT)
+        return VK_ERROR_INVALID_EXTERNAL_HANDLE;
+    auto payload = std::make_shared<SharedPayload>(SharedPayload::Kind::Fence, info->fd);
+    Fence& fence = *from<Fence>(info->fence);
+    const std::lock_guard lock(from<Device>(device)->mutex);
+    fence.temporary = nullptr;
+    (info->flags & VK_FENCE_IMPORT_TEMPORARY_BIT ? fence.temporary : fence.permanent) = std::move(payload);
+    return VK_SUCCESS;
 }
 
 } // namespace extrema::icd

@@ -13,7 +13,7 @@ Semaphore::Semaphore(const VkSemaphoreCreateInfo& info) {
     // A timeline semaphore cannot be shared. That is an error only when it is tried.
     const auto* exported = findInChain<VkExportSemaphoreCreateInfo>(info.pNext);
     if (!isTimeline && exported && (exported->handleTypes & VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_OPAQUE_FD_BIT))
-        permanent = std::make_shared<SharedPayload>();
+        permanent = std::make_shared<SharedPayload>(SharedPayload::Kind::Semaphore);
 }
 
 void Semaphore::signalBinary() {
@@ -88,7 +88,7 @@ VkResult vkImportSemaphoreFdKHR(VkDevice device, const VkImportSemaphoreFdInfoKH
     Semaphore& semaphore = *from<Semaphore>(info->semaphore);
     if (semaphore.isTimeline || info->handleType != VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_OPAQUE_FD_BIT)
         return VK_ERROR_INVALID_EXTERNAL_HANDLE;
-    auto payload = std::make_shared<SharedPayload>(info->fd);
+    auto payload = std::make_shared<SharedPayload>(SharedPayload::Kind::Semaphore, info->fd);
     const std::lock_guard lock(from<Device>(device)->mutex);
     semaphore.temporary = nullptr;
     (info->flags & VK_SEMAPHORE_IMPORT_TEMPORARY_BIT ? semaphore.temporary : semaphore.permanent) = std::move(payload);

@@ -7,15 +7,14 @@
 namespace extrema::icd {
 
 struct SharedPayload::State {
-    static constexpr uint64_t expectedTag = 0x316d'6573'6d72'7478; // "xtrmsem1"
-
-    uint64_t tag;
+    Kind kind;
     std::atomic<uint64_t> promised;
     std::atomic<uint64_t> reached;
     std::atomic<uint32_t> changes; ///< What waiters sleep on.
 };
 
-SharedPayload::SharedPayload() : file_(os::createSharedMemory("extrema-semaphore", sizeof(State))) {
+SharedPayload::SharedPayload(Kind kind)
+    : file_(os::createSharedMemory(kind == Kind::Fence ? "extrema-fence" : "extrema-semaphore", sizeof(State))) {
     if (file_ < 0)
         throw Failure{VK_ERROR_OUT_OF_HOST_MEMORY};
     pages_ = os::Pages::share(file_, sizeof(State));
@@ -23,13 +22,13 @@ SharedPayload::SharedPayload() : file_(os::createSharedMemory("extrema-semaphore
         os::closeFile(file_);
         throw Failure{VK_ERROR_OUT_OF_HOST_MEMORY};
     }
-    state().tag = State::expectedTag;
+    state().kind = kind;
 }
 
-SharedPayload::SharedPayload(int file) : file_(file) {
+SharedPayload::SharedPayload(Kind kind, int file) : file_(file) {
     if (os::sizeOfFile(file) == sizeof(State))
         pages_ = os::Pages::share(file, sizeof(State));
-    if (!pages_ || state().tag != State::expectedTag)
+    if (!pages_ || state().kind != kind)
         throw Failure{VK_ERROR_INVALID_EXTERNAL_HANDLE};
 }
 
@@ -54,6 +53,10 @@ uint64_t SharedPayload::promise() const {
 
 uint64_t SharedPayload::lastPromised() const {
     return state().promised;
+}
+
+bool SharedPayload::isReached(uint64_t value) const {
+    return state().reached >= value;
 }
 
 void SharedPayload::reach(uint64_t value) const {

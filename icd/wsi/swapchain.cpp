@@ -179,7 +179,7 @@ VkResult vkAcquireNextImageKHR(VkDevice device, VkSwapchainKHR swapchain, uint64
         if (semaphore)
             from<Semaphore>(semaphore)->signalBinary();
         if (fence)
-            from<Fence>(fence)->signaled = true;
+            from<Fence>(fence)->signal();
     });
     return result;
 }

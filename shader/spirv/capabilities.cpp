@@ -92,6 +92,9 @@ bool isSupportedCapability(uint32_t capability) {
     case spv::CapabilityFragmentShaderPixelInterlockEXT:
     case spv::CapabilityInt64ImageEXT:
     case spv::CapabilityShaderViewportIndexLayerEXT:
+    case spv::CapabilityShaderClockKHR:
+    case spv::CapabilityComputeDerivativeGroupQuadsNV:
+    case spv::CapabilityComputeDerivativeGroupLinearNV:
     case spv::CapabilityShaderNonUniform:
     case spv::CapabilityRuntimeDescriptorArray:
     case spv::CapabilityInputAttachmentArrayDynamicIndexing:

@@ -90,3 +90,12 @@ TEST_CASE("EXTREMA_DEBUG=frames writes each presented frame as a PNG") {
     CHECK(countWrong(readPixels(names[1]), pattern(1)) == 0);
     fs::current_path(folder.path.parent_path());
 }
+
+TEST_CASE("HDR metadata is accepted, and presentation goes on", "[VK_EXT_hdr_metadata]") {
+    const Surface surface;
+    const Swapchain swapchain(surface);
+    VkSwapchainKHR handle = swapchain;
+    const VkHdrMetadataEXT metadata{.sType = VK_STRUCTURE_TYPE_HDR_METADATA_EXT, .maxLuminance = 1000};
+    CLIENT_FUNCTION(test::device(), vkSetHdrMetadataEXT)(test::device(), 1, &handle, &metadata);
+    CHECK(swapchain.show(pattern()) == VK_SUCCESS);
+}
