@@ -17,8 +17,8 @@ void complete(const Submission& submission, bool isLost) {
     for (const SemaphoreValue& signal : submission.signals)
         if (!isLost || signal.shared)
             signal.reach();
-    if (!isLost && submission.fence)
-        submission.fence->signaled = true;
+    if (submission.fence && (!isLost || submission.fence->shared()))
+        submission.fence->signal();
 }
 
 std::vector<SemaphoreValue> semaphoreValues(std::span<const VkSemaphore> semaphores, std::span<const uint64_t> values) {
@@ -71,6 +71,7 @@ VkResult submitAll(VkQueue queue, uint32_t count, const Info* infos, VkFence fen
         submissions[i] = translate(infos[i]);
     submissions.back().fence = from<Fence>(fence);
     VkResult result = VK_SUCCESS;
+    const std::lock_guard lock(from<Queue>(queue)->submitting);
     for (Submission& submission : submissions)
         result = from<Queue>(queue)->submit(std::move(submission));
     return result;
@@ -106,7 +107,7 @@ VkResult Queue::submit(Submission submission) {
         Submission& queued = pending_.emplace_back(std::move(submission));
         std::ranges::for_each(queued.waits, &SemaphoreValue::submitAsWait);
         std::ranges::for_each(queued.signals, &SemaphoreValue::submitAsSignal);
-        busy_ = true;
+        submissions_++;
     }
     submitted_.notify_one();
     return VK_SUCCESS;
@@ -114,7 +115,8 @@ VkResult Queue::submit(Submission submission) {
 
 VkResult Queue::waitIdle() {
     std::unique_lock lock(device.mutex);
-    drained_.wait(lock, [&] { return !busy_; });
+    // Not for what other threads submit meanwhile, which may itself be waiting for this one.
+    drained_.wait(lock, [&, awaited = submissions_] { return completions_ >= awaited; });
     return device.status(lock);
 }
 
@@ -137,7 +139,7 @@ void Queue::serve() {
             EXTREMA_ASSERT(started ? device.workingQueues > 0 : device.isLost());
             device.workingQueues -= started;
             complete(submission, device.isLost());
-            busy_ = !pending_.empty();
+            completions_++;
         });
         drained_.notify_all();
         lock.lock();

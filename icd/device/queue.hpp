@@ -40,6 +40,9 @@ public:
 
     Device& device;
 
+    /// Held round the calls of submit() that one command makes, which synchronizes the queue internally.
+    std::mutex submitting;
+
 private:
     void serve();
     bool start(const Submission& submission);
@@ -48,7 +51,8 @@ private:
 
     // Under the device's mutex.
     std::deque<Submission> pending_;
-    bool busy_ = false;
+    uint64_t submissions_ = 0;
+    uint64_t completions_ = 0;
     bool stopping_ = false;
     std::condition_variable submitted_;
     std::condition_variable drained_;
