@@ -7,6 +7,7 @@
 #include "icd/command/command_buffer.hpp"
 #include "icd/device/clock.hpp"
 #include "icd/device/device.hpp"
+#include "icd/resource/sparse_resource.hpp"
 #include "icd/sync/query_pool.hpp"
 
 namespace extrema::icd {
@@ -55,6 +56,7 @@ void Executor::checkTimeout() const {
 
 void Executor::discard() noexcept {
     renderer.discard();
+    sparseAttachments_.discard();
     rendering_ = nullptr;
     finishedQueries_.clear();
 }
@@ -111,13 +113,15 @@ void Executor::beginRendering(const raster::Rendering& rendering) {
     rendering_ = &rendering;
     state.graphics.blend.locations = raster::ColorBlend().locations;
     changes_ = ~0U;
-    renderer.beginRendering(rendering);
+    renderer.beginRendering(sparseAttachments_.begin(pool, rendering));
 }
 
 void Executor::endRendering() {
     if (!std::exchange(rendering_, nullptr))
         throw Error("a render pass ended that had not begun");
     renderer.endRendering();
+    sparseAttachments_.end(pool);
+    SparseRange::dropUnboundWrites(); // A subpass dependency may follow.
     publishQueries();
 }
 
@@ -176,6 +180,7 @@ void Executor::dispatch(std::array<uint32_t, 3> base, std::array<uint32_t, 3> co
 void Executor::completeDraws() {
     if (rendering_) {
         renderer.flush();
+        sparseAttachments_.exchange(pool);
         publishQueries();
     }
 }
@@ -183,6 +188,7 @@ void Executor::completeDraws() {
 void Executor::makeWritesVisible() {
     completeDraws();
     device.blockViews.decodeWritten(pool);
+    SparseRange::dropUnboundWrites();
 }
 
 void Executor::finishQuery(QueryPool& queryPool, uint32_t query) {

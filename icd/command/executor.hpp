@@ -4,6 +4,7 @@
 #include <span>
 #include <vector>
 
+#include "icd/command/sparse_attachments.hpp"
 #include "icd/pipeline/bound_state.hpp"
 #include "raster/renderer.hpp"
 
@@ -101,6 +102,7 @@ private:
     BoundSets compute_;
     raster::VertexBuffers vertexBuffers_;
     const raster::Rendering* rendering_ = nullptr;
+    SparseAttachments sparseAttachments_;
     std::vector<FinishedQuery> finishedQueries_;
 };
 

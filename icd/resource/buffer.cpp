@@ -7,6 +7,7 @@
 #include "device/limits.hpp"
 #include "icd/core/chain.hpp"
 #include "icd/resource/memory.hpp"
+#include "icd/resource/sparse_resource.hpp"
 #include "sampler/description.hpp"
 #include "shader/address_ranges.hpp"
 
@@ -30,6 +31,9 @@ Buffer::Buffer(const VkBufferCreateInfo& info)
       hasCheckedAddress(settings().debug.bounds && (usageOf(info) & VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT)) {
     if (size > device::maxBufferBytes)
         throw Failure{VK_ERROR_OUT_OF_DEVICE_MEMORY};
+    sparse = makeSparseRange(info);
+    if (sparse)
+        bind(sparse->data());
 }
 
 Buffer::~Buffer() {
@@ -67,18 +71,20 @@ void vkDestroyBuffer(VkDevice device, VkBuffer buffer, const VkAllocationCallbac
 
 void vkGetBufferMemoryRequirements2(VkDevice, const VkBufferMemoryRequirementsInfo2* info,
                                     VkMemoryRequirements2* requirements) {
-    describeRequirements(from<Buffer>(info->buffer)->size, *requirements);
+    const Buffer& buffer = *from<Buffer>(info->buffer);
+    describeRequirements(buffer.size, *requirements, buffer.sparse != nullptr);
 }
 
 void vkGetBufferMemoryRequirements(VkDevice, VkBuffer buffer, VkMemoryRequirements* requirements) {
     VkMemoryRequirements2 extended{};
-    describeRequirements(from<Buffer>(buffer)->size, extended);
+    describeRequirements(from<Buffer>(buffer)->size, extended, from<Buffer>(buffer)->sparse != nullptr);
     *requirements = extended.memoryRequirements;
 }
 
 void vkGetDeviceBufferMemoryRequirements(VkDevice, const VkDeviceBufferMemoryRequirements* info,
                                          VkMemoryRequirements2* requirements) {
-    describeRequirements(info->pCreateInfo->size, *requirements);
+    describeRequirements(info->pCreateInfo->size, *requirements,
+                         info->pCreateInfo->flags & VK_BUFFER_CREATE_SPARSE_BINDING_BIT);
 }
 
 VkResult vkBindBufferMemory2(VkDevice, uint32_t count, const VkBindBufferMemoryInfo* infos) {

@@ -11,6 +11,8 @@ struct View;
 
 namespace extrema::icd {
 
+class SparseRange;
+
 struct Buffer : ObjectOf<VkBuffer> {
     explicit Buffer(const VkBufferCreateInfo& info);
     ~Buffer();
@@ -20,6 +22,7 @@ struct Buffer : ObjectOf<VkBuffer> {
     const uint64_t size;
     const bool hasCheckedAddress; ///< Whether EXTREMA_DEBUG=bounds must know of it.
     std::byte* data = nullptr;
+    std::shared_ptr<SparseRange> sparse;
 };
 
 struct BufferView : ObjectOf<VkBufferView> {

@@ -78,6 +78,8 @@ void accessPiece(Context& context, const Pointer& pointer, const Piece& piece, V
                                                  displacement, value, access)
                           : ir::emitAccess(stores ? ir::Op::Store : ir::Op::Load, type, at.base, at.offset + distance,
                                            value, access);
+        if (!stores && access.memory == ir::Memory::Coherent && !pointer.isShared && !pointer.isTexel)
+            value = zeroIfUnbound(value, at.base, at.offset + distance);
         if (!stores)
             values[index] = asBits ? fromBits(piece.component, value) : value;
     }
