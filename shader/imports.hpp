@@ -20,6 +20,7 @@ enum class Import : uint32_t {
     Interpolate, ///< The detail is the slot, and from bit 32 where.
     Demote,
     IsHelper,
+    Clock,
     EmitVertex,
     EndPrimitive,
     Image,

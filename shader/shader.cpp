@@ -7,6 +7,7 @@
 #include "base/thread.hpp"
 #include "formats/sparse/address_residency.hpp"
 #include "shader/imports.hpp"
+#include "shader/operations/clock.hpp"
 #include "shader/spirv/instruction.hpp"
 #include "shader/spirv/spirv.hpp"
 #include "shader/translate/whole_quads.hpp"
@@ -88,6 +89,7 @@ void Shader::emit(Stage& stage, const Named& owner) const {
                                return {stage.interpolate(low, static_cast<InterpolateAt>(high), first, second).value};
                            case Import::Demote: stage.demote(); return {};
                            case Import::IsHelper: return {stage.isHelper().value};
+                           case Import::Clock: return {emitClockRead().value};
                            case Import::EmitVertex: stage.emitVertex(low); return {};
                            case Import::EndPrimitive: stage.endPrimitive(low); return {};
                            case Import::Image: return resolveImageImport(callee.detail, arguments);

@@ -1,5 +1,6 @@
 #include <spirv/unified1/NonSemanticShaderDebugInfo100.h>
 
+#include "shader/operations/clock.hpp"
 #include "shader/operations/operations.hpp"
 
 namespace extrema::shader {
@@ -44,6 +45,9 @@ bool translateMiscellaneous(Context& context, Instruction instruction) {
     case spv::OpNoLine: context.sourceLine = {}; break;
     case spv::OpExtInst:
     case newer::OpExtInstWithForwardRefs: translateExtendedInstruction(context, instruction); break;
+    case spv::OpReadClockKHR:
+        defineClockResult(context, instruction, ir::ULong(callImport(Import::Clock, 0, {}, {ir::Type::I64})[0]));
+        break;
     case spv::OpDemoteToHelperInvocation: demote(context); break;
     case spv::OpIsHelperInvocationEXT:
         context.interface.seesCoverage = true;

@@ -83,6 +83,9 @@ public:
     /// Whether the module asks for signed zeros, infinities and NaN to be kept, so that shortcuts are off.
     bool preservesSpecialValues = false;
 
+    /// How a stage with workgroups makes quads for derivatives: see shader/memory/square_quads.hpp.
+    enum class Quads : uint8_t { None, Linear, Square } quads = Quads::None;
+
     struct SourceLine {
         uint32_t file = 0;
         uint32_t line = 0;

@@ -82,6 +82,8 @@ void applyExecutionMode(Context& context, Instruction mode) {
     case spv::ExecutionModeOutputLineStrip: interface.primitive = Primitive::Lines; break;
     case spv::ExecutionModeOutputTrianglesEXT:
     case spv::ExecutionModeOutputTriangleStrip: interface.primitive = Primitive::Triangles; break;
+    case spv::ExecutionModeDerivativeGroupLinearNV: context.quads = Context::Quads::Linear; break;
+    case spv::ExecutionModeDerivativeGroupQuadsNV: context.quads = Context::Quads::Square; break;
     case spv::ExecutionModeDenormPreserve:
     case spv::ExecutionModeSignedZeroInfNanPreserve: context.preservesSpecialValues = true; break;
     case newer::ExecutionModeFPFastMathDefault: applyFastMathDefault(context, mode); break;
