@@ -58,6 +58,18 @@ int wrap(VkSamplerAddressMode mode, int i, int size) {
     }
 }
 
+/// The weights of the texels along one axis, from the first that the filter reads.
+std::vector<double> weightsOf(VkFilter filter, double a) {
+    if (filter != VK_FILTER_CUBIC_EXT)
+        return filter == VK_FILTER_LINEAR ? std::vector{1 - a, a} : std::vector{1.0};
+    constexpr double catmullRom[4][4] = {{0, 2, 0, 0}, {-1, 0, 1, 0}, {2, -5, 4, -1}, {-1, 3, -3, 1}};
+    std::vector<double> weights(4);
+    for (int power = 0; power < 4; ++power)
+        for (int texel = 0; texel < 4; ++texel)
+            weights[texel] += std::pow(a, power) * catmullRom[power][texel] / 2;
+    return weights;
+}
+
 class Lookup {
 public:
     Lookup(const Reference& reference, const Probe& probe)
@@ -78,24 +90,28 @@ public:
     bool isAmbiguous() const { return isAmbiguous_; }
 
     /// The texels in the order i0j0k0, i1j0k0, i0j1k0 and so on.
-    std::vector<Weighted> footprint(const Level& level, bool linear) {
+    std::vector<Weighted> footprint(const Level& level, VkFilter filter) {
+        const bool linear = filter != VK_FILTER_NEAREST;
         std::array<int, 3> first{};
-        std::array<double, 3> fraction{};
+        std::array<std::vector<double>, 3> weights;
+        int count = 1;
         for (int axis = 0; axis < texture_.axes(); ++axis) {
             const double scale = sampler_.unnormalizedCoordinates ? 1 : level.size[axis];
             const double u = coordinates_[axis] * scale + reference_.offset[axis];
             const double position = linear ? roundDown((u - 0.5) * steps + 0.5) / steps : roundDown(u);
-            first[axis] = int(std::floor(position));
-            fraction[axis] = position - first[axis];
+            first[axis] = int(std::floor(position)) - (filter == VK_FILTER_CUBIC_EXT ? 1 : 0);
+            weights[axis] = weightsOf(filter, position - std::floor(position));
+            count *= int(weights[axis].size());
         }
         std::vector<Weighted> texels;
-        for (int corner = 0; corner < (linear ? 1 << texture_.axes() : 1); ++corner) {
+        for (int corner = 0; corner < count; ++corner) {
             std::array<int, 3> index = first;
             double weight = 1;
-            for (int axis = 0; axis < texture_.axes(); ++axis) {
-                const int step = corner >> axis & 1;
+            for (int axis = 0, rest = corner; axis < texture_.axes(); ++axis) {
+                const int step = rest % int(weights[axis].size());
+                rest /= int(weights[axis].size());
                 index[axis] += step;
-                weight *= step ? fraction[axis] : 1 - fraction[axis];
+                weight *= weights[axis][step];
             }
             texels.push_back({isSeamless() ? cubeTexel(level, index[0], index[1]) : texel(level, index), weight});
         }
@@ -105,15 +121,15 @@ public:
     Color sample() {
         const double lod =
             std::clamp<double>(double(probe_.lod) + sampler_.mipLodBias, sampler_.minLod, sampler_.maxLod);
-        const bool linear = (lod <= 0 ? sampler_.magFilter : sampler_.minFilter) == VK_FILTER_LINEAR;
+        const VkFilter filter = lod <= 0 ? sampler_.magFilter : sampler_.minFilter;
         const double last = double(texture_.levels.size() - 1);
         const double parameter = std::clamp(lod, 0.0, last);
         const double level = sampler_.mipmapMode == VK_SAMPLER_MIPMAP_MODE_LINEAR
                                  ? roundDown(parameter * steps + 0.5) / steps
                                  : std::ceil(parameter + 0.5) - 1;
         const double finer = std::floor(level);
-        const Color high = reduce(footprint(texture_.levels[size_t(finer)], linear));
-        const Color low = reduce(footprint(texture_.levels[size_t(std::min(finer + 1, last))], linear));
+        const Color high = reduce(footprint(texture_.levels[size_t(finer)], filter));
+        const Color low = reduce(footprint(texture_.levels[size_t(std::min(finer + 1, last))], filter));
         return reduce({{high, 1 - (level - finer)}, {low, level - finer}});
     }
 
@@ -168,17 +184,20 @@ private:
         return compared(level.at(index[0], index[1], texture_.axes() == 3 ? index[2] : layer_));
     }
 
-    // A texel beyond an edge is the one that a direction just past that edge selects.
+    // A texel beyond an edge lies where the face, made larger and folded over that edge, would put it.
     Color cubeTexel(const Level& level, int i, int j) const {
         const int size = level.size[0];
         const int innerI = std::clamp(i, 0, size - 1);
         const int innerJ = std::clamp(j, 0, size - 1);
         if (i != innerI && j != innerJ)
-            return reduce({{cubeTexel(level, innerI, j), 1.0 / 3},
-                           {cubeTexel(level, i, innerJ), 1.0 / 3},
+            return reduce({{cubeTexel(level, innerI, std::clamp(j, -1, size)), 1.0 / 3},
+                           {cubeTexel(level, std::clamp(i, -1, size), innerJ), 1.0 / 3},
                            {cubeTexel(level, innerI, innerJ), 1.0 / 3}});
-        const auto place = [&](int n) { return std::clamp((2.0 * n + 1) / size - 1, -1 - 1e-9, 1 + 1e-9); };
-        const FacePoint point = selectFace(directionOf(layer_ % 6, place(i), place(j)));
+        const double s = (2.0 * i + 1) / size - 1;
+        const double t = (2.0 * j + 1) / size - 1;
+        Direction direction = directionOf(layer_ % 6, std::clamp(s, -1.0, 1.0), std::clamp(t, -1.0, 1.0));
+        direction[layer_ % 6 / 2] *= 1 - std::clamp(std::max(std::abs(s), std::abs(t)) - 1, 0.0, 2 - 1.0 / size);
+        const FacePoint point = selectFace(direction);
         return compared(level.at(int(point.s * size), int(point.t * size), layer_ / 6 * 6 + point.face));
     }
 
@@ -207,7 +226,7 @@ std::optional<Color> Reference::sample(const Probe& probe) const {
 
 std::optional<Color> Reference::gather(const Probe& probe, int component) const {
     Lookup lookup(*this, probe);
-    const std::vector<Weighted> texels = lookup.footprint(texture.levels[0], true);
+    const std::vector<Weighted> texels = lookup.footprint(texture.levels[0], VK_FILTER_LINEAR);
     if (lookup.isAmbiguous())
         return std::nullopt;
     return Color{texels[2].color[component], texels[3].color[component], texels[1].color[component],
