@@ -37,22 +37,38 @@ struct alignas(16) SetHeader {
     uint32_t size = 0; ///< In bytes, with the header. It bounds a binding of variable count.
 };
 
+/// What one of the slots of Resources holds.
+enum class SetKind : uint32_t {
+    Pooled, ///< A SetHeader, of a pool's set or a pushed one.
+    Stored, ///< StoredDescriptors and inline uniform blocks, in a descriptor buffer.
+    Heap,   ///< Binding a heap unbinds every set, and the other way round, so they can share the slots.
+};
+
+constexpr uint32_t samplerHeapSlot = 0;
+constexpr uint32_t resourceHeapSlot = 1;
+
+/// Its bit in a mask of what is bound, or of what a shader uses.
+constexpr uint32_t setBit(SetKind kind, uint32_t slot) {
+    return 1U << (static_cast<uint32_t>(kind) * maxDescriptorSets + slot);
+}
+
 struct BindingLayout {
     uint32_t binding = 0;
     VkDescriptorType type{};
     uint32_t count = 0;        ///< Bytes, for an inline uniform block.
-    uint32_t offset = 0;       ///< In bytes, from the start of the set's header.
+    uint32_t offset = 0;       ///< In bytes, from the start of the set.
     uint32_t dynamicIndex = 0; ///< Of the binding's first dynamic offset, among its set's.
     VkDescriptorBindingFlags flags = 0;
+    SetKind kind = SetKind::Pooled;
 };
 
 using ResourceLayout = std::array<std::vector<BindingLayout>, maxDescriptorSets>;
 
 /// What is bound for one draw or dispatch. Every set that the shader uses is there.
 struct Resources {
-    const SetHeader* sets[maxDescriptorSets] = {};
-    const uint32_t* dynamicOffsets[maxDescriptorSets] = {};
-    const std::byte* pushConstants = nullptr; ///< maxPushConstantBytes are readable.
+    const void* sets[maxDescriptorSets] = {};
+    const uint32_t* setWords[maxDescriptorSets] = {}; ///< A pooled set's dynamic offsets, or any other's size.
+    const std::byte* pushConstants = nullptr;         ///< maxPushConstantBytes are readable.
 
     /// Under EXTREMA_TIMEOUT, each turn of a loop reads this, and abandons the run if it is not zero.
     const std::atomic<uint32_t>* cancelled = nullptr;

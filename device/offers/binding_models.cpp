@@ -1,8 +1,68 @@
 // The features and properties of descriptor buffers and heaps, generated commands and commands on addresses.
+#include "device/binding_limits.hpp"
 #include "device/defaults.hpp"
+#include "device/limits.hpp"
 
 namespace extrema::device {
+namespace {
 
-void offerBindingModels(Features& /*f*/, Properties& /*p*/) {}
+/// Shaders could read descriptors at any address. This keeps each of their fields aligned.
+constexpr uint32_t descriptorAlignment = 8;
+
+void offerDescriptorBuffers(Features& f, Properties& p) {
+    f.descriptorBuffer = f.descriptorBufferImageLayoutIgnored = f.descriptorBufferPushDescriptors = VK_TRUE;
+    p.combinedImageSamplerDescriptorSingleArray = p.bufferlessPushDescriptors = VK_TRUE;
+    p.descriptorBufferOffsetAlignment = descriptorAlignment;
+    p.maxDescriptorBufferBindings = p.maxEmbeddedImmutableSamplerBindings = maxDescriptorSets;
+    p.maxResourceDescriptorBufferBindings = p.maxSamplerDescriptorBufferBindings = maxDescriptorSets;
+    p.maxEmbeddedImmutableSamplers = maxDescriptors;
+    for (size_t* size :
+         {&p.samplerDescriptorSize, &p.combinedImageSamplerDescriptorSize, &p.sampledImageDescriptorSize,
+          &p.storageImageDescriptorSize, &p.uniformTexelBufferDescriptorSize, &p.robustUniformTexelBufferDescriptorSize,
+          &p.storageTexelBufferDescriptorSize, &p.robustStorageTexelBufferDescriptorSize,
+          &p.uniformBufferDescriptorSize, &p.robustUniformBufferDescriptorSize, &p.storageBufferDescriptorSize,
+          &p.robustStorageBufferDescriptorSize, &p.inputAttachmentDescriptorSize,
+          &p.accelerationStructureDescriptorSize})
+        *size = storedDescriptorBytes;
+    p.maxSamplerDescriptorBufferRange = p.maxResourceDescriptorBufferRange = maxBufferBytes;
+    p.samplerDescriptorBufferAddressSpaceSize = p.resourceDescriptorBufferAddressSpaceSize = maxBufferBytes;
+    p.descriptorBufferAddressSpaceSize = maxBufferBytes;
+}
+
+/// The driver keeps nothing in a heap, so the reserved ranges are empty.
+void offerDescriptorHeaps(Features& f, Properties& p) {
+    f.descriptorHeap = f.shaderUntypedPointers = VK_TRUE;
+    p.samplerHeapAlignment = p.resourceHeapAlignment = storedDescriptorBytes;
+    p.maxSamplerHeapSize = p.maxResourceHeapSize = maxHeapBytes;
+    p.heapSamplerDescriptorSize = p.imageDescriptorSize = p.bufferDescriptorSize = storedDescriptorBytes;
+    p.samplerDescriptorAlignment = p.imageDescriptorAlignment = p.bufferDescriptorAlignment = descriptorAlignment;
+    p.maxPushDataSize = maxPushConstantBytes;
+    p.maxDescriptorHeapEmbeddedSamplers = maxDescriptors;
+    p.samplerYcbcrConversionCount = 1;
+}
+
+void offerGeneratedCommands(Features& f, Properties& p) {
+    f.deviceGeneratedCommands = f.dynamicGeneratedPipelineLayout = VK_TRUE;
+    p.maxIndirectPipelineCount = p.maxIndirectShaderObjectCount = maxExecutionSetSize;
+    p.maxIndirectSequenceCount = 1U << 24;
+    p.maxIndirectCommandsTokenCount = 256;
+    p.maxIndirectCommandsTokenOffset = p.maxIndirectCommandsIndirectStride = 1U << 16;
+    p.supportedIndirectCommandsInputModes =
+        VK_INDIRECT_COMMANDS_INPUT_MODE_VULKAN_INDEX_BUFFER_EXT | VK_INDIRECT_COMMANDS_INPUT_MODE_DXGI_INDEX_BUFFER_EXT;
+    const VkShaderStageFlags stages = VK_SHADER_STAGE_ALL_GRAPHICS | VK_SHADER_STAGE_COMPUTE_BIT;
+    p.supportedIndirectCommandsShaderStages = p.supportedIndirectCommandsShaderStagesPipelineBinding = stages;
+    p.supportedIndirectCommandsShaderStagesShaderBinding = stages;
+    p.deviceGeneratedCommandsTransformFeedback = p.deviceGeneratedCommandsMultiDrawIndirectCount = VK_TRUE;
+}
+
+} // namespace
+
+void offerBindingModels(Features& f, Properties& p) {
+    offerDescriptorBuffers(f, p);
+    offerDescriptorHeaps(f, p);
+    offerGeneratedCommands(f, p);
+    f.deviceAddressCommands = f.indirectMemoryCopy = f.indirectMemoryToImageCopy = VK_TRUE;
+    p.supportedQueues = VK_QUEUE_GRAPHICS_BIT | VK_QUEUE_COMPUTE_BIT | VK_QUEUE_TRANSFER_BIT;
+}
 
 } // namespace extrema::device

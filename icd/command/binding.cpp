@@ -1,8 +1,9 @@
 // Commands that bind pipelines, shaders, descriptors, push constants and buffers.
+#include "icd/command/binding.hpp"
+
 #include <cstring>
 
 #include "base/log.hpp"
-#include "icd/command/command_buffer.hpp"
 #include "icd/core/chain.hpp"
 #include "icd/descriptor/descriptor_set.hpp"
 #include "icd/descriptor/pipeline_layout.hpp"
@@ -13,16 +14,12 @@
 namespace extrema::icd {
 namespace {
 
-VkShaderStageFlags stagesOf(VkPipelineBindPoint bindPoint) {
-    return bindPoint == VK_PIPELINE_BIND_POINT_COMPUTE ? VK_SHADER_STAGE_COMPUTE_BIT : VK_SHADER_STAGE_ALL_GRAPHICS;
-}
-
-void recordSet(CommandBuffer& buffer, VkShaderStageFlags stages, uint32_t index, const SetContents& contents,
-               const uint32_t* dynamicOffsets) {
-    if (index >= shader::maxDescriptorSets)
-        throw Error(formatText("descriptor set %u is past the limit of %u sets", index, shader::maxDescriptorSets));
+void recordSlot(CommandBuffer& buffer, VkShaderStageFlags stages, shader::SetKind kind, uint32_t slot, const void* set,
+                const uint32_t* words) {
+    if (slot >= shader::maxDescriptorSets)
+        throw Error(formatText("descriptor set %u is past the limit of %u sets", slot, shader::maxDescriptorSets));
     buffer.record(
-        [=, set = contents.header()](Executor& executor) { executor.bindSet(stages, index, set, dynamicOffsets); });
+        [stages, kind, slot, set, words](Executor& executor) { executor.bindSet(stages, kind, slot, set, words); });
 }
 
 void bindSets(CommandBuffer& buffer, VkShaderStageFlags stages, uint32_t first, std::span<const VkDescriptorSet> sets,
@@ -44,21 +41,15 @@ void bindSets(CommandBuffer& buffer, VkShaderStageFlags stages, uint32_t first, 
 /// Earlier draws still read the earlier descriptors, so each push makes a new set.
 void pushSet(CommandBuffer& buffer, VkShaderStageFlags stages, VkPipelineLayout layoutHandle, uint32_t index,
              FunctionRef<void(SetContents&)> update) {
-    const std::shared_ptr<const SetLayout>& layout = from<PipelineLayout>(layoutHandle)->sets.at(index);
-    if (!layout)
-        throw Error(formatText("descriptors are pushed to set %u, which the pipeline layout lacks", index));
-    auto& kept = buffer.recording.pushedLayouts;
-    if (kept.empty() || kept.back() != layout)
-        kept.push_back(layout);
-
-    for (const VkPipelineBindPoint bindPoint : {VK_PIPELINE_BIND_POINT_GRAPHICS, VK_PIPELINE_BIND_POINT_COMPUTE}) {
-        if (!(stages & stagesOf(bindPoint)))
+    const SetLayout& layout = keepSetLayout(buffer, layoutHandle, index);
+    for (size_t point = 0; point < bindPointStages.size(); point++) {
+        if (!(stages & bindPointStages[point]))
             continue;
-        SetContents contents(*layout, buffer.allocate(SetContents::footprint(*layout, layout->size())), layout->size());
-        contents.inherit(buffer.recording.pushedSets[bindPoint]);
+        SetContents contents = makeRecordedSet(buffer, layout);
+        contents.inherit(buffer.recording.pushedSets[point]);
         update(contents);
-        buffer.recording.pushedSets[bindPoint] = contents;
-        recordSet(buffer, stagesOf(bindPoint), index, contents, nullptr);
+        buffer.recording.pushedSets[point] = contents;
+        recordSet(buffer, bindPointStages[point], index, contents, nullptr);
     }
 }
 
@@ -74,32 +65,49 @@ const std::byte* copyPushConstants(CommandBuffer& buffer) {
     return copy;
 }
 
-void bindShader(Executor& executor, VkShaderStageFlagBits stage, const execution::BoundShader* shader) {
-    if (stage == VK_SHADER_STAGE_COMPUTE_BIT) {
-        executor.computeShader = shader;
-    } else if (stage & allGraphicsStages) {
-        executor.set(executor.state.shader(stage), shader);
-        // The state that only a pipeline can set goes with the pipeline.
-        executor.set(executor.state.graphics.multisample.sampleShading, false);
-        executor.set(executor.state.colorsWithFormat, ~0U);
-        executor.set(executor.state.graphics.blend.readsInOrder, false);
-        executor.set(executor.state.graphics.depthStencil.readsInOrder, false);
-        executor.set(executor.state.feedbackLoopByPipeline, 0);
-    }
+} // namespace
+
+const SetLayout& keepSetLayout(CommandBuffer& buffer, VkPipelineLayout layout, uint32_t index) {
+    const auto& sets = from<PipelineLayout>(layout)->sets;
+    if (index >= sets.size() || !sets[index])
+        throw Error(formatText("descriptors are pushed to set %u, which the pipeline layout lacks", index));
+    auto& kept = buffer.recording.pushedLayouts;
+    if (kept.empty() || kept.back() != sets[index])
+        kept.push_back(sets[index]);
+    return *sets[index];
 }
 
-} // namespace
+SetContents makeRecordedSet(CommandBuffer& buffer, const SetLayout& layout) {
+    return {layout, buffer.allocate(SetContents::footprint(layout, layout.size())), layout.size()};
+}
+
+void recordSet(CommandBuffer& buffer, VkShaderStageFlags stages, uint32_t index, const SetContents& contents,
+               const uint32_t* dynamicOffsets) {
+    recordSlot(buffer, stages, shader::SetKind::Pooled, index, contents.header(), dynamicOffsets);
+}
+
+void recordRegion(CommandBuffer& buffer, VkShaderStageFlags stages, shader::SetKind kind, uint32_t slot,
+                  std::span<const std::byte> bytes) {
+    const auto size = static_cast<uint32_t>(std::min<size_t>(bytes.size(), INT32_MAX));
+    recordSlot(buffer, stages, kind, slot, bytes.data(), buffer.keep(&size, 1).data());
+}
+
+void pushBytes(CommandBuffer& buffer, uint32_t offset, size_t size, const void* values, const char* command) {
+    if (offset > shader::maxPushConstantBytes || size > shader::maxPushConstantBytes - offset)
+        throw Error(formatText("%s: %zu bytes at offset %u are past the limit of %u", command, size, offset,
+                               shader::maxPushConstantBytes));
+    RecordingState& recording = buffer.recording;
+    std::memcpy(recording.pushConstants.data() + offset, values, size);
+    const uint32_t end = offset + static_cast<uint32_t>(size);
+    recording.pushConstantBytes = std::max(recording.pushConstantBytes, alignUp(end, 16));
+    buffer.record([copy = copyPushConstants(buffer)](Executor& executor) { executor.setPushConstants(copy); });
+}
 
 void vkCmdBindPipeline(VkCommandBuffer commands, VkPipelineBindPoint bindPoint, VkPipeline handle) {
     Pipeline* pipeline = from<Pipeline>(handle);
     if (!pipeline)
         throw Error("vkCmdBindPipeline: the pipeline is VK_NULL_HANDLE");
-    if (bindPoint == VK_PIPELINE_BIND_POINT_COMPUTE)
-        record(commands, [shader = pipeline->shader(VK_SHADER_STAGE_COMPUTE_BIT).get()](Executor& executor) {
-            executor.computeShader = shader;
-        });
-    else
-        record(commands, [=](Executor& executor) { executor.applyPipelineState(pipeline->state); });
+    record(commands, [=](Executor& executor) { executor.bindPipeline(bindPoint, *pipeline); });
 }
 
 void vkCmdBindShadersEXT(VkCommandBuffer commands, uint32_t count, const VkShaderStageFlagBits* stages,
@@ -107,7 +115,7 @@ void vkCmdBindShadersEXT(VkCommandBuffer commands, uint32_t count, const VkShade
     for (uint32_t i = 0; i < count; i++) {
         const execution::BoundShader* shader =
             shaders && shaders[i] ? from<ShaderObject>(shaders[i])->shader.get() : nullptr;
-        record(commands, [=, stage = stages[i]](Executor& executor) { bindShader(executor, stage, shader); });
+        record(commands, [=, stage = stages[i]](Executor& executor) { executor.bindShader(stage, shader); });
     }
 }
 
@@ -148,14 +156,7 @@ void vkCmdPushDescriptorSetWithTemplate2(VkCommandBuffer commands, const VkPushD
 
 void vkCmdPushConstants(VkCommandBuffer commands, VkPipelineLayout, VkShaderStageFlags, uint32_t offset, uint32_t size,
                         const void* values) {
-    if (uint64_t{offset} + size > shader::maxPushConstantBytes)
-        throw Error(formatText("vkCmdPushConstants: %u bytes at offset %u are past the limit of %u", size, offset,
-                               shader::maxPushConstantBytes));
-    CommandBuffer& buffer = *from<CommandBuffer>(commands);
-    RecordingState& recording = buffer.recording;
-    std::memcpy(recording.pushConstants.data() + offset, values, size);
-    recording.pushConstantBytes = std::max(recording.pushConstantBytes, alignUp(offset + size, 16));
-    buffer.record([copy = copyPushConstants(buffer)](Executor& executor) { executor.setPushConstants(copy); });
+    pushBytes(*from<CommandBuffer>(commands), offset, size, values, __func__);
 }
 
 void vkCmdPushConstants2(VkCommandBuffer commands, const VkPushConstantsInfo* info) {
@@ -164,8 +165,7 @@ void vkCmdPushConstants2(VkCommandBuffer commands, const VkPushConstantsInfo* in
 
 void vkCmdBindIndexBuffer2(VkCommandBuffer commands, VkBuffer buffer, VkDeviceSize offset, VkDeviceSize size,
                            VkIndexType type) {
-    const uint32_t indexBytes = type == VK_INDEX_TYPE_UINT8 ? 1 : type == VK_INDEX_TYPE_UINT16 ? 2 : 4;
-    const IndexBuffer binding{bufferRange(buffer, offset, size), indexBytes};
+    const IndexBuffer binding{bufferRange(buffer, offset, size), indexBytesOf(type)};
     record(commands, [=](Executor& executor) { executor.indexBuffer = binding; });
 }
 

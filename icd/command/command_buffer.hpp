@@ -24,8 +24,11 @@ struct RecordingState {
     uint32_t pushConstantBytes = 0;        ///< Up to the last that was written.
     std::span<std::byte> pushConstantRoom; ///< For the next copies of them.
 
-    /// The last push descriptors of the graphics and the compute bind point.
-    SetContents pushedSets[2];
+    /// The last push descriptors of each of bindPointStages.
+    std::array<SetContents, bindPointStages.size()> pushedSets;
+
+    /// Each from its bound address to its end.
+    std::array<std::span<const std::byte>, shader::maxDescriptorSets> descriptorBuffers;
 
     const RenderPass* renderPass = nullptr;
     uint32_t subpass = 0;

@@ -7,6 +7,7 @@
 #include "icd/command/command_buffer.hpp"
 #include "icd/device/clock.hpp"
 #include "icd/device/device.hpp"
+#include "icd/pipeline/pipeline.hpp"
 #include "icd/resource/sparse_resource.hpp"
 #include "icd/sync/query_pool.hpp"
 
@@ -15,13 +16,38 @@ namespace {
 
 alignas(16) constexpr std::byte noPushConstants[shader::maxPushConstantBytes]{};
 
+/// Draws keep the push constants that were edited for them, until there are this many bytes of those.
+constexpr size_t maxEditedBytes = size_t{4} << 20;
+
+[[noreturn]] void throwUnbound(const std::string& who, uint32_t missing, uint32_t bound) {
+    using shader::SetKind;
+    const auto bit = static_cast<uint32_t>(std::countr_zero(missing));
+    const auto kind = static_cast<SetKind>(bit / shader::maxDescriptorSets);
+    const uint32_t slot = bit % shader::maxDescriptorSets;
+    if (kind == SetKind::Heap)
+        throw Error(formatText("%s uses the %s heap, which is not bound", who.c_str(),
+                               slot == shader::samplerHeapSlot ? "sampler" : "resource"));
+    const char* fault = bound & setBit(SetKind::Pooled, slot)   ? "is not in a descriptor buffer, as its layout says"
+                        : bound & setBit(SetKind::Stored, slot) ? "is in a descriptor buffer, against its layout"
+                                                                : "is not bound";
+    throw Error(formatText("%s uses descriptor set %u, which %s", who.c_str(), slot, fault));
+}
+
 void checkSets(const execution::BoundShader* shader, const BoundSets& sets) {
     if (const uint32_t missing = shader ? shader->interface().descriptorSets & ~sets.bound : 0)
-        throw Error(formatText("the %s uses descriptor set %d, which is not bound", shader->describe().c_str(),
-                               std::countr_zero(missing)));
+        throwUnbound("the " + shader->describe(), missing, sets.bound);
 }
 
 } // namespace
+
+uint32_t indexBytesOf(uint32_t type) {
+    switch (type) {
+    case VK_INDEX_TYPE_UINT8: return 1;
+    case VK_INDEX_TYPE_UINT16: return 2;
+    case VK_INDEX_TYPE_UINT32: return 4;
+    default: throw Error(formatText("%u is not a type of indices", type));
+    }
+}
 
 Executor::Executor(Device& device, const std::atomic<uint32_t>& cancelled)
     : device(device), pool(*device.pool), renderer(pool), cancelled_(cancelled) {}
@@ -29,10 +55,12 @@ Executor::Executor(Device& device, const std::atomic<uint32_t>& cancelled)
 void Executor::runPrimary(const CommandBuffer& commands) {
     state = {};
     computeShader = nullptr;
+    rayPipeline = nullptr;
     indexBuffer = {};
     feedbackBuffers = {};
     conditionHolds = true;
-    graphics_ = compute_ = {{.pushConstants = noPushConstants, .cancelled = &cancelled_}};
+    graphics_ = compute_ = rays_ = {{.pushConstants = noPushConstants, .cancelled = &cancelled_}};
+    editedPushConstants_.reset();
     vertexBuffers_ = {};
     run(commands);
     if (rendering_)
@@ -68,29 +96,70 @@ void Executor::setBytes(void* member, const void* value, size_t size) {
     }
 }
 
-void Executor::applyPipelineState(const StaticState& pipelineState) {
-    if (pipelineState.applyTo(state))
+void Executor::bindPipeline(VkPipelineBindPoint bindPoint, Pipeline& pipeline) {
+    if (bindPoint == VK_PIPELINE_BIND_POINT_COMPUTE)
+        computeShader = pipeline.shader(VK_SHADER_STAGE_COMPUTE_BIT).get();
+    else if (bindPoint != VK_PIPELINE_BIND_POINT_GRAPHICS)
+        rayPipeline = &pipeline;
+    else if (pipeline.state.applyTo(state))
         changes_ |= StateChanged;
 }
 
+void Executor::bindShader(VkShaderStageFlagBits stage, const execution::BoundShader* shader) {
+    if (stage == VK_SHADER_STAGE_COMPUTE_BIT) {
+        computeShader = shader;
+    } else if (stage & allGraphicsStages) {
+        set(state.shader(stage), shader);
+        // The state that only a pipeline can set goes with the pipeline.
+        set(state.graphics.multisample.sampleShading, false);
+        set(state.colorsWithFormat, ~0U);
+        set(state.graphics.blend.readsInOrder, false);
+        set(state.graphics.depthStencil.readsInOrder, false);
+        set(state.feedbackLoopByPipeline, 0);
+    }
+}
+
 void Executor::setPushConstants(const std::byte* constants) {
-    graphics_.resources.pushConstants = compute_.resources.pushConstants = constants;
+    graphics_.resources.pushConstants = compute_.resources.pushConstants = rays_.resources.pushConstants = constants;
     changes_ |= ResourcesChanged;
 }
 
-void Executor::bindSet(VkShaderStageFlags stages, uint32_t index, const shader::SetHeader* set,
-                       const uint32_t* dynamicOffsets) {
+std::byte* Executor::editPushConstants() {
+    if (editedPushConstants_.bytesInUse() >= maxEditedBytes)
+        completeDraws();
+    if (editedPushConstants_.bytesInUse() >= maxEditedBytes || !rendering_)
+        editedPushConstants_.reset();
+    auto* copy = static_cast<std::byte*>(editedPushConstants_.allocate(shader::maxPushConstantBytes, 16));
+    std::memmove(copy, pushConstants(), shader::maxPushConstantBytes);
+    setPushConstants(copy);
+    return copy;
+}
+
+void Executor::bindSet(VkShaderStageFlags stages, shader::SetKind kind, uint32_t slot, const void* set,
+                       const uint32_t* words) {
+    using enum shader::SetKind;
+    const uint32_t anyKind = setBit(Pooled, slot) | setBit(Stored, slot) | setBit(Heap, slot);
     const auto bind = [&](BoundSets& sets) {
-        sets.resources.sets[index] = set;
-        sets.resources.dynamicOffsets[index] = dynamicOffsets;
-        sets.bound |= 1U << index;
+        sets.resources.sets[slot] = set;
+        sets.resources.setWords[slot] = words;
+        sets.bound = (sets.bound & ~anyKind) | setBit(kind, slot);
     };
-    if (stages & VK_SHADER_STAGE_COMPUTE_BIT)
+    if (stages & stagesOf(VK_PIPELINE_BIND_POINT_COMPUTE))
         bind(compute_);
-    if (stages & VK_SHADER_STAGE_ALL_GRAPHICS) {
+    if (stages & stagesOf(VK_PIPELINE_BIND_POINT_RAY_TRACING_KHR))
+        bind(rays_);
+    if (stages & stagesOf(VK_PIPELINE_BIND_POINT_GRAPHICS)) {
+        // A set of another kind may be one that the shaders cannot read, and only a change of state checks that.
+        const uint32_t before = graphics_.bound;
         bind(graphics_);
-        changes_ |= ResourcesChanged;
+        changes_ |= before & ~graphics_.bound ? StateChanged | ResourcesChanged : ResourcesChanged;
     }
+}
+
+const shader::Resources& Executor::rayResources(uint32_t descriptorSets, const char* who) const {
+    if (const uint32_t missing = descriptorSets & ~rays_.bound)
+        throwUnbound(who, missing, rays_.bound);
+    return rays_.resources;
 }
 
 void Executor::bindVertexBuffer(uint32_t binding, std::span<const std::byte> bytes) {

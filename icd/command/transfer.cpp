@@ -1,5 +1,6 @@
 // Copies, clears, blits and resolves. The two forms of a region have the same members, so one template reads both.
-#include "transfer/transfer.hpp"
+#include "icd/command/transfer.hpp"
+
 #include "base/log.hpp"
 #include "icd/command/rendering.hpp"
 #include "icd/core/chain.hpp"
@@ -9,13 +10,6 @@
 namespace extrema::icd {
 namespace {
 
-const formats::Image* storageOf(VkImage handle) {
-    const Image& image = *from<Image>(handle);
-    if (!image.isBound)
-        throw Error("a transfer command uses an image that has no memory");
-    return &image.storage;
-}
-
 template <class Region>
 void copyBuffer(VkCommandBuffer commands, VkBuffer source, VkBuffer destination, std::span<const Region> regions) {
     for (const Region& region : regions) {
@@ -24,22 +18,6 @@ void copyBuffer(VkCommandBuffer commands, VkBuffer source, VkBuffer destination,
         record(commands,
                [=, size = region.size](Executor& executor) { transfer::copyBytes(executor.pool, to, from, size); });
     }
-}
-
-/// The bytes of buffer memory that a copy spans, by the formula of the specification's buffer and image addressing.
-uint64_t spannedBytes(const formats::Image& image, transfer::MemoryLayout layout, const transfer::ImageRegion& region) {
-    const VkImageSubresourceLayers& subresource = region.subresource;
-    const formats::Format& format = formats::describe(
-        formats::aspectFormat(image.description().format, static_cast<VkImageAspectFlagBits>(subresource.aspectMask)));
-    const uint32_t layers = std::min(subresource.layerCount, image.description().layers - subresource.baseArrayLayer);
-    const auto columns = [&](uint64_t texels) { return divideRoundingUp(texels, format.blockWidth); };
-    const auto rows = [&](uint64_t texels) { return divideRoundingUp(texels, format.blockHeight); };
-    const VkExtent3D& extent = region.extent;
-    const uint64_t slices = uint64_t{layers} * extent.depth;
-    if (slices == 0 || extent.width == 0 || extent.height == 0)
-        return 0;
-    const uint64_t lastRow = (slices - 1) * rows(std::max(layout.imageHeight, extent.height)) + rows(extent.height) - 1;
-    return (lastRow * columns(std::max(layout.rowLength, extent.width)) + columns(extent.width)) * format.blockBytes;
 }
 
 enum class Direction : uint8_t { ToImage, ToBuffer };
@@ -118,6 +96,28 @@ void clearImage(VkCommandBuffer commands, VkImage handle, const VkClearValue& va
 }
 
 } // namespace
+
+const formats::Image* storageOf(VkImage handle) {
+    const Image& image = *from<Image>(handle);
+    if (!image.isBound)
+        throw Error("a transfer command uses an image that has no memory");
+    return &image.storage;
+}
+
+uint64_t spannedBytes(const formats::Image& image, transfer::MemoryLayout layout, const transfer::ImageRegion& region) {
+    const VkImageSubresourceLayers& subresource = region.subresource;
+    const formats::Format& format = formats::describe(
+        formats::aspectFormat(image.description().format, static_cast<VkImageAspectFlagBits>(subresource.aspectMask)));
+    const uint32_t layers = std::min(subresource.layerCount, image.description().layers - subresource.baseArrayLayer);
+    const auto columns = [&](uint64_t texels) { return divideRoundingUp(texels, format.blockWidth); };
+    const auto rows = [&](uint64_t texels) { return divideRoundingUp(texels, format.blockHeight); };
+    const VkExtent3D& extent = region.extent;
+    const uint64_t slices = uint64_t{layers} * extent.depth;
+    if (slices == 0 || extent.width == 0 || extent.height == 0)
+        return 0;
+    const uint64_t lastRow = (slices - 1) * rows(std::max(layout.imageHeight, extent.height)) + rows(extent.height) - 1;
+    return (lastRow * columns(std::max(layout.rowLength, extent.width)) + columns(extent.width)) * format.blockBytes;
+}
 
 void vkCmdCopyBuffer(VkCommandBuffer commands, VkBuffer source, VkBuffer destination, uint32_t count,
                      const VkBufferCopy* regions) {

@@ -2,6 +2,7 @@
 
 #include <cstring>
 
+#include "base/assert.hpp"
 #include "device/limits.hpp"
 #include "icd/core/chain.hpp"
 #include "icd/resource/buffer.hpp"
@@ -12,14 +13,6 @@ namespace extrema::icd {
 namespace {
 
 using shader::Descriptor;
-
-/// A template's data need not be aligned.
-template <class Value>
-Value read(const std::byte* source) {
-    Value value;
-    std::memcpy(&value, source, sizeof value);
-    return value;
-}
 
 bool isBuffer(VkDescriptorType type) {
     return type == VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER || type == VK_DESCRIPTOR_TYPE_STORAGE_BUFFER || isDynamic(type);
@@ -55,10 +48,13 @@ void writeImage(Descriptor& descriptor, VkDescriptorType type, bool samplerIsImm
 } // namespace
 
 size_t SetContents::footprint(const SetLayout& layout, uint32_t size) {
+    if (layout.kind != shader::SetKind::Pooled)
+        throw Error("a set whose layout is for descriptor buffers can be neither allocated nor pushed");
     return size + layout.dynamicCount * sizeof(uint32_t);
 }
 
 SetContents::SetContents(const SetLayout& layout, void* memory, uint32_t size) : layout_(&layout) {
+    EXTREMA_ASSERT(layout.kind == shader::SetKind::Pooled);
     std::memset(memory, 0, footprint(layout, size));
     header_ = new (memory) shader::SetHeader{size};
     for (uint32_t index = 0; index < layout.bindings.size(); index++) {
@@ -107,15 +103,15 @@ void SetContents::write(const VkDescriptorUpdateTemplateEntry& entry, const void
     const std::span<Descriptor> targets = descriptors(index, entry.dstArrayElement, entry.descriptorCount);
     for (size_t i = 0; i < targets.size(); i++, source += entry.stride) {
         if (isBuffer(type)) {
-            const uint32_t limit = writeBuffer(targets[i], read<VkDescriptorBufferInfo>(source));
+            const uint32_t limit = writeBuffer(targets[i], readUnaligned<VkDescriptorBufferInfo>(source));
             const size_t dynamicIndex = size_t{layout_->bindings[index].dynamicIndex} + entry.dstArrayElement + i;
             if (isDynamic(type) && dynamicIndex < layout_->dynamicCount)
                 dynamicLimits()[dynamicIndex] = limit;
         } else if (isTexelBuffer(type)) {
-            writeTexelBuffer(targets[i], read<VkBufferView>(source));
+            writeTexelBuffer(targets[i], readUnaligned<VkBufferView>(source));
         } else {
             writeImage(targets[i], type, !layout_->immutableSamplers[index].empty(),
-                       read<VkDescriptorImageInfo>(source));
+                       readUnaligned<VkDescriptorImageInfo>(source));
         }
     }
 }

@@ -20,8 +20,11 @@ struct SetLayout {
     /// The index in `bindings` of the binding, or of the next one that has descriptors.
     uint32_t indexOf(uint32_t binding) const;
 
-    /// In bytes, with the header. The count replaces that of a last binding of variable count.
+    /// In bytes, with the header if it has one. The count replaces that of a last binding of variable count.
     uint32_t size(std::optional<uint32_t> variableCount = {}) const;
+
+    /// Pushed descriptors and embedded samplers are the driver's own, even among descriptor buffers.
+    const shader::SetKind kind;
 
     std::vector<shader::BindingLayout> bindings; ///< Sorted, and without the empty ones.
     std::vector<std::vector<std::shared_ptr<const sampler::Sampler>>> immutableSamplers; ///< For each of `bindings`.

@@ -3,7 +3,6 @@
 #include <cinttypes>
 
 #include "base/log.hpp"
-#include "base/settings.hpp"
 #include "device/limits.hpp"
 #include "icd/core/chain.hpp"
 #include "icd/resource/memory.hpp"
@@ -27,8 +26,7 @@ void bindBuffer(const VkBindBufferMemoryInfo& info) {
 } // namespace
 
 Buffer::Buffer(const VkBufferCreateInfo& info)
-    : size(info.size),
-      hasCheckedAddress(settings().debug.bounds && (usageOf(info) & VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT)) {
+    : size(info.size), hasAddress(usageOf(info) & VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT) {
     if (size > device::maxBufferBytes)
         throw Failure{VK_ERROR_OUT_OF_DEVICE_MEMORY};
     sparse = makeSparseRange(info);
@@ -37,12 +35,12 @@ Buffer::Buffer(const VkBufferCreateInfo& info)
 }
 
 Buffer::~Buffer() {
-    if (hasCheckedAddress && data)
+    if (hasAddress && data)
         shader::removeAddressRange(data, size);
 }
 
 void Buffer::bind(std::byte* memory) {
-    if (hasCheckedAddress)
+    if (hasAddress)
         shader::addAddressRange(memory, size);
     data = memory;
 }
@@ -57,6 +55,21 @@ std::byte* bufferBytes(VkBuffer buffer, uint64_t offset, uint64_t size, const ch
     if (range.size() != size)
         throw Error(formatText("%s: %" PRIu64 " bytes at offset %" PRIu64 " are not within the buffer's memory",
                                command, size, offset));
+    return range.data();
+}
+
+std::span<std::byte> addressRange(VkDeviceAddress address, uint64_t size, const char* user) {
+    const uint64_t inside = size != 0 ? shader::bytesInsideAddressRange(address, size) : 0;
+    if (size != 0 && inside == 0)
+        throw Error(formatText("%s: 0x%" PRIx64 " is not the device address of any buffer", user, address));
+    return {reinterpret_cast<std::byte*>(address), inside};
+}
+
+std::byte* addressBytes(VkDeviceAddress address, uint64_t size, const char* user) {
+    const std::span<std::byte> range = addressRange(address, size, user);
+    if (range.size() != size)
+        throw Error(formatText("%s: %" PRIu64 " bytes at 0x%" PRIx64 " run past the end of their buffer, which has %zu",
+                               user, size, address, range.size()));
     return range.data();
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cstring>
 #include <span>
 
 #include "icd/core/object.hpp"
@@ -15,12 +16,14 @@ class SparseRange;
 
 struct Buffer : ObjectOf<VkBuffer> {
     explicit Buffer(const VkBufferCreateInfo& info);
+    /// One that a command is lent for the time of its recording.
+    explicit Buffer(std::span<std::byte> bytes) : size(bytes.size()), hasAddress(false), data(bytes.data()) {}
     ~Buffer();
 
     void bind(std::byte* memory);
 
     const uint64_t size;
-    const bool hasCheckedAddress; ///< Whether EXTREMA_DEBUG=bounds must know of it.
+    const bool hasAddress; ///< Whether it is among the address ranges, once it has memory.
     std::byte* data = nullptr;
     std::shared_ptr<SparseRange> sparse;
 };
@@ -41,5 +44,18 @@ inline std::span<std::byte> bufferRange(VkBuffer handle, uint64_t offset, uint64
 
 /// The address of `size` bytes that a command reads or writes whole. Throws if they are not all within the buffer.
 std::byte* bufferBytes(VkBuffer buffer, uint64_t offset, uint64_t size, const char* command);
+
+// The same two for a device address. Both throw if there are bytes, and the first is in no buffer. `user` starts the
+// message.
+std::span<std::byte> addressRange(VkDeviceAddress address, uint64_t size, const char* user);
+std::byte* addressBytes(VkDeviceAddress address, uint64_t size, const char* user);
+
+/// What an application lays out in memory may have less than the alignment of its type.
+template <class Value>
+Value readUnaligned(const void* source) {
+    Value value;
+    std::memcpy(&value, source, sizeof value);
+    return value;
+}
 
 } // namespace extrema::icd

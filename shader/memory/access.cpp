@@ -5,6 +5,7 @@
 #include "shader/memory/bounds.hpp"
 #include "shader/memory/descriptor.hpp"
 #include "shader/memory/interface.hpp"
+#include "shader/memory/untyped.hpp"
 #include "shader/operations/scalar.hpp"
 
 namespace extrema::shader {
@@ -13,7 +14,7 @@ namespace {
 
 using Kind = Type::Kind;
 
-/// A scalar or a vector in memory.
+/// A scalar, a vector or a descriptor in memory.
 struct Piece {
     const Type& component;
     uint32_t count;
@@ -36,6 +37,8 @@ void forEachPiece(const Type& type, MatrixLayout matrix, uint32_t offset, bool c
     } else if (type.is(Kind::Array) || type.is(Kind::Matrix)) {
         for (uint32_t index = 0; index < type.length; ++index)
             forEachPiece(*type.element, matrix, offset + index * type.elementStride(matrix), coherent, visit);
+    } else if (type.isOpaque()) {
+        visit({type, type.scalars, offset, 0, false});
     } else {
         visit(
             {type.component(), type.scalars, offset, type.is(Kind::Vector) ? type.elementStride(matrix) : 0, coherent});
@@ -54,6 +57,10 @@ bool isStoredAsBits(const Type& component) {
 /// Emits the access of each component of a piece: a store of `values`, or a load into them.
 void accessPiece(Context& context, const Pointer& pointer, const Piece& piece, Values values, ir::Mask writers) {
     const bool stores = writers.present();
+    if (piece.component.isOpaque()) {
+        require(!stores, "a descriptor cannot be written");
+        return loadFromHeap(context, pointer, piece.offset, piece.component, values);
+    }
     const bool asBits = isStoredAsBits(piece.component);
     const ir::Type type = asBits ? bitsType(piece.component) : piece.component.irType();
     const bool isBounded = pointer.space == Space::Bounded;

@@ -16,7 +16,10 @@ std::string describe(const Context& context, const Variable* variable) {
     switch (variable->storageClass) {
     case spv::StorageClassPushConstant: return "in push constants";
     case spv::StorageClassWorkgroup: return "in shared memory";
-    default: return formatText("in set %u, binding %u", decorations.set, decorations.binding);
+    default:
+        if (decorations.builtIn != Decorations::absent)
+            return "in a descriptor heap";
+        return formatText("in set %u, binding %u", decorations.set, decorations.binding);
     }
 }
 
@@ -26,25 +29,38 @@ bool reportsBounds() {
     return settings().debug.bounds;
 }
 
-void reportIfOutside(Context& context, ir::Mask inside, const Variable* variable, const char* access,
-                     const char* quantity, ir::Value amount) {
-    if (!reportsBounds() || context.constantBits(inside.value) == 1)
+void reportOnce(Context& context, ir::Mask holds, const char* topic, const std::string& fault,
+                const std::string& quantity, ir::Value amount) {
+    if (context.constantBits(holds.value) == 0)
         return;
     // The parts of one instruction, and its inlined copies, are one site.
     std::vector<std::string>& sites = context.translation.sites;
     const auto [known, isNew] =
-        context.siteOfInstruction.try_emplace({context.current.words(), quantity}, static_cast<uint32_t>(sites.size()));
+        context.siteOfInstruction.try_emplace({context.current.words(), topic}, static_cast<uint32_t>(sites.size()));
     if (isNew) {
         const std::string line = context.describeSourceLine();
-        sites.push_back(formatText("%s out of bounds %s%s, at %s", access, describe(context, variable).c_str(),
-                                   line.empty() ? "" : (" (" + line + ")").c_str(), quantity));
+        sites.push_back(fault + (line.empty() ? "" : " (" + line + ")") + ", at " + quantity);
     }
     const uint32_t site = known->second;
     const ir::Mask helper = context.isHelper();
-    ir::ifThen(!(inside | helper), [&] {
+    ir::ifThen(holds & !helper, [&] {
         const ir::ULong first = ir::readFirstLane(ir::ULong(resize(amount, ir::Type::I64, false)));
         callImport(Import::ReportBounds, site, {first.value}, {});
     });
+}
+
+std::string describeBinding(const Context& context, const Variable* variable) {
+    if (variable == nullptr)
+        return {};
+    const Decorations& decorations = context.module.decorations(variable->id);
+    return formatText(" of set %u, binding %u", decorations.set, decorations.binding);
+}
+
+void reportIfOutside(Context& context, ir::Mask inside, const Variable* variable, const char* access,
+                     const char* quantity, ir::Value amount) {
+    if (reportsBounds())
+        reportOnce(context, !inside, quantity, access + (" out of bounds " + describe(context, variable)), quantity,
+                   amount);
 }
 
 void noteImageSource(Context& context, ir::Value view, const Variable* variable) {

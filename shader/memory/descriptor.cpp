@@ -3,7 +3,10 @@
 #include <algorithm>
 
 #include "shader/memory/bounds.hpp"
+#include "shader/memory/mapping.hpp"
+#include "shader/memory/stored.hpp"
 #include "shader/memory/variable.hpp"
+#include "shader/stored_descriptor.hpp"
 
 namespace extrema::shader {
 
@@ -20,15 +23,28 @@ public:
         const Decorations& decorations = context.module.decorations(pointer.variable->id);
         setIndex_ = decorations.set;
         layout_ = &findBinding(decorations);
-        context.interface.descriptorSets |= 1U << setIndex_;
-        set_ = resource(offsetof(Resources, sets));
+        if (isStored()) {
+            stored_ = storedSetRegion(context, setIndex_);
+            set_ = stored_.base;
+        } else {
+            context.interface.descriptorSets |= setBit(SetKind::Pooled, setIndex_);
+            set_ = resource(offsetof(Resources, sets));
+        }
         if (layout_->type == VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK)
             return;
-        present_ = index_ < (hasVariableCount() ? variableBytes() / descriptorBytes : ir::UInt(layout_->count));
+        const bool varies = hasVariableCount() && !isStored();
+        present_ = index_ < (varies ? variableBytes() / descriptorBytes : ir::UInt(layout_->count));
         reportIfOutside(context, present_, pointer.variable, "descriptor", "index", index_.value);
     }
 
     const BindingLayout& layout() const { return *layout_; }
+    bool isStored() const { return layout_->kind == SetKind::Stored; }
+
+    StoredPlace storedPlace(const Variable* variable) const {
+        const ir::UInt offset = index_ * uint32_t{sizeof(StoredDescriptor)} + layout_->offset;
+        return {stored_, offset, "descriptor buffer", variable, present_, setIndex_};
+    }
+
     ir::UInt offset() const { return index_ * descriptorBytes + layout_->offset; }
 
     /// Differs between any two descriptors.
@@ -40,10 +56,14 @@ public:
     }
 
     ir::Pointer inlineBlock() const { return ir::advance(set_, layout_->offset); }
-    ir::UInt inlineBytes() const { return hasVariableCount() ? variableBytes() : ir::UInt(layout_->count); }
+    ir::UInt inlineBytes() const {
+        if (isStored())
+            return min(max(stored_.size, layout_->offset) - layout_->offset, layout_->count);
+        return hasVariableCount() ? variableBytes() : ir::UInt(layout_->count);
+    }
 
     ir::UInt dynamicOffset() const {
-        const ir::Pointer offsets = resource(offsetof(Resources, dynamicOffsets));
+        const ir::Pointer offsets = resource(offsetof(Resources, setWords));
         return ir::load<ir::UInt>(offsets, (index_ + layout_->dynamicIndex) * 4U, {ir::Memory::Constant, present_});
     }
 
@@ -53,7 +73,9 @@ private:
             for (const BindingLayout& binding : (*context_.source.layout)[decorations.set])
                 if (binding.binding == decorations.binding)
                     return binding;
-        refuse("the pipeline layout has no set %u, binding %u", decorations.set, decorations.binding);
+        refuse(context_.source.mappings.empty() ? "the pipeline layout has no set %u, binding %u"
+                                                : "no mapping of its type covers set %u, binding %u",
+               decorations.set, decorations.binding);
     }
 
     ir::Pointer resource(size_t array) const {
@@ -73,31 +95,20 @@ private:
     uint32_t setIndex_ = 0;
     const BindingLayout* layout_ = nullptr;
     ir::Pointer set_;
+    Region stored_;
     ir::Mask present_ = true;
 };
 
 /// Without Aliased, SPIR-V lets us assume that nothing else in the shader writes the same bytes.
-bool isReadOnly(Context& context, const Variable& variable, const Type& block) {
-    if (variable.storageClass == spv::StorageClassUniform && !block.isBufferBlock)
-        return true;
-    const Decorations& decorations = context.module.decorations(variable.id);
-    const auto isNonWritable = [](const Member& member) { return member.decorations.nonWritable; };
-    return !decorations.aliased &&
-           (decorations.nonWritable || std::all_of(block.members.begin(), block.members.end(), isNonWritable));
+bool isReadOnly(const Context& context, const Variable& variable) {
+    return isUniformBuffer(variable) ||
+           (!context.module.decorations(variable.id).aliased && isNonWritable(context, variable));
 }
 
 /// A descriptor that is not used may point to an object that is gone, so reads through it must stay where they are.
 bool mayBeUnbound(const Pointer& pointer, const BindingLayout& layout) {
     return pointer.dynamicOffset.present() || layout.type == VK_DESCRIPTOR_TYPE_MUTABLE_EXT ||
            (layout.flags & VK_DESCRIPTOR_BINDING_PARTIALLY_BOUND_BIT) != 0;
-}
-
-ir::Memory memoryOf(Context& context, const Pointer& pointer, const BindingLayout& layout) {
-    if (context.module.decorations(pointer.variable->id).coherent)
-        return ir::Memory::Coherent;
-    if (!isReadOnly(context, *pointer.variable, *pointer.type))
-        return ir::Memory::Mutable;
-    return mayBeUnbound(pointer, layout) ? ir::Memory::Invariant : ir::Memory::Constant;
 }
 
 void requireType(const BindingLayout& layout, bool isBuffer) {
@@ -110,26 +121,52 @@ void requireType(const BindingLayout& layout, bool isBuffer) {
 
 } // namespace
 
+bool isUniformBuffer(const Variable& variable) {
+    return variable.storageClass == spv::StorageClassUniform && !variable.type->withoutArrays().isBufferBlock;
+}
+
+bool isNonWritable(const Context& context, const Variable& variable) {
+    const Type& type = variable.type->withoutArrays();
+    const auto isConstant = [](const Member& member) { return member.decorations.nonWritable; };
+    return context.module.decorations(variable.id).nonWritable ||
+           (type.is(Kind::Struct) && std::ranges::all_of(type.members, isConstant));
+}
+
+void pointIntoBuffer(Context& context, Pointer& pointer, ir::Pointer base, ir::UInt size, bool mayBeGone) {
+    if (context.module.decorations(pointer.variable->id).coherent)
+        pointer.memory = ir::Memory::Coherent;
+    else if (isReadOnly(context, *pointer.variable))
+        pointer.memory = mayBeGone ? ir::Memory::Invariant : ir::Memory::Constant;
+    else
+        pointer.memory = ir::Memory::Mutable;
+    pointer.space = size.present() ? Space::Bounded : Space::Device;
+    pointer.offset = 0;
+    pointer.dynamicOffset = {};
+    pointer.base = base;
+    pointer.size = size;
+}
+
 void enterBuffer(Context& context, Pointer& pointer) {
     if (!pointer.type->is(Kind::Struct))
         return;
+    if (const BindingMapping* mapping = findMapping(context, *pointer.variable))
+        return enterMappedBuffer(context, *mapping, pointer);
     const Selected descriptor(context, pointer);
     const BindingLayout& layout = descriptor.layout();
     requireType(layout, true);
-    pointer.memory = memoryOf(context, pointer, layout);
-    pointer.space = Space::Bounded;
-    pointer.offset = 0;
-    pointer.dynamicOffset = {};
-    if (layout.type == VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK) {
-        pointer.base = descriptor.inlineBlock();
-        pointer.size = descriptor.inlineBytes();
-        return;
+    const bool mayBeGone = mayBeUnbound(pointer, layout);
+    if (layout.type == VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK)
+        return pointIntoBuffer(context, pointer, descriptor.inlineBlock(), descriptor.inlineBytes(), mayBeGone);
+    if (descriptor.isStored()) {
+        const Region buffer = loadStoredBuffer(context, descriptor.storedPlace(pointer.variable));
+        return pointIntoBuffer(context, pointer, buffer.base, buffer.size, true);
     }
-    pointer.base = descriptor.field<ir::Pointer>(offsetof(Descriptor::Buffer, address));
-    pointer.size = descriptor.field<ir::UInt>(offsetof(Descriptor::Buffer, size));
+    auto base = descriptor.field<ir::Pointer>(offsetof(Descriptor::Buffer, address));
+    const auto size = descriptor.field<ir::UInt>(offsetof(Descriptor::Buffer, size));
     if (layout.type == VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER_DYNAMIC ||
         layout.type == VK_DESCRIPTOR_TYPE_STORAGE_BUFFER_DYNAMIC)
-        pointer.base = pointer.base + ir::to<ir::ULong>(descriptor.dynamicOffset());
+        base = base + ir::to<ir::ULong>(descriptor.dynamicOffset());
+    pointIntoBuffer(context, pointer, base, size, mayBeGone);
 }
 
 void loadOpaque(Context& context, const Pointer& pointer, Values result) {
@@ -142,9 +179,17 @@ void loadOpaque(Context& context, const Pointer& pointer, Values result) {
         }
         return;
     }
-    require(type.kind >= Kind::Image, "only images and samplers can be loaded from descriptors");
+    require(type.isOpaque(), "only images, samplers and acceleration structures can be loaded from descriptors");
+    if (const BindingMapping* mapping = findMapping(context, *pointer.variable))
+        return loadMappedOpaque(context, *mapping, pointer, result);
     const Selected descriptor(context, pointer);
     requireType(descriptor.layout(), false);
+    if (descriptor.isStored())
+        return loadStoredOpaque(context, descriptor.storedPlace(pointer.variable), type, result);
+    if (type.is(Type::Kind::AccelerationStructure)) {
+        result[0] = descriptor.field<ir::Pointer>(offsetof(Descriptor::Buffer, address)).value;
+        return;
+    }
     context.hasOptionalImages |= mayBeUnbound(pointer, descriptor.layout());
     uint32_t next = 0;
     const auto append = [&](size_t field) {

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "shader/memory/descriptor.hpp"
+#include "shader/memory/untyped.hpp"
 #include "shader/memory/variable.hpp"
 #include "shader/operations/scalar.hpp"
 
@@ -81,12 +82,11 @@ void stepIntoElement(Context& context, Pointer& pointer, ir::Value index) {
     addScaled(context, pointer, word, pointer.type->scalars);
 }
 
-uint32_t elementStrideOf(const Context& context, const Type& pointerType) {
-    require(pointerType.element != nullptr, "a pointer's type is incomplete");
+uint32_t elementStrideOf(const Context& context, const Type& pointerType, const Type& element) {
     const bool isLaidOut = pointerType.storageClass != spv::StorageClassWorkgroup || context.hasSharedBlocks;
     if (pointerType.stride != 0 && isLaidOut)
         return pointerType.stride;
-    return alignUp(pointerType.element->size, pointerType.element->alignment);
+    return alignUp(element.size, element.alignment);
 }
 
 ir::Pointer addressOf(const Pointer& pointer) {
@@ -104,15 +104,21 @@ void step(Context& context, Pointer& pointer, ir::Value index) {
 }
 
 void translateAccessChain(Context& context, Instruction instruction) {
-    Pointer pointer = pointerTo(context, instruction[3]);
-    uint32_t word = 4;
-    if (instruction.opcode() == spv::OpPtrAccessChain || instruction.opcode() == spv::OpInBoundsPtrAccessChain) {
+    const uint32_t opcode = instruction.opcode();
+    const bool isUntyped = opcode >= newer::OpUntypedAccessChain;
+    uint32_t word = isUntyped ? 4 : 3;
+    const uint32_t base = instruction[word++];
+    Pointer pointer = pointerTo(context, base);
+    if (isUntyped)
+        viewAs(context, pointer, accessedType(context));
+    if (opcode == spv::OpPtrAccessChain || opcode == spv::OpInBoundsPtrAccessChain ||
+        opcode == newer::OpUntypedPtrAccessChain || opcode == newer::OpUntypedInBoundsPtrAccessChain) {
         require(pointer.countsBytes(), "the base is not in memory that has addresses");
-        const ir::Value element = signedValue(context.scalar(instruction[4]), context.typeOf(instruction[4]).width);
+        const uint32_t index = instruction[word++];
+        const ir::Value element = signedValue(context.scalar(index), context.typeOf(index).width);
         const ir::Type indexType = pointer.space == Space::Device ? ir::Type::I64 : ir::Type::I32;
         addBytes(context, pointer, resize(element, indexType, true),
-                 elementStrideOf(context, context.typeOf(instruction[3])));
-        ++word;
+                 elementStrideOf(context, context.typeOf(base), *pointer.type));
     }
     for (; word < instruction.size(); ++word)
         step(context, pointer, context.scalar(instruction[word]));
@@ -128,14 +134,20 @@ void translatePointerComparison(Context& context, Instruction instruction) {
     }
     const Type& type = context.type(instruction[1]);
     const ir::Long bytes = ir::as<ir::Long>(left - right);
-    const ir::Long elements = bytes / int64_t{elementStrideOf(context, context.typeOf(instruction[3]))};
+    const Type& pointerType = context.typeOf(instruction[3]);
+    require(pointerType.element != nullptr, "a pointer's type is incomplete");
+    const uint32_t stride = pointerType.isUntyped ? 1 : elementStrideOf(context, pointerType, *pointerType.element);
+    const ir::Long elements = bytes / int64_t{stride};
     context.defineResult(instruction, {narrow(type, resize(elements.value, type.irType(), true))});
 }
 
 Values scalarsOfPointer(Context& context, const Pointer& original) {
     Pointer pointer = original;
     prepare(context, pointer);
-    if (pointer.space != Space::Bounded) {
+    // A buffer that a pipeline maps to an address has no known size, and yet its pointers are not device addresses.
+    if (pointer.space == Space::Device && pointer.variable != nullptr) {
+        pointer.size = static_cast<uint32_t>(device::maxDescriptorRange);
+    } else if (pointer.space != Space::Bounded) {
         const Values address = context.allocate(1);
         address[0] = addressOf(pointer).value;
         return address;

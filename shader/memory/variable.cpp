@@ -8,6 +8,8 @@
 #include "shader/memory/built_in.hpp"
 #include "shader/memory/descriptor.hpp"
 #include "shader/memory/interface.hpp"
+#include "shader/memory/stored.hpp"
+#include "shader/memory/untyped.hpp"
 #include "shader/spirv/limits.hpp"
 
 namespace extrema::shader {
@@ -19,10 +21,48 @@ constexpr uint32_t maxScalarsToChooseAmong = 16;
 
 constexpr uint32_t sharedAlignment = 64;
 
+/// These are private variables that other shaders' values are copied into.
+bool isRayData(uint32_t storageClass) {
+    return storageClass == spv::StorageClassRayPayloadKHR || storageClass == spv::StorageClassIncomingRayPayloadKHR ||
+           storageClass == spv::StorageClassHitAttributeKHR || storageClass == spv::StorageClassCallableDataKHR ||
+           storageClass == spv::StorageClassIncomingCallableDataKHR;
+}
+
+/// Zero if it has none.
+uint32_t initializerOf(Instruction declaration) {
+    const uint32_t word = declaration.opcode() == spv::OpVariable ? 4 : 5;
+    return word < declaration.size() ? declaration[word] : 0;
+}
+
+bool isVariable(Instruction declaration) {
+    return declaration.opcode() == spv::OpVariable || declaration.opcode() == newer::OpUntypedVariable;
+}
+
+std::optional<Heap> heapOf(const Context& context, const Variable& variable) {
+    switch (context.module.decorations(variable.id).builtIn) {
+    case newer::BuiltInSamplerHeap: return Heap::Samplers;
+    case newer::BuiltInResourceHeap: return Heap::Resources;
+    default: return std::nullopt;
+    }
+}
+
+const Type* dataTypeOf(Context& context, Instruction declaration) {
+    const Type& pointerType = context.type(declaration[1]);
+    require(pointerType.is(Type::Kind::Pointer) && pointerType.element != nullptr, "its type is not a pointer");
+    if (declaration.opcode() == spv::OpVariable)
+        return pointerType.element;
+    const uint32_t storageClass = declaration[3];
+    require(storageClass == spv::StorageClassUniformConstant || storageClass == spv::StorageClassUniform ||
+                storageClass == spv::StorageClassStorageBuffer || storageClass == spv::StorageClassPushConstant ||
+                storageClass == spv::StorageClassWorkgroup,
+            "a variable of this storage class cannot be untyped");
+    return declaration.size() > 4 ? &context.type(declaration[4]) : pointerType.element;
+}
+
 /// The id that a variable holds whenever it is defined, or zero.
 uint32_t onlyValueOf(Context& context, Instruction declaration) {
     const Usage usage = context.module.usage(declaration[2]);
-    if (usage.escapes)
+    if (usage.escapes || isRayData(declaration[3]))
         return 0;
     if (declaration.size() > 4)
         return usage.onlyValue == 0 ? declaration[4] : 0;
@@ -56,13 +96,34 @@ Space placePrivate(Context& context, Variable& variable, Instruction declaration
     return Space::Cells;
 }
 
-/// Blocks of explicit layout all start at zero, and so alias each other. A module has only those, or none.
+/// Blocks of explicit layout all alias each other. With untyped pointers, only those that are Aliased do.
+bool overlaysOthers(const Context& context, const Variable& variable) {
+    return variable.type->isBlock &&
+           (!context.module.hasUntypedPointers || context.module.decorations(variable.id).aliased);
+}
+
+/// The size of the largest of them.
+uint32_t overlaidBytes(Context& context) {
+    uint32_t bytes = 0;
+    for (const Instruction declaration : context.module.declarations) {
+        if (!isVariable(declaration) || declaration[3] != spv::StorageClassWorkgroup)
+            continue;
+        const Variable* variable = context.pointer(declaration[2]).variable;
+        if (variable != nullptr && overlaysOthers(context, *variable))
+            bytes = std::max(bytes, variable->type->size);
+    }
+    return bytes;
+}
+
+/// What overlays starts at zero. Without untyped pointers, a module has only such variables, or none.
 void allocateShared(Context& context, Variable& variable) {
     require(context.sharedMemory.present(), "only a compute shader has Workgroup variables");
     uint32_t& total = context.interface.sharedBytes;
     const Type& type = *variable.type;
-    if (!type.isBlock)
-        variable.offset = alignUp(total, type.size >= sharedAlignment ? sharedAlignment : 8);
+    if (!overlaysOthers(context, variable)) {
+        const uint32_t start = context.module.hasUntypedPointers ? std::max(total, overlaidBytes(context)) : total;
+        variable.offset = alignUp(start, type.size >= sharedAlignment ? sharedAlignment : 8);
+    }
     if (uint64_t{variable.offset} + type.size > limits::sharedBytes)
         refuse("Workgroup variables are over the limit of %u bytes", limits::sharedBytes);
     total = std::max(total, alignUp(variable.offset + type.size, 4));
@@ -111,9 +172,8 @@ void initializeOutput(Context& context, Pointer pointer, Values values) {
 } // namespace
 
 void declareVariable(Context& context, Instruction instruction) {
-    const Type& pointerType = context.type(instruction[1]);
-    require(pointerType.is(Type::Kind::Pointer) && pointerType.element != nullptr, "its type is not a pointer");
-    auto* variable = context.arena.make<Variable>(Variable{instruction[2], instruction[3], pointerType.element});
+    auto* variable =
+        context.arena.make<Variable>(Variable{instruction[2], instruction[3], dataTypeOf(context, instruction)});
     Pointer pointer{.type = variable->type, .variable = variable};
     switch (variable->storageClass) {
     case spv::StorageClassFunction:
@@ -124,6 +184,8 @@ void declareVariable(Context& context, Instruction instruction) {
         pointer.needsVertex = isPerVertex(context, *variable);
         break;
     case spv::StorageClassUniformConstant:
+        pointer.space = heapOf(context, *variable) ? Space::Bounded : Space::Descriptor;
+        break;
     case spv::StorageClassUniform:
     case spv::StorageClassStorageBuffer: pointer.space = Space::Descriptor; break;
     case spv::StorageClassTaskPayloadWorkgroupEXT:
@@ -132,7 +194,10 @@ void declareVariable(Context& context, Instruction instruction) {
         pointer.space = Space::Bounded;
         context.hasSharedBlocks |= variable->type->isBlock;
         break;
-    default: refuse("storage class %u is not supported", variable->storageClass);
+    default:
+        if (!isRayData(variable->storageClass))
+            refuse("storage class %u is not supported", variable->storageClass);
+        pointer.space = placePrivate(context, *variable, instruction);
     }
     context.defineResult(instruction, pointer);
     if (variable->storageClass != spv::StorageClassFunction)
@@ -146,7 +211,7 @@ void declareVariable(Context& context, Instruction instruction) {
 void initializeGlobalVariables(Context& context) {
     bool othersRead = false;
     for (const Instruction declaration : context.module.declarations) {
-        if (declaration.opcode() != spv::OpVariable || declaration.size() <= 4)
+        if (!isVariable(declaration) || initializerOf(declaration) == 0)
             continue;
         context.current = declaration;
         const Variable* variable = context.pointer(declaration[2]).variable;
@@ -157,7 +222,9 @@ void initializeGlobalVariables(Context& context) {
             initializeOutput(context, pointerTo(context, variable->id), context.values(declaration[4]));
             othersRead |= context.isStage(VK_SHADER_STAGE_TESSELLATION_CONTROL_BIT | meshStages);
         } else if (variable->storageClass == spv::StorageClassWorkgroup && context.sharedMemory.present()) {
-            zeroShared(context, pointerTo(context, variable->id));
+            Pointer pointer = context.pointer(variable->id);
+            prepare(context, pointer);
+            zeroShared(context, pointer);
             othersRead = true;
         }
     }
@@ -180,6 +247,11 @@ void prepare(Context& context, Pointer& pointer) {
         pointer.memory = ir::Memory::Constant;
     } else if (variable.storageClass == spv::StorageClassTaskPayloadWorkgroupEXT) {
         enterPayload(context, pointer);
+    } else if (variable.storageClass == spv::StorageClassUniformConstant) {
+        const Region heap = heapRegion(context, heapOf(context, variable).value_or(Heap::Resources));
+        pointer.base = heap.base;
+        pointer.size = heap.size;
+        pointer.memory = ir::Memory::Constant;
     } else if (variable.storageClass == spv::StorageClassWorkgroup) {
         if (first)
             allocateShared(context, variable);
@@ -193,6 +265,8 @@ void prepare(Context& context, Pointer& pointer) {
 Pointer pointerTo(Context& context, uint32_t id) {
     Pointer pointer = context.pointer(id);
     prepare(context, pointer);
+    if (context.module.hasUntypedPointers && context.typeOf(id).isUntyped)
+        viewAs(context, pointer, accessedType(context));
     return pointer;
 }
 

@@ -34,7 +34,8 @@ InstructionSet instructionSetNamed(std::string_view name) {
 
 bool definesConstant(uint32_t opcode) {
     return (opcode >= spv::OpConstantTrue && opcode <= spv::OpSpecConstantOp) ||
-           opcode == newer::OpConstantCompositeReplicate || opcode == newer::OpSpecConstantCompositeReplicate;
+           opcode == newer::OpConstantCompositeReplicate || opcode == newer::OpSpecConstantCompositeReplicate ||
+           opcode == newer::OpConstantSizeOf;
 }
 
 } // namespace
@@ -120,12 +121,13 @@ void Module::readGlobal(Instruction instruction) {
     case spv::OpNoLine:
     case spv::OpExtension:
     case spv::OpDecorationGroup:
-    case spv::OpDecorateId:
     case spv::OpDecorateString:
     case spv::OpMemberDecorateString: break;
     case spv::OpCapability:
         if (!isSupportedCapability(instruction[1]))
             refuse("capability %u is not supported", instruction[1]);
+        hasUntypedPointers |=
+            instruction[1] == newer::CapabilityUntypedPointers || instruction[1] == newer::CapabilityDescriptorHeap;
         break;
     case spv::OpMemoryModel:
         require(instruction[1] == spv::AddressingModelLogical ||
@@ -138,7 +140,9 @@ void Module::readGlobal(Instruction instruction) {
     case spv::OpExecutionMode:
     case spv::OpExecutionModeId: executionModes.push_back(instruction); break;
     case spv::OpDecorate:
+    case spv::OpDecorateId:
     case spv::OpMemberDecorate:
+    case newer::OpMemberDecorateId:
     case spv::OpGroupDecorate:
     case spv::OpGroupMemberDecorate: readAnnotation(instruction); break;
     case spv::OpFunction:
@@ -151,6 +155,8 @@ void Module::readGlobal(Instruction instruction) {
     default:
         if (definesConstant(instruction.opcode()))
             touch(instruction[2]).isConstant = true;
+        if (instruction.opcode() == newer::OpConstantSizeOf)
+            touch(instruction[2]).isDescriptorSize = true;
         if (!isNonSemantic(instruction))
             declarations.push_back(instruction);
         else if (instructionSet(instruction[3]) == InstructionSet::DebugInfo &&
@@ -161,9 +167,9 @@ void Module::readGlobal(Instruction instruction) {
 
 void Module::readAnnotation(Instruction instruction) {
     const auto optional = [&](uint32_t index) { return index < instruction.size() ? instruction[index] : 0; };
-    if (instruction.opcode() == spv::OpDecorate)
+    if (instruction.opcode() == spv::OpDecorate || instruction.opcode() == spv::OpDecorateId)
         return annotate(instruction[1], {Decorations::absent, instruction[2], optional(3)});
-    if (instruction.opcode() == spv::OpMemberDecorate)
+    if (instruction.opcode() == spv::OpMemberDecorate || instruction.opcode() == newer::OpMemberDecorateId)
         return annotate(instruction[1], {instruction[2], instruction[3], optional(4)});
 
     const bool onMembers = instruction.opcode() == spv::OpGroupMemberDecorate;
@@ -188,6 +194,15 @@ void Module::annotate(uint32_t target, Annotation annotation) {
     if (id.decorations == nullptr)
         id.decorations = arena_.make<Decorations>();
     id.decorations->apply(annotation.decoration, annotation.operand);
+}
+
+void Module::resolveLayoutIds(uint32_t type, FunctionRef<uint32_t(uint32_t id)> constant) {
+    for (const Annotation* each = annotations(type); each != nullptr; each = each->next) {
+        if (each->decoration == newer::DecorationArrayStrideId)
+            annotate(type, {each->member, spv::DecorationArrayStride, constant(each->operand)});
+        else if (each->decoration == newer::DecorationOffsetId)
+            annotate(type, {each->member, spv::DecorationOffset, constant(each->operand)});
+    }
 }
 
 void Module::readInFunction(Instruction instruction) {
@@ -230,6 +245,8 @@ void Module::readInBlock(Instruction instruction, Function& function, Block& blo
     case spv::OpReturnValue: ++function.returnCount; break;
     case spv::OpEmitMeshTasksEXT:
     case spv::OpKill:
+    case spv::OpIgnoreIntersectionKHR:
+    case spv::OpTerminateRayKHR:
     case spv::OpTerminateInvocation: terminatesInvocations = true; break;
     case spv::OpBranch:
     case spv::OpBranchConditional:

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "base/arena.hpp"
+#include "base/function_ref.hpp"
 #include "shader/spirv/decorations.hpp"
 #include "shader/spirv/instruction.hpp"
 
@@ -54,6 +55,10 @@ public:
     InstructionSet instructionSet(uint32_t id) const { return find(id).instructionSet; }
     Usage usage(uint32_t variable) const;
     bool isConstant(uint32_t id) const { return find(id).isConstant; }
+    bool isDescriptorSize(uint32_t id) const { return find(id).isDescriptorSize; }
+
+    /// Gives a type the ArrayStride and the Offsets that it is decorated with as ids of constants.
+    void resolveLayoutIds(uint32_t type, FunctionRef<uint32_t(uint32_t id)> constant);
 
     /// The text of an OpString, or the file of a DebugSource; otherwise empty.
     std::string_view text(uint32_t id) const;
@@ -76,6 +81,7 @@ public:
     std::vector<Instruction> declarations; ///< Types, constants and global variables.
     bool hasInvariant = false;
     bool hasCoherent = false;
+    bool hasUntypedPointers = false;
     bool terminatesInvocations = false;
 
 private:
@@ -90,6 +96,7 @@ private:
         uint32_t root = 0; ///< For a derived pointer, the variable or parameter that it comes from.
         Usage usage;
         bool isConstant = false;
+        bool isDescriptorSize = false;
         InstructionSet instructionSet = InstructionSet::Unknown;
     };
 

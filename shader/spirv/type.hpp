@@ -37,16 +37,18 @@ struct Type {
         Cooperative, ///< A square matrix of a subgroup. Counted row by row, its element i is in lane i % lanes.
         Array,
         Struct,
-        Pointer,      ///< A device address is one scalar. Other pointers are three: base, offset and size.
-        Image,        ///< The address of a view, and a word that tells it from other descriptors.
-        Sampler,      ///< Likewise.
-        SampledImage, ///< An image and then a sampler.
+        Pointer,               ///< A device address is one scalar. Other pointers are three: base, offset and size.
+        Image,                 ///< The address of a view, and a word that tells it from other descriptors.
+        Sampler,               ///< Likewise.
+        SampledImage,          ///< An image and then a sampler.
+        AccelerationStructure, ///< One scalar: its device address.
     };
 
     Kind kind = Kind::Void;
     bool isSigned = false;
     bool hasWideScalars = false;
-    uint32_t width = 0; ///< In bits, of a number, of a device address, or of the components of a vector or matrix.
+    bool isUntyped = false; ///< Of a pointer.
+    uint32_t width = 0;     ///< In bits, of a number, of a device address, or of the components of a vector or matrix.
     uint32_t depth = 0;
     uint32_t length = 0;  ///< Zero for a runtime array.
     uint32_t side = 0;    ///< The rows, and the columns, of a cooperative matrix.
@@ -73,6 +75,7 @@ struct Type {
     bool is(Kind other) const { return kind == other; }
     bool isScalar() const { return is(Kind::Bool) || is(Kind::Int) || is(Kind::Float) || isDeviceAddress(); }
     bool isSequence() const { return is(Kind::Vector) || is(Kind::Matrix) || is(Kind::Cooperative) || is(Kind::Array); }
+    bool isOpaque() const { return kind >= Kind::Image; }
     bool isDeviceAddress() const { return is(Kind::Pointer) && width != 0; }
 
     /// The scalar type of a scalar, vector or matrix.
