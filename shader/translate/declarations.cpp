@@ -2,6 +2,7 @@
 
 #include <cstring>
 
+#include "shader/memory/untyped.hpp"
 #include "shader/memory/variable.hpp"
 #include "shader/operations/operations.hpp"
 #include "shader/operations/scalar.hpp"
@@ -211,7 +212,8 @@ void declare(Context& context, Instruction instruction) {
 void translateDeclarations(Context& context) {
     for (const Instruction instruction : context.module.declarations) {
         context.current = instruction;
-        declare(context, instruction);
+        if (!context.module.hasUntypedPointers || !declareUntyped(context, instruction))
+            declare(context, instruction);
     }
 }
 
