@@ -7,6 +7,7 @@
 #include "icd/command/command_buffer.hpp"
 #include "icd/core/chain.hpp"
 #include "icd/device/watchdog.hpp"
+#include "icd/resource/sparse_binding.hpp"
 #include "icd/sync/fence.hpp"
 
 namespace extrema::icd {
@@ -69,6 +70,11 @@ VkResult submitAll(VkQueue queue, uint32_t count, const Info* infos, VkFence fen
     std::vector<Submission> submissions(std::max(count, 1U));
     for (uint32_t i = 0; i < count; i++)
         submissions[i] = translate(infos[i]);
+    if constexpr (std::is_same_v<Info, VkBindSparseInfo>) {
+        std::vector<std::function<void()>> binds = prepareSparseBinds({infos, count});
+        for (uint32_t i = 0; i < count; i++)
+            submissions[i].action = std::move(binds[i]);
+    }
     submissions.back().fence = from<Fence>(fence);
     VkResult result = VK_SUCCESS;
     const std::lock_guard lock(from<Queue>(queue)->submitting);
@@ -203,7 +209,6 @@ VkResult vkQueueSubmit2(VkQueue queue, uint32_t count, const VkSubmitInfo2* info
     return submitAll(queue, count, infos, fence);
 }
 
-/// No resource is sparse, so only the semaphores and the fence remain.
 VkResult vkQueueBindSparse(VkQueue queue, uint32_t count, const VkBindSparseInfo* infos, VkFence fence) {
     return submitAll(queue, count, infos, fence);
 }
