@@ -36,8 +36,9 @@ bool hasAtomics(const Format& format) {
 Flags sampling(const Format& format) {
     Flags flags = VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_BIT;
     if (!format.isInteger())
-        flags |=
-            VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_LINEAR_BIT | VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_MINMAX_BIT;
+        flags |= VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_CUBIC_BIT |
+                 VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_LINEAR_BIT |
+                 VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_MINMAX_BIT;
     return flags;
 }
 

@@ -1,0 +1,2 @@
+extrema_test(cubic)
+target_sources(test_cubic PRIVATE ../sampler/probe.cpp ../sampler/reference.cpp)
