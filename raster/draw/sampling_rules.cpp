@@ -60,7 +60,7 @@ float depthBiasUnitOf(const Rasterization& rasterization, VkFormat format) {
         return 1;
     if (format == VK_FORMAT_D32_SFLOAT && rasterization.depthBiasUnit == DepthBiasUnit::OfFormat)
         return 0;
-    if (rasterization.depthBiasExact)
+    if (rasterization.depthBiasExact || format == VK_FORMAT_D32_SFLOAT)
         return format == VK_FORMAT_D16_UNORM ? 0x1p-16F : 0x1p-24F;
     // The least difference that is sure to stay distinct.
     return format == VK_FORMAT_D16_UNORM ? 1.0F / 65535 : 0x1p-23F;

@@ -7,11 +7,6 @@ namespace extrema::raster {
 
 constexpr uint32_t floatExponentBits = 0x7f800000;
 
-/// The least difference of depth that is sure to stay distinct, in a format that is not floating point.
-constexpr float fixedDepthResolution(VkFormat format) {
-    return format == VK_FORMAT_D16_UNORM ? 1.0F / 65535 : 0x1p-23F;
-}
-
 struct StencilKey {
     VkStencilOp fail;
     VkStencilOp pass;
