@@ -48,7 +48,7 @@ public:
         operation_.integer = image_.element->is(Type::Kind::Int);
         operation_.storage = image_.image.storage;
         operation_.coherent = operation_.storage && context.module.hasCoherent;
-        operation_.inQuads = context.isStage(VK_SHADER_STAGE_FRAGMENT_BIT);
+        operation_.inQuads = context.isStage(VK_SHADER_STAGE_FRAGMENT_BIT) || context.quads == Context::Quads::Square;
         operation_.mayBeUnbound = context.hasOptionalImages;
         const bool isBuffer = operation_.dimension == Dimension::Buffer;
         require(!(samples_ && (isBuffer || image_.image.multisampled)), "such an image cannot be sampled");
@@ -190,7 +190,7 @@ private:
     }
 
     void addFragmentPosition() {
-        require(operation_.inQuads, "only a fragment shader has input attachments");
+        require(context_.isStage(VK_SHADER_STAGE_FRAGMENT_BIT), "only a fragment shader has input attachments");
         context_.interface.readsInputAttachments = true;
         for (uint32_t axis = 0; axis < 2; ++axis) {
             const auto position = ir::as<Float>(context_.systemValue(SystemValue::FragCoord, axis));
