@@ -1,5 +1,7 @@
 #include "shader/memory/built_in.hpp"
 
+#include "shader/memory/square_quads.hpp"
+
 namespace extrema::shader {
 
 namespace {
@@ -30,6 +32,8 @@ UInt remainder(UInt value, uint32_t divisor) {
 /// The forms are chosen so that the IR can see what is uniform, and what rises by one from lane to lane.
 UInt localInvocationId(Context& context, uint32_t axis) {
     const std::array<uint32_t, 3>& size = context.interface.workgroupSize;
+    if (context.quads == Context::Quads::Square)
+        return idInSquareQuads(size, localInvocationIndex(context), axis);
     const uint32_t lanes = context.interface.lanes;
     const uint32_t extent = size[axis];
     uint32_t below = 1;
@@ -97,7 +101,10 @@ UInt loadComputeBuiltIn(Context& context, uint32_t builtIn, uint32_t component) 
     switch (builtIn) {
     case spv::BuiltInWorkgroupSize: return context.interface.workgroupSize[component];
     case spv::BuiltInLocalInvocationId: return localInvocationId(context, component);
-    case spv::BuiltInLocalInvocationIndex: return localInvocationIndex(context);
+    case spv::BuiltInLocalInvocationIndex:
+        if (context.quads == Context::Quads::Square)
+            return indexInSquareQuads(context.interface.workgroupSize, localInvocationIndex(context));
+        return localInvocationIndex(context);
     case spv::BuiltInNumSubgroups: return subgroupCount(context.interface);
     case spv::BuiltInSubgroupId: return subgroupId(context);
     default: {
