@@ -49,7 +49,7 @@ Time median(std::vector<Time> times) {
 Measurement measureSteady(const Scene& scene, const Options& options) {
     loadShaderCompiler();
     const double baseline = resetPeakMemory();
-    Stage stage(options.size);
+    Stage stage(options.size, scene.needsExtensions);
     const Workload workload = scene.steady(stage);
     client::Commands commands(stage.device);
     const auto frame = [&] {

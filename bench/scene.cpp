@@ -49,6 +49,8 @@ constexpr Scene scenes[] = {
     {"volume", "a ray-marched 3D texture, 960x540", volume},
     {"bindless", "one texture instruction that meets 400 kinds of view and sampler", bindless, nullptr, 2},
     {"foliage", "alpha-tested sRGB leaves that reflect a half-float cube map", foliage, nullptr, 2},
+    {"meshlets", "5 million triangles in meshlets, culled by a task shader against a MIN depth pyramid", culledMeshlets,
+     nullptr, 1, true},
     {"suite", "100 new pipelines, each drawn once at 64x64 and read back", nullptr, pipelineSuite},
     {"suite-flow", "the same, with shaders that sample in loops and branches", nullptr, branchingSuite},
     {"start", "from vkCreateInstance to the first pixels read back", nullptr, firstPixels},

@@ -44,7 +44,7 @@ struct Unsupported : std::runtime_error {
 /// Owns the objects of a scene, and accounts for their memory and for the time that its pipelines take to make.
 class Stage {
 public:
-    explicit Stage(Size sceneSize) : size(sceneSize) {}
+    explicit Stage(Size sceneSize, bool extensions = false) : device({.extensions = extensions}), size(sceneSize) {}
     ~Stage();
 
     template <class T>
@@ -68,7 +68,7 @@ public:
     uint64_t residentResourceBytes() const;
     double pipelineSeconds() const { return pipelineSeconds_; }
 
-    const client::Device device{{.extensions = false}};
+    const client::Device device;
     const Size size;
     VkExtent2D frame{size.pixels(1920), size.pixels(1080)};
 
@@ -105,6 +105,8 @@ struct Scene {
     ColdRun (*cold)(Size);
     /// The mean difference between two pictures, in 8-bit steps, up to which they agree.
     double tolerance = 1;
+    /// Whether its device has every extension enabled.
+    bool needsExtensions = false;
 };
 
 std::span<const Scene> allScenes();

@@ -14,6 +14,9 @@ Workload deferred(Stage& stage);
 Workload smallTriangles(Stage& stage);
 Workload tinyDraws(Stage& stage);
 
+// meshlets.cpp
+Workload culledMeshlets(Stage& stage);
+
 // textures.cpp
 Workload blendedLayers(Stage& stage);
 Workload anisotropic(Stage& stage);
