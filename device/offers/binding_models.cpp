@@ -6,13 +6,10 @@
 namespace extrema::device {
 namespace {
 
-/// Shaders could read descriptors at any address. This keeps each of their fields aligned.
-constexpr uint32_t descriptorAlignment = 8;
-
 void offerDescriptorBuffers(Features& f, Properties& p) {
     f.descriptorBuffer = f.descriptorBufferImageLayoutIgnored = f.descriptorBufferPushDescriptors = VK_TRUE;
     p.combinedImageSamplerDescriptorSingleArray = p.bufferlessPushDescriptors = VK_TRUE;
-    p.descriptorBufferOffsetAlignment = descriptorAlignment;
+    p.descriptorBufferOffsetAlignment = storedDescriptorBytes;
     p.maxDescriptorBufferBindings = p.maxEmbeddedImmutableSamplerBindings = maxDescriptorSets;
     p.maxResourceDescriptorBufferBindings = p.maxSamplerDescriptorBufferBindings = maxDescriptorSets;
     p.maxEmbeddedImmutableSamplers = maxDescriptors;
@@ -35,7 +32,7 @@ void offerDescriptorHeaps(Features& f, Properties& p) {
     p.samplerHeapAlignment = p.resourceHeapAlignment = storedDescriptorBytes;
     p.maxSamplerHeapSize = p.maxResourceHeapSize = maxHeapBytes;
     p.heapSamplerDescriptorSize = p.imageDescriptorSize = p.bufferDescriptorSize = storedDescriptorBytes;
-    p.samplerDescriptorAlignment = p.imageDescriptorAlignment = p.bufferDescriptorAlignment = descriptorAlignment;
+    p.samplerDescriptorAlignment = p.imageDescriptorAlignment = p.bufferDescriptorAlignment = storedDescriptorBytes;
     p.maxPushDataSize = maxPushConstantBytes;
     p.maxDescriptorHeapEmbeddedSamplers = maxDescriptors;
     p.samplerYcbcrConversionCount = 1;

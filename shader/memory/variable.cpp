@@ -265,7 +265,9 @@ void prepare(Context& context, Pointer& pointer) {
 Pointer pointerTo(Context& context, uint32_t id) {
     Pointer pointer = context.pointer(id);
     prepare(context, pointer);
-    if (context.module.hasUntypedPointers && context.typeOf(id).isUntyped)
+    // That instruction names no type, and so means the variable's.
+    if (context.module.hasUntypedPointers && context.typeOf(id).isUntyped &&
+        context.current.opcode() != spv::OpImageTexelPointer)
         viewAs(context, pointer, accessedType(context));
     return pointer;
 }

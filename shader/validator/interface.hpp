@@ -12,7 +12,7 @@ constexpr const char* validatorFunctionName = "extremaValidateSpirv";
 enum class Verdict : uint8_t {
     Valid,
     Invalid,
-    TooNew, ///< SPIRV-Tools stopped at a rule that Vulkan has since lifted, and did not look at the rest.
+    TooNew, ///< SPIRV-Tools stopped at a rule that Vulkan has since lifted, or at a capability that is newer.
 };
 
 /// Unless the module is valid, it writes the reason, cut to fit, into `message`.

@@ -44,6 +44,12 @@ bool isLiftedRule(std::string_view message) {
            message.find("Expected 32-bit int type for Base operand") != std::string_view::npos;
 }
 
+/// Such as untyped pointers or cooperative matrices, which change too many rules to be left out by downgrade(). The
+/// translation refuses a capability that the driver does not know either.
+bool isNewerCapability(std::string_view message) {
+    return message.find("Invalid capability operand") != std::string_view::npos;
+}
+
 Verdict validate(std::span<const uint32_t> code, char* message, size_t capacity) {
     const auto context = own(spvContextCreate(environment), spvContextDestroy);
     const auto options = own(spvValidatorOptionsCreate(), spvValidatorOptionsDestroy);
@@ -56,14 +62,14 @@ Verdict validate(std::span<const uint32_t> code, char* message, size_t capacity)
         return Verdict::Valid;
     const char* reason = diagnostic ? diagnostic->error : "the module is not valid";
     std::snprintf(message, capacity, "%s", reason);
-    return isLiftedRule(reason) ? Verdict::TooNew : Verdict::Invalid;
+    return isLiftedRule(reason) || isNewerCapability(reason) ? Verdict::TooNew : Verdict::Invalid;
 }
 
 } // namespace
 
 extern "C" [[gnu::visibility("default")]] Verdict extremaValidateSpirv(const uint32_t* words, size_t count,
                                                                        char* message, size_t capacity) {
-    // Any SPIRV-Tools that knows Vulkan 1.4 knows all of the driver's SPIR-V extensions.
+    // Any SPIRV-Tools that knows Vulkan 1.4 knows all that downgrade() leaves out.
     if (environment == SPV_ENV_VULKAN_1_3)
         return validate(downgrade({words, count}), message, capacity);
     return validate({words, count}, message, capacity);
