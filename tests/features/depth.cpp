@@ -100,9 +100,27 @@ TEST_CASE("The view volume can start at a depth of minus one", "[VK_EXT_depth_cl
 
 TEST_CASE("A depth outside 0 to 1 is clamped, from a shader or from a bias",
           "[VK_EXT_depth_clamp_zero_one][VK_KHR_depth_clamp_zero_one][depthClampZeroOne]") {
-    CHECK(depthsOf({.fragment = "void main() { gl_FragDepth = (gl_FragCoord.x - 1) / 2; }"}, 0, 0) ==
+    // The shared device has VK_EXT_depth_range_unrestricted, under which a floating-point depth is left as it is.
+    const Device restricted({.extensions = false});
+    const auto depthsAfter = [&](GraphicsInfo info) {
+        const Image target(restricted, {.format = VK_FORMAT_D32_SFLOAT, .width = 4});
+        info.vertex = covering("gl_Position.z = 0.5;");
+        info.colorFormats = {};
+        info.depthStencilFormat = target.info().format;
+        info.depthStencil = {
+            .depthTestEnable = VK_TRUE, .depthWriteEnable = VK_TRUE, .depthCompareOp = VK_COMPARE_OP_ALWAYS};
+        const Pipeline pipeline = makeGraphicsPipeline(restricted, info);
+        run(restricted, [&](Commands& commands) {
+            commands.beginRendering({.depthStencil = {&target}});
+            commands.bind(pipeline);
+            commands.draw(3);
+            commands.endRendering();
+        });
+        return target.download<float>();
+    };
+    CHECK(depthsAfter({.fragment = "void main() { gl_FragDepth = (gl_FragCoord.x - 1) / 2; }"}) ==
           Floats{0, 0.25F, 0.75F, 1});
-    CHECK(depthsOf(biased(0x1p24F, 0), 0.5F, 0.5F) == Floats(4, 1));
+    CHECK(depthsAfter(biased(0x1p24F, 0)) == Floats(4, 1));
 }
 
 TEST_CASE("A shader can give each fragment its stencil reference", "[VK_EXT_shader_stencil_export]") {
