@@ -1,6 +1,7 @@
 #include "raster/geometry/tessellator.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <numeric>
 
@@ -16,8 +17,15 @@ using shader::Spacing;
 
 constexpr int32_t one = 1 << 23;
 
-/// The ends of an edge's segments, symmetric about its middle. The two short segments are the outermost. As on most
-/// GPUs, a point moves in step with the level, between its places for the two nearest whole subdivisions.
+/// Which segment of each half of an edge is the short one. Vulkan leaves that open, but GPUs all follow Direct3D: as
+/// the level rises, each of the segments that the edge had at the last power of two is split in turn.
+uint32_t shortSegment(uint32_t segments) {
+    const uint32_t before = segments / 2 - 1; // The whole segments in a half, at the subdivision below this.
+    return before == 0 ? 0 : 2 * (before - std::bit_floor(before)) + 1;
+}
+
+/// The ends of an edge's segments, symmetric about its middle. As on most GPUs, a point moves in step with the level,
+/// between its places for the two nearest whole subdivisions.
 std::vector<int32_t> subdivide(float level, Spacing spacing) {
     const double lowest = spacing == Spacing::FractionalEven ? 2 : 1;
     const double highest = maxTessellationLevel - (spacing == Spacing::FractionalOdd ? 1 : 0);
@@ -30,10 +38,12 @@ std::vector<int32_t> subdivide(float level, Spacing spacing) {
     std::vector<int32_t> positions(segments + 1);
     for (uint32_t i = 0; i <= segments / 2; ++i) {
         const double even = static_cast<double>(i) / segments;
-        const double fewer = segments > 2 ? (i - 1.0) / (segments - 2) : even;
+        const double fewer = segments > 2 ? (i > shortSegment(segments) ? i - 1.0 : i) / (segments - 2) : even;
         const auto position =
             static_cast<int32_t>(std::lround(one * (even + (fewer - even) * (segments - clamped) / 2)));
-        positions[i] = i == 0 ? 0 : std::max(position, 3);
+        // No segment may vanish, however near the level is to a whole one.
+        const int32_t last = one / 2 - (2 * i == segments ? 0 : 3);
+        positions[i] = i == 0 ? 0 : std::min(std::max(position, positions[i - 1] + 3), last);
         positions[segments - i] = one - positions[i];
     }
     return positions;

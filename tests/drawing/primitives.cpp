@@ -207,4 +207,17 @@ TEST_CASE("A fractional level puts points between their places for the two neare
     });
 }
 
+TEST_CASE("The two short segments of a fractional edge are where GPUs have them") {
+    const std::vector<Vertex> patch = {at(0.5, 10.5), at(120.5, 10.5), at(0.5, 70.5), at(120.5, 70.5)};
+    const auto check = [&](const std::string& spacing, const std::string& level, std::vector<int> columns) {
+        const std::string points = "layout(isolines, " + spacing + ", point_mode) in;" + bilinearPatch;
+        CHECK_PIXELS(tessellate("1, " + level + ", 0, 0, 0, 0", points, patch), [&](int x, int y, Vec4 pixel) {
+            return pixel[0] == float(y == 10 && std::ranges::count(columns, std::min(x, 120 - x)) != 0);
+        });
+    };
+    // Half way between 2 and 4 segments, the new points have come from the middle; between 3 and 5, from the thirds.
+    check("fractional_even_spacing", "3", {0, 45, 60});
+    check("fractional_odd_spacing", "4", {0, 32, 44});
+}
+
 } // namespace drawing
