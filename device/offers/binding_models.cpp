@@ -36,6 +36,7 @@ void offerDescriptorHeaps(Features& f, Properties& p) {
     p.maxPushDataSize = maxPushConstantBytes;
     p.maxDescriptorHeapEmbeddedSamplers = maxDescriptors;
     p.samplerYcbcrConversionCount = 1;
+    p.sparseDescriptorHeaps = VK_TRUE;
 }
 
 void offerGeneratedCommands(Features& f, Properties& p) {
@@ -46,7 +47,8 @@ void offerGeneratedCommands(Features& f, Properties& p) {
     p.maxIndirectCommandsTokenOffset = p.maxIndirectCommandsIndirectStride = 1U << 16;
     p.supportedIndirectCommandsInputModes =
         VK_INDIRECT_COMMANDS_INPUT_MODE_VULKAN_INDEX_BUFFER_EXT | VK_INDIRECT_COMMANDS_INPUT_MODE_DXGI_INDEX_BUFFER_EXT;
-    const VkShaderStageFlags stages = VK_SHADER_STAGE_ALL_GRAPHICS | VK_SHADER_STAGE_COMPUTE_BIT;
+    const VkShaderStageFlags stages = VK_SHADER_STAGE_ALL_GRAPHICS | VK_SHADER_STAGE_COMPUTE_BIT |
+                                      VK_SHADER_STAGE_TASK_BIT_EXT | VK_SHADER_STAGE_MESH_BIT_EXT;
     p.supportedIndirectCommandsShaderStages = p.supportedIndirectCommandsShaderStagesPipelineBinding = stages;
     p.supportedIndirectCommandsShaderStagesShaderBinding = stages;
     p.deviceGeneratedCommandsTransformFeedback = p.deviceGeneratedCommandsMultiDrawIndirectCount = VK_TRUE;

@@ -81,12 +81,20 @@ void vkCmdDrawIndexedIndirect2KHR(VkCommandBuffer commands, const VkDrawIndirect
     drawIndirect(vkCmdDrawIndexedIndirect, commands, *info, __func__);
 }
 
+void vkCmdDrawMeshTasksIndirect2EXT(VkCommandBuffer commands, const VkDrawIndirect2InfoKHR* info) {
+    drawIndirect(vkCmdDrawMeshTasksIndirectEXT, commands, *info, __func__);
+}
+
 void vkCmdDrawIndirectCount2KHR(VkCommandBuffer commands, const VkDrawIndirectCount2InfoKHR* info) {
     drawCounted(vkCmdDrawIndirectCount, commands, *info, __func__);
 }
 
 void vkCmdDrawIndexedIndirectCount2KHR(VkCommandBuffer commands, const VkDrawIndirectCount2InfoKHR* info) {
     drawCounted(vkCmdDrawIndexedIndirectCount, commands, *info, __func__);
+}
+
+void vkCmdDrawMeshTasksIndirectCount2EXT(VkCommandBuffer commands, const VkDrawIndirectCount2InfoKHR* info) {
+    drawCounted(vkCmdDrawMeshTasksIndirectCountEXT, commands, *info, __func__);
 }
 
 void vkCmdDispatchIndirect2KHR(VkCommandBuffer commands, const VkDispatchIndirect2InfoKHR* info) {
