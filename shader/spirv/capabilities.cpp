@@ -121,6 +121,8 @@ bool isSupportedCapability(uint32_t capability) {
     case spv::CapabilityGroupNonUniformRotateKHR:
     case spv::CapabilityAtomicFloat32AddEXT:
     case spv::CapabilityAtomicFloat64AddEXT:
+    case newer::CapabilityUntypedPointers:
+    case newer::CapabilityDescriptorHeap:
     case newer::CapabilityQuadControl:
     case newer::CapabilityCooperativeMatrix:
     case newer::CapabilityReplicatedComposites:
