@@ -15,6 +15,7 @@ enum class Tally : uint8_t {
     RoutinesMade,
     RoutinesInlined,
     AccessesCoalesced,
+    LoopsInterleaved,
     Draws,
     Dispatches,
     Flushes,
