@@ -137,8 +137,28 @@ Vector4 Pixels::loadSetup(bool isBlock, Setups::Vector vector) const {
                       [&](uint32_t quad) { return (tags_[quad] >> tag::triangleShift) * vectorBytes; });
 }
 
+std::pair<Pointer, UInt> Pixels::locate(bool isBlock, uint32_t target, const formats::Format& format,
+                                        UInt sample) const {
+    const size_t fields = offsetof(TileArguments, targets) + target * sizeof(Target);
+    Pointer base = advance(argument<Pointer>(fields + offsetof(Target, data)),
+                           sample * argument<UInt>(fields + offsetof(Target, samplePitch)));
+    if (layered_) {
+        const UInt flags =
+            perQuad(isBlock, [&](uint32_t quad) { return triangleWord(quad, offsetof(Triangle, flags)); });
+        base = advance(base,
+                       (flags >> triangle_flags::layerShift) * argument<UInt>(fields + offsetof(Target, layerPitch)));
+    }
+    return {base, position(1, isBlock) * argument<UInt>(fields + offsetof(Target, rowPitch)) +
+                      position(0, isBlock) * uint32_t{format.blockBytes}};
+}
+
 formats::Packed Pixels::load(uint32_t target, const formats::Format& format, UInt sample) const {
     const std::vector<UInt> words = either([&](bool isBlock) {
+        if (format.blockBytes == 12) {
+            const auto [base, offset] = locate(isBlock, target, format, sample);
+            const formats::Packed texel = formats::loadPacked(format, base, offset);
+            return std::vector(texel.begin(), texel.end());
+        }
         const Runs runs(*this, isBlock, target, format, sample);
         const formats::Packed texel = runs.toLanes(runs.read());
         return std::vector(texel.begin(), texel.begin() + runs.words);
@@ -151,7 +171,12 @@ formats::Packed Pixels::load(uint32_t target, const formats::Format& format, UIn
 void Pixels::store(uint32_t target, const formats::Format& format, UInt sample, const formats::Packed& texel,
                    Mask mask) const {
     either([&](bool isBlock) {
-        Runs(*this, isBlock, target, format, sample).write(texel, mask);
+        if (format.blockBytes == 12) {
+            const auto [base, offset] = locate(isBlock, target, format, sample);
+            formats::storePacked(format, base, offset, texel, {.mask = mask});
+        } else {
+            Runs(*this, isBlock, target, format, sample).write(texel, mask);
+        }
         return std::vector<UInt>();
     });
 }

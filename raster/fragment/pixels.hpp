@@ -41,6 +41,10 @@ private:
     /// The attachment's memory in runs: the four rows of a block, or two rows for each quad.
     struct Runs;
 
+    /// The base and the offset of each lane's pixel, for texels of three words, which do not fill runs.
+    std::pair<ir::Pointer, ir::UInt> locate(bool isBlock, uint32_t target, const formats::Format& format,
+                                            ir::UInt sample) const;
+
     ir::Mask isBlock_;
     Tags tags_;
     bool layered_;
