@@ -21,7 +21,8 @@ find_library(EXTREMA_ZLIB_LIBRARY z REQUIRED)
 # Static, or the .deb would depend on a newer zstd than Ubuntu 22.04 has.
 find_library(EXTREMA_ZSTD_LIBRARY NAMES libzstd.a zstd REQUIRED)
 
-add_library(extrema_compiler MODULE arithmetic.cpp code_generator.cpp lanes.cpp memory.cpp module.cpp translate.cpp)
+add_library(extrema_compiler MODULE arithmetic.cpp code_generator.cpp lanes.cpp masks.cpp memory.cpp module.cpp
+            translate.cpp)
 target_include_directories(extrema_compiler PRIVATE ${PROJECT_SOURCE_DIR})
 target_include_directories(extrema_compiler SYSTEM PRIVATE ${llvm_include})
 target_link_libraries(extrema_compiler PRIVATE ${llvm_libraries} ${EXTREMA_ZLIB_LIBRARY} ${EXTREMA_ZSTD_LIBRARY}

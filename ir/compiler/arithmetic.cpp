@@ -116,6 +116,16 @@ Ref emitPickBytes(Code& code, Ref words, uint64_t pattern) {
                         LLVMTypeOf(words));
 }
 
+/// x86 chooses as the IR defines. From a selection, LLVM would make two instructions where one operand is zero.
+Ref emitExtreme(Code& code, Op op, Ref a, Ref b) {
+    if (code.x86Words() != 8 || !Code::isVector(a) || Code::elementOf(a) != code.scalar(Type::F32))
+        return code.select(code.compare(op == Op::FMin ? LLVMRealOLT : LLVMRealOGT, a, b), a, b);
+    return code.concatenate(code.lanes / 8, [&](uint32_t part) {
+        return code.intrinsic(op == Op::FMin ? "llvm.x86.avx.min.ps.256" : "llvm.x86.avx.max.ps.256", {},
+                              {code.slice(a, 8 * part, 8), code.slice(b, 8 * part, 8)});
+    });
+}
+
 /// x86 converts as the IR defines, so it needs no check of the range.
 Ref emitToSigned(Code& code, Ref value, Type result, bool round) {
     const uint32_t words = code.x86Words();
@@ -164,6 +174,19 @@ Ref emitLowWord(Code& code, Ref value) {
         code.integer(32));
 }
 
+/// AVX2 cannot narrow lanes. Two shuffles sort a register's low halves from its high ones, and both are mostly wanted.
+Ref lowHalves(Code& code, Ref value) {
+    if (code.x86Words() != 8 || !Code::isVector(value))
+        return code.cast(LLVMTrunc, value, code.integer(16));
+    const bool high = LLVMGetInstructionOpcode(value) == LLVMLShr &&
+                      LLVMGetOperand(value, 1) == Code::constant(LLVMTypeOf(value), 16);
+    Ref halves = code.split(high ? LLVMGetOperand(value, 0) : value, 16);
+    return code.concatenate(code.lanes / 8, [&](uint32_t part) {
+        Ref sorted = code.shuffle(halves, nullptr, 16, [&](uint32_t i) { return 16 * part + i % 8 * 2 + i / 8; });
+        return code.slice(code.opaque(sorted), high ? 8 : 0, 8);
+    });
+}
+
 Ref emitConversion(Code& code, const Instruction& instruction, Ref a) {
     TypeRef result = code.scalar(instruction.type);
     TypeRef half = LLVMHalfTypeInContext(code.context);
@@ -177,8 +200,7 @@ Ref emitConversion(Code& code, const Instruction& instruction, Ref a) {
     case Op::SignExtend: return code.cast(LLVMSExt, a, result);
     case Op::ZeroExtend: return code.cast(LLVMZExt, a, result);
     case Op::LowWord: return emitLowWord(code, a);
-    case Op::HalfToFloat:
-        return code.cast(LLVMFPExt, code.cast(LLVMBitCast, code.cast(LLVMTrunc, a, code.integer(16)), half), result);
+    case Op::HalfToFloat: return code.cast(LLVMFPExt, code.cast(LLVMBitCast, lowHalves(code, a), half), result);
     case Op::FloatToHalf:
         return code.cast(LLVMZExt, code.cast(LLVMBitCast, code.cast(LLVMFPTrunc, a, half), code.integer(16)), result);
     default: return code.cast(LLVMBitCast, a, result);
@@ -236,8 +258,8 @@ Ref emitLanewise(CodeGenerator& code, const Instruction& instruction, const Ref*
     case Op::Sqrt: return overloaded("llvm.sqrt", {a});
     case Op::FNeg: return LLVMBuildFNeg(code, a, "");
     case Op::FAbs: return overloaded("llvm.fabs", {a});
-    case Op::FMin: return code.select(code.compare(LLVMRealOLT, a, b), a, b);
-    case Op::FMax: return code.select(code.compare(LLVMRealOGT, a, b), a, b);
+    case Op::FMin:
+    case Op::FMax: return emitExtreme(code, op, a, b);
     case Op::Floor: return overloaded("llvm.floor", {a});
     case Op::Ceil: return overloaded("llvm.ceil", {a});
     case Op::Trunc: return overloaded("llvm.trunc", {a});
@@ -246,7 +268,7 @@ Ref emitLanewise(CodeGenerator& code, const Instruction& instruction, const Ref*
     case Op::FNe: return code.compare(LLVMRealUNE, a, b);
     case Op::FLt: return code.compare(LLVMRealOLT, a, b);
     case Op::FLe: return code.compare(LLVMRealOLE, a, b);
-    case Op::Select: return code.select(a, b, operands[2]);
+    case Op::Select: return selectLanes(code, a, b, operands[2]);
     case Op::PickBytes: return emitPickBytes(code, a, instruction.immediate);
     default: return code.bitcast(emitPacked(code, op, a, b), type);
     }

@@ -163,6 +163,21 @@ Ref CodeGenerator::stackSlot(TypeRef type) {
     return slot;
 }
 
+Ref CodeGenerator::spill(Ref vector) {
+    Ref memory = stackSlot(LLVMTypeOf(vector));
+    LLVMSetVolatile(LLVMBuildStore(builder_, vector, memory), 1);
+    return memory;
+}
+
+Ref CodeGenerator::spilledLane(Ref memory, TypeRef element, Ref lane) const {
+    return LLVMBuildLoad2(builder_, element, LLVMBuildGEP2(builder_, element, memory, &lane, 1, ""), "");
+}
+
+Ref CodeGenerator::opaque(Ref vector) const {
+    Ref floats = cast(LLVMBitCast, split(vector, 32), scalar(Type::F32));
+    return bitcast(intrinsic("llvm.arithmetic.fence", {LLVMTypeOf(floats)}, {floats}), LLVMTypeOf(vector));
+}
+
 void CodeGenerator::fallInto(LLVMBasicBlockRef block) const {
     LLVMBuildBr(builder_, block);
     continueIn(block);

@@ -34,6 +34,7 @@ public:
 
     /// The words in one register, if the host's x86 intrinsics may be used; else zero.
     uint32_t x86Words() const;
+    bool hasWordMasks() const { return isa == Isa::Avx2; }
 
     ShuffleIndex shuffleIndex(Value index) const { return {request_.code, request_.laneWords, index}; }
 
@@ -83,6 +84,13 @@ public:
     Ref store(Ref value, Ref address) const;
     Ref stackSlot(TypeRef type);
 
+    /// Sends a vector through the stack, from which scalar loads are cheaper than extracting many of its lanes.
+    Ref spill(Ref vector);
+    Ref spilledLane(Ref memory, TypeRef element, Ref lane) const;
+
+    /// The same vector, of which LLVM no longer knows where it came from.
+    Ref opaque(Ref vector) const;
+
     LLVMBasicBlockRef newBlock() const { return LLVMAppendBasicBlockInContext(context, function, ""); }
     void continueIn(LLVMBasicBlockRef block) const { LLVMPositionBuilderAtEnd(builder_, block); }
     void fallInto(LLVMBasicBlockRef block) const;
@@ -106,7 +114,14 @@ Ref emitLanewise(CodeGenerator& code, const Instruction& instruction, const Ref*
 Ref emitCrossLane(CodeGenerator& code, const Instruction& instruction, const Ref* operands);
 Ref emitAccess(CodeGenerator& code, const Instruction& instruction, const Ref* operands);
 
+// A varying mask is a vector of booleans, or of whole words where CodeGenerator::hasWordMasks(). These take either.
 Ref maskToBits(CodeGenerator& code, Ref mask);
+Ref maskToWords(CodeGenerator& code, Ref mask);
+Ref maskToBools(CodeGenerator& code, Ref mask);
+Ref selectLanes(CodeGenerator& code, Ref mask, Ref a, Ref b);
+
+/// A varying mask, as words. Null for an operation that has no better way than through booleans.
+Ref emitWithWordMasks(CodeGenerator& code, const Instruction& instruction, const Ref* operands);
 
 /// Adds the function `name`, of type CompiledEntry, to the module.
 Ref translate(LLVMModuleRef module, const CompileRequest& request, const char* name);

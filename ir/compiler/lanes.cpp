@@ -1,5 +1,8 @@
 // Operations across lanes.
 
+#include <algorithm>
+#include <bit>
+
 #include "ir/compiler/code_generator.hpp"
 
 namespace extrema::ir::compiler {
@@ -23,7 +26,13 @@ Ref permuteOnX86(Code& code, Ref table, uint32_t first, uint32_t count, Ref inde
                               {code.slice(table, first, 16), index, code.slice(table, first + 16, 16)});
     Ref low = permuteOnX86(code, table, first, count / 2, index);
     Ref high = permuteOnX86(code, table, first + count / 2, count / 2, index);
-    return code.select(hasBit(code, index, count / 2), high, low);
+    if (!code.hasWordMasks())
+        return code.select(hasBit(code, index, count / 2), high, low);
+    // A blend reads only the sign bits.
+    const auto floats = [&](Ref value) { return code.cast(LLVMBitCast, value, code.scalar(Type::F32)); };
+    Ref signs = code.binary(LLVMShl, index, Code::constant(LLVMTypeOf(index), std::countl_zero(count / 2)));
+    return code.bitcast(code.intrinsic("llvm.x86.avx.blendv.ps.256", {}, {floats(low), floats(high), floats(signs)}),
+                        LLVMTypeOf(index));
 }
 
 /// The same on NEON. TBL looks bytes up in one, two or four registers, and TBX adds those of each four more.
@@ -78,9 +87,11 @@ Ref emitShuffle(Code& code, const Instruction& instruction, Ref first, Ref secon
     const ShuffleIndex known = code.shuffleIndex(instruction.operands[2]);
     const auto permutePart = [&](uint32_t part) {
         Ref own = code.slice(index, part * words, words);
-        return code.isa == Isa::Neon
-                   ? permuteByTable(code, table, known.reach(part * words, words, Code::lengthOf(table)), own)
-                   : permuteOnX86(code, table, 0, Code::lengthOf(table), own);
+        const ShuffleIndex::Reach reach = known.reach(part * words, words, Code::lengthOf(table));
+        if (code.isa == Isa::Neon)
+            return permuteByTable(code, table, reach, own);
+        const uint32_t count = std::max(reach.count, words);
+        return permuteOnX86(code, table, reach.first & ~(count - 1), count, own);
     };
     Ref result = code.abilities.hasPermutes ? code.concatenate(code.lanes / words, permutePart)
                                             : permuteThroughMemory(code, table, index);
@@ -95,7 +106,7 @@ Ref emitCompress(Code& code, Ref value, Ref mask) {
     // Each lane is written at the count of the kept lanes before it; one that is not kept writes a zero there.
     Ref memory = code.stackSlot(type);
     code.store(LLVMConstNull(type), memory);
-    Ref kept = code.select(mask, value, LLVMConstNull(type));
+    Ref kept = selectLanes(code, mask, value, LLVMConstNull(type));
     Ref bits = maskToBits(code, mask);
     for (uint32_t lane = 0; lane < code.lanes; ++lane) {
         Ref count =
@@ -107,12 +118,6 @@ Ref emitCompress(Code& code, Ref value, Ref mask) {
 
 } // namespace
 
-Ref maskToBits(CodeGenerator& code, Ref mask) {
-    Ref bits = Code::isVector(mask) ? code.bitcast(mask, code.integer(code.lanes))
-                                    : code.cast(LLVMSExt, mask, code.integer(code.lanes));
-    return code.cast(LLVMZExt, bits, code.integer(32));
-}
-
 Ref emitCrossLane(CodeGenerator& code, const Instruction& instruction, const Ref* operands) {
     switch (instruction.op) {
     case Op::Shuffle: return emitShuffle(code, instruction, operands[0], operands[1], operands[2]);
@@ -120,7 +125,10 @@ Ref emitCrossLane(CodeGenerator& code, const Instruction& instruction, const Ref
         Ref value = code.widen(operands[0]);
         return emitCompress(code, value, code.widen(operands[1]));
     }
-    case Op::ReadLane: return code.extract(operands[0], code.binary(LLVMAnd, operands[1], code.word(code.lanes - 1)));
+    case Op::ReadLane: {
+        Ref value = code.extract(operands[0], code.binary(LLVMAnd, operands[1], code.word(code.lanes - 1)));
+        return instruction.type == Type::Bool ? maskToBools(code, value) : value;
+    }
     case Op::MaskToBits: return maskToBits(code, operands[0]);
     default:
         return code.bitcast(code.cast(LLVMTrunc, operands[0], code.integer(code.lanes)),

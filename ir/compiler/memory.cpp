@@ -39,6 +39,7 @@ private:
     Ref pointerTo(Ref base) { return code_.cast(LLVMIntToPtr, base, code_.pointer()); }
     Ref advance(Ref pointer, Ref offset) { return LLVMBuildGEP2(code_, code_.integer(8), pointer, &offset, 1, ""); }
     Ref address() { return advance(pointerTo(base_), offset_); }
+    Ref allOfMask() { return maskToBools(code_, code_.widen(mask_)); }
     Ref narrowed(Ref value) { return code_.cast(LLVMTrunc, value, element_); }
 
     Ref load(TypeRef type, Ref address) {
@@ -73,19 +74,6 @@ private:
                            unmasked_ ? target : code_.select(mask_, target, code_.stackSlot(element_)));
     }
 
-    /// Sends a vector through the stack, from which scalar loads are cheaper than extracting its lanes.
-    Ref spill(Ref vector) {
-        Ref memory = code_.stackSlot(LLVMTypeOf(vector));
-        LLVMSetVolatile(LLVMBuildStore(code_, vector, memory), 1);
-        return memory;
-    }
-
-    Ref spilledLane(Ref memory, TypeRef element, Ref lane) {
-        Ref value = LLVMBuildLoad2(code_, element, LLVMBuildGEP2(code_, element, memory, &lane, 1, ""), "");
-        LLVMSetVolatile(value, 1);
-        return value;
-    }
-
     Ref firstLaneOf(Ref bits) {
         return code_.intrinsic("llvm.cttz", {code_.integer(32)}, {bits, LLVMConstNull(code_.integer(1))});
     }
@@ -95,7 +83,7 @@ private:
         TypeRef vector = LLVMVectorType(element_, code_.lanes);
         Ref offsets = code_.widen(offset_);
         if (Code::isVector(base_) || (instruction_.bytes >= 4 && !code_.mayExpand()))
-            return maskedRead("llvm.masked.gather", advance(pointerTo(base_), offsets), code_.widen(mask_),
+            return maskedRead("llvm.masked.gather", advance(pointerTo(base_), offsets), allOfMask(),
                               LLVMConstNull(vector));
         Ref base = pointerTo(base_);
         if (!unmasked_) {
@@ -103,16 +91,16 @@ private:
             Ref bits = maskToBits(code_, mask_);
             Ref any = code_.compare(LLVMIntNE, bits, code_.word(0));
             Ref first = code_.extract(offsets, code_.binary(LLVMAnd, firstLaneOf(bits), code_.word(code_.lanes - 1)));
-            offsets = code_.select(mask_, offsets, code_.widen(code_.select(any, first, code_.word(0))));
+            offsets = selectLanes(code_, mask_, offsets, code_.widen(code_.select(any, first, code_.word(0))));
             base = code_.select(any, base, code_.zeros());
         }
-        Ref memory = spill(offsets);
+        Ref memory = code_.spill(offsets);
         Ref result = LLVMGetPoison(vector);
         for (uint32_t lane = 0; lane < code_.lanes; ++lane) {
-            Ref at = advance(base, spilledLane(memory, code_.integer(32), code_.word(lane)));
+            Ref at = advance(base, code_.spilledLane(memory, code_.integer(32), code_.word(lane)));
             result = code_.insert(result, load(element_, at), code_.word(lane));
         }
-        return unmasked_ ? result : code_.select(mask_, result, LLVMConstNull(vector));
+        return unmasked_ ? result : selectLanes(code_, mask_, result, LLVMConstNull(vector));
     }
 
     /// A loop over the selected lanes, in order.
@@ -120,7 +108,7 @@ private:
         Ref operands[] = {base_, offset_, value_, comparator_ != nullptr ? comparator_ : code_.word(0)};
         Ref spilled[std::size(operands)] = {};
         for (size_t i = 0; i < std::size(operands); ++i)
-            spilled[i] = Code::isVector(operands[i]) ? spill(operands[i]) : nullptr;
+            spilled[i] = Code::isVector(operands[i]) ? code_.spill(operands[i]) : nullptr;
         Ref remaining = code_.stackSlot(code_.integer(32));
         code_.store(maskToBits(code_, mask_), remaining);
         LLVMBasicBlockRef head = code_.newBlock();
@@ -134,7 +122,7 @@ private:
         code_.store(code_.binary(LLVMAnd, bits, code_.binary(LLVMSub, bits, code_.word(1))), remaining);
         for (size_t i = 0; i < std::size(operands); ++i)
             if (spilled[i] != nullptr)
-                operands[i] = spilledLane(spilled[i], Code::elementOf(operands[i]), lane);
+                operands[i] = code_.spilledLane(spilled[i], Code::elementOf(operands[i]), lane);
         body(lane, advance(pointerTo(operands[0]), operands[1]), operands[2], operands[3]);
         LLVMBuildBr(code_, head);
         code_.continueIn(done);
@@ -144,7 +132,7 @@ private:
         if (code_.abilities.hasScatter && instruction_.bytes >= 4) {
             Ref targets = advance(pointerTo(base_), code_.widen(offset_));
             Ref values = code_.widen(value_);
-            return maskedWrite("llvm.masked.scatter", values, targets, code_.widen(mask_));
+            return maskedWrite("llvm.masked.scatter", values, targets, allOfMask());
         }
         forEachLane(
             [&](Ref /*lane*/, Ref target, Ref value, Ref /*comparator*/) { code_.store(narrowed(value), target); });
@@ -193,7 +181,7 @@ private:
                 LLVMTypeOf(into));
         }
         Ref source = address();
-        Ref mask = runOf(mask_);
+        Ref mask = maskToBools(code_, runOf(mask_));
         Ref run = wholeOrMasked(
             mask, [&] { return load(type, source); },
             [&] { return maskedRead("llvm.masked.load", source, mask, LLVMConstNull(type)); });
@@ -213,10 +201,11 @@ private:
     Ref storeHalfRegister() {
         const uint32_t first = instruction_.firstLane();
         Ref mask = code_.slice(code_.widen(mask_), first & ~3U, 4);
-        Ref half = code_.bitcast(Code::constant(code_.integer(4), 3U << first % 4), LLVMTypeOf(mask));
+        Ref half = code_.shuffle(mask, LLVMConstNull(LLVMTypeOf(mask)), 4,
+                                 [&](uint32_t lane) { return lane / 2 == first % 4 / 2 ? lane : 4 + lane; });
         Ref target = advance(address(), code_.word(0 - first % 4 * 4));
         return maskedWrite("llvm.masked.store", code_.slice(code_.widen(value_), first & ~3U, 4), target,
-                           code_.binary(LLVMAnd, mask, half));
+                           maskToBools(code_, half));
     }
 
     Ref storeRun() {
@@ -224,7 +213,7 @@ private:
             return storeHalfRegister();
         Ref run = narrowed(runOf(value_));
         Ref target = address();
-        Ref mask = runOf(mask_);
+        Ref mask = maskToBools(code_, runOf(mask_));
         return wholeOrMasked(
             mask, [&] { return code_.store(run, target); },
             [&] { return maskedWrite("llvm.masked.store", run, target, mask); });

@@ -19,10 +19,13 @@ constexpr uint32_t finished = 0;
 constexpr uint32_t atStart = 1;
 constexpr uint32_t firstBarrier = 2;
 
+constexpr uint32_t maxExtractedLanes = 7;
+
 class Translator {
 public:
     Translator(LLVMModuleRef module, const CompileRequest& request, const char* name)
-        : request_(request), code_(module, request), values_(request.size), exits_(request.size),
+        : request_(request), code_(module, request), values_(request.size), spilled_(request.size),
+          exits_(request.size),
           hasBarriers_(std::count_if(request.code, request.code + request.size,
                                      [](const Instruction& each) { return each.op == Op::Barrier; }) != 0) {
         TypeRef parameters[] = {code_.pointer(), code_.pointer(), code_.integer(32)};
@@ -41,9 +44,14 @@ public:
             if (info(request_.code[index].op).kind == Kind::Leaf)
                 values_[index] = emitLeaf(request_.code[index]);
         dispatchOnPlace();
-        for (uint32_t index = 1; index < request_.size; ++index)
-            if (info(request_.code[index].op).kind != Kind::Leaf)
-                values_[index] = emit(index);
+        const std::vector<uint32_t> lanesRead = countLanesRead();
+        for (uint32_t index = 1; index < request_.size; ++index) {
+            if (info(request_.code[index].op).kind == Kind::Leaf)
+                continue;
+            values_[index] = emit(index);
+            if (lanesRead[index] > maxExtractedLanes && Code::isVector(values_[index]))
+                spilled_[index] = code_.spill(values_[index]);
+        }
         endInstances();
         return code_.function;
     }
@@ -53,6 +61,15 @@ private:
         uint32_t start;
         Block other; ///< The head of a loop, or the arm of an If that is still to come.
     };
+
+    /// By value. It is zero but on x86, where extracting a lane takes two or three operations.
+    std::vector<uint32_t> countLanesRead() const {
+        std::vector<uint32_t> counts(request_.size);
+        for (uint32_t index = 1; index < request_.size && code_.x86Words() != 0; ++index)
+            if (const Instruction& each = request_.code[index]; each.op == Op::ReadLane && each.type != Type::Bool)
+                ++counts[each.operands[0].id];
+        return counts;
+    }
 
     /// Without mask registers, a mask is best kept as whole words.
     bool keepsWords(uint64_t variable) const {
@@ -197,7 +214,7 @@ private:
         TypeRef type = variableType(variable);
         if (instruction.op == Op::LoadVariable) {
             value = LLVMBuildLoad2(code_, type, variables_[variable], "");
-            return keepsWords(variable) ? code_.compare(LLVMIntSLT, value, LLVMConstNull(type)) : value;
+            return keepsWords(variable) && !code_.hasWordMasks() ? maskToBools(code_, value) : value;
         }
         value = request_.uniformVariables[variable] != 0 ? value : code_.widen(value);
         return LLVMBuildStore(code_, keepsWords(variable) ? code_.cast(LLVMSExt, value, code_.integer(32)) : value,
@@ -215,19 +232,30 @@ private:
         return call;
     }
 
+    Ref emitPure(const Instruction& instruction, Ref* operands, bool isVarying) {
+        const OpInfo& row = info(instruction.op);
+        const bool givesWords = code_.hasWordMasks() && isVarying && instruction.type == Type::Bool;
+        if (Ref words = givesWords ? emitWithWordMasks(code_, instruction, operands) : nullptr)
+            return words;
+        if (Ref memory = instruction.op == Op::ReadLane ? spilled_[instruction.operands[0].id] : nullptr)
+            return code_.spilledLane(memory, code_.scalar(instruction.type),
+                                     code_.binary(LLVMAnd, operands[1], code_.word(code_.lanes - 1)));
+        if (row.kind == Kind::CrossLane)
+            return emitCrossLane(code_, instruction, operands);
+        for (uint32_t i = instruction.op == Op::Select ? 1 : 0; isVarying && i < row.operandCount; ++i)
+            operands[i] = code_.widen(operands[i]);
+        Ref result = emitLanewise(code_, instruction, operands);
+        return givesWords ? maskToWords(code_, result) : result;
+    }
+
     Ref emit(uint32_t index) {
         const Instruction& instruction = request_.code[index];
         const OpInfo& row = info(instruction.op);
         Ref operands[5] = {};
-        for (uint32_t i = 0; i < row.operandCount; ++i) {
+        for (uint32_t i = 0; i < row.operandCount; ++i)
             operands[i] = values_[instruction.operands[i].id];
-            if (row.kind == Kind::Lanewise && request_.uniform[index] == 0 && (instruction.op != Op::Select || i != 0))
-                operands[i] = code_.widen(operands[i]);
-        }
-        if (row.kind == Kind::Lanewise)
-            return emitLanewise(code_, instruction, operands);
-        if (row.kind == Kind::CrossLane)
-            return emitCrossLane(code_, instruction, operands);
+        if (row.kind == Kind::Lanewise || row.kind == Kind::CrossLane)
+            return emitPure(instruction, operands, request_.uniform[index] == 0);
         switch (instruction.op) {
         case Op::LoadVariable:
         case Op::StoreVariable: return emitVariableAccess(instruction, operands[0]);
@@ -259,6 +287,7 @@ private:
     const CompileRequest& request_;
     Code code_;
     std::vector<Ref> values_;
+    std::vector<Ref> spilled_; ///< By value: a copy in memory, if many of its lanes are read.
     std::vector<Block> exits_; ///< By construct.
     std::vector<Ref> variables_;
     std::vector<Construct> constructs_;
