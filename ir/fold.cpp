@@ -50,6 +50,8 @@ public:
             return foldSelect();
         if (op_ == Op::Shuffle)
             return foldShuffle();
+        if (op_ == Op::ReadLane)
+            return foldReadLane();
         if (!b_)
             return foldUnary();
         if (const std::optional<uint64_t> bits = builder_.constantBits(b_))
@@ -98,6 +100,16 @@ private:
             if (function.laneWords[function[c_].immediate + lane] != lane)
                 return {};
         return a_;
+    }
+
+    /// One lane's pointer, as a loop over descriptors wants it, needs one load and not a gather.
+    Value foldReadLane() {
+        if (first_.op != Op::Load || first_.memory != Memory::Constant || type_ != Type::I64)
+            return {};
+        Instruction load = first_;
+        for (Value& operand : std::span(load.operands).first(3))
+            operand = builder_.constantBits(operand) ? operand : builder_.emit(Op::ReadLane, operand, b_);
+        return builder_.emit(load);
     }
 
     Value foldWithItself() {

@@ -13,6 +13,7 @@ namespace extrema::ir {
 
 constexpr uint32_t defaultLanes = 16;
 constexpr uint32_t maxLanes = 32;
+constexpr uint32_t maxIndependentTurns = 8;
 constexpr uint32_t maxArrayLength = 1U << 24;
 constexpr uint32_t maxDisplacement = 1U << 16; ///< Of a bounded access.
 

@@ -31,6 +31,7 @@ enum class Family : uint8_t {
     // The upper level, which still knows what a shader meant. No tier sees these.
     Bounded, ///< An access to a resource, all of whose `size` bytes are there to be read.
     Array,   ///< An Array is no value, though it has the type of its elements: it can only be an element's operand.
+    Hint,    ///< A promise that a pass may use.
 };
 
 // X(name, kind, family, operands, result). One letter stands for each operand's type:
@@ -156,7 +157,8 @@ enum class Family : uint8_t {
     X(StoreWithin, Effect, Bounded, "pwbaw", '-') /* base, offset, mask, value, size. */                               \
     X(Array, Read, Array, "", '*')                /* Each lane's own, undefined. The immediate is the length. */       \
     X(LoadElement, Read, Array, "aw", '=')        /* array, index. Zero past the end. */                               \
-    X(StoreElement, Effect, Array, "awa", '-')    /* array, index, value. Nothing, past the end. */
+    X(StoreElement, Effect, Array, "awa", '-')    /* array, index, value. Nothing, past the end. */                         \
+    X(Independent, Effect, Hint, "WW", '-')       /* index, count. See forIndependentTurns(). */
 // clang-format on
 
 enum class Op : uint8_t {
@@ -210,7 +212,7 @@ constexpr bool isLoad(Op op) {
 }
 
 constexpr bool isUpperLevel(Op op) {
-    return info(op).family == Family::Bounded || info(op).family == Family::Array;
+    return info(op).family == Family::Bounded || info(op).family == Family::Array || info(op).family == Family::Hint;
 }
 
 constexpr uint32_t byteSize(Type type) {

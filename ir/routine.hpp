@@ -10,6 +10,12 @@
 
 namespace extrema::ir {
 
+/// The key of a routine that serves each key which equals it under the mask.
+struct GeneralKey {
+    uint64_t key = 0;
+    uint64_t mask = 0;
+};
+
 /// A family has static storage. A routine is a pure function of (family, detail, key), and is cached.
 struct RoutineFamily {
     const char* name;
@@ -20,6 +26,9 @@ struct RoutineFamily {
 
     /// Zero but for a shared part, whose `detail` is the address of a key of this size.
     uint32_t partKeyBytes = 0;
+
+    /// For a call site that meets many keys. It may be null, or give a mask of zero. A general key gives itself.
+    GeneralKey (*generalize)(uint64_t detail, uint64_t key) = nullptr;
 
     bool isSharedPart() const { return partKeyBytes != 0; }
 };

@@ -80,6 +80,22 @@ bool hasFastShuffle() {
     return abilitiesOf(settings().isa).hasPermutes;
 }
 
+namespace {
+thread_local uint32_t compilerScopes = 0;
+} // namespace
+
+bool isForCompiler() {
+    return compilerScopes != 0;
+}
+
+CompilerScope::CompilerScope() {
+    ++compilerScopes;
+}
+
+CompilerScope::~CompilerScope() {
+    --compilerScopes;
+}
+
 Pointer arguments() {
     return Pointer(Builder::current().arguments());
 }
@@ -160,6 +176,13 @@ void ifThen(Mask condition, FunctionRef<void()> then) {
     builder.end();
 }
 
+void ifLikely(Mask condition, FunctionRef<void()> then) {
+    Builder& builder = Builder::current();
+    builder.beginIf(condition.value, true);
+    then();
+    builder.end();
+}
+
 void ifThenElse(Mask condition, FunctionRef<void()> then, FunctionRef<void()> otherwise) {
     Builder& builder = Builder::current();
     if (const std::optional<uint64_t> bits = builder.constantBits(condition.value))
@@ -194,6 +217,13 @@ void forRange(UInt begin, UInt end, FunctionRef<void(UInt)> body) {
         breakIf(done, index >= end);
         body(index);
         counter.set(index + 1U);
+    });
+}
+
+void forIndependentTurns(UInt uniformCount, FunctionRef<void(UInt)> body) {
+    forRange(0U, uniformCount, [&](UInt index) {
+        emit(Op::Independent, index.value, uniformCount.value);
+        body(index);
     });
 }
 

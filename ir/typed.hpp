@@ -145,6 +145,17 @@ UInt compress(UInt value, Mask keep);
 /// Whether a shuffle with a computed index is one instruction on this host, and so much cheaper than a gather.
 bool hasFastShuffle();
 
+/// Whether the code is sure to go to the compiler. An emitter may then spend more instructions on the same result.
+bool isForCompiler();
+
+/// Makes it so on this thread, while it lives.
+struct CompilerScope {
+    CompilerScope();
+    ~CompilerScope();
+    CompilerScope(const CompilerScope&) = delete;
+    CompilerScope& operator=(const CompilerScope&) = delete;
+};
+
 template <class Scalar>
 Typed<Scalar> shuffle(Typed<Scalar> a, Typed<Scalar> b, UInt index) {
     return Typed<Scalar>(emit(Op::Shuffle, a.value, b.value, index.value));
@@ -247,11 +258,16 @@ private:
 
 /// A body whose condition is a constant false is not called.
 void ifThen(Mask condition, FunctionRef<void()> then);
+void ifLikely(Mask condition, FunctionRef<void()> then);
 void ifThenElse(Mask condition, FunctionRef<void()> then, FunctionRef<void()> otherwise);
 void block(FunctionRef<void(Label)> body);
 void loop(FunctionRef<void(Label)> body);
 void breakIf(Label target, Mask condition = true);
 void forRange(UInt begin, UInt end, FunctionRef<void(UInt index)> body);
+
+/// A loop of at most maxIndependentTurns, whose turns the compiler may interleave. No turn may read a variable or
+/// memory that another writes, and no variable that a turn stores to may be read after the loop.
+void forIndependentTurns(UInt uniformCount, FunctionRef<void(UInt index)> body);
 
 /// Runs `body` once for each distinct value among the active lanes, on the lanes that hold it, with a uniform copy.
 /// It costs nothing if the value proves to be uniform.

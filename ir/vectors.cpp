@@ -1,6 +1,7 @@
 #include "ir/vectors.hpp"
 
 #include "base/assert.hpp"
+#include "ir/passes/stage_plan.hpp"
 
 namespace extrema::ir {
 
@@ -37,6 +38,35 @@ Vector4 loadVectors(Pointer base, FunctionRef<UInt(uint32_t)> offset, const Acce
     for (uint32_t lane = 0; lane < laneCount(); ++lane)
         rows[lane % 4] = loadRun(rows[lane % 4], base, offset(lane), {lane / 4 * 4, 4}, access);
     return transposeQuads(rows);
+}
+
+std::vector<Vector4> loadEach(std::span<const Pointer> bases, UInt offsets, uint32_t words, const Access& access) {
+    EXTREMA_ASSERT(words == 1 || words == 2 || words == 4);
+    // The loads of each four lanes fill the same four lanes of the values, so that no shuffle leaves 128 bits.
+    std::vector<Vector4> all(bases.size(), {0U, 0U, 0U, 0U});
+    for (uint32_t lane = 0; lane < laneCount(); ++lane) {
+        const uint32_t word = lane % 4 * words;
+        for (size_t base = 0; base < bases.size(); ++base)
+            all[base][word / 4] = loadRun(all[base][word / 4], bases[base], readLane(offsets, lane),
+                                          {lane / 4 * 4 + word % 4, words}, access);
+    }
+    for (Vector4& values : all) {
+        const auto wordOfPairs = [&](uint32_t word) {
+            return shuffle(values[0], values[1], laneConstant([&](uint32_t lane) {
+                               return lane / 2 % 2 * laneCount() + lane / 4 * 4 + lane % 2 * 2 + word;
+                           }));
+        };
+        if (words > 1)
+            values = words == 2 ? Vector4{wordOfPairs(0), wordOfPairs(1)} : transposeQuads(values);
+    }
+    return all;
+}
+
+void prefetchAndYield(std::span<const Pointer> addresses) {
+    for (const Pointer& address : addresses)
+        Builder::current().emit({.op = Op::Prefetch,
+                                 .operands = {address.value, UInt(0U).value},
+                                 .immediate = &address == &addresses.back() ? endsStage : 0});
 }
 
 // Two rounds of a perfect shuffle.

@@ -3,6 +3,7 @@
 
 #include <array>
 #include <span>
+#include <vector>
 
 #include "ir/typed.hpp"
 
@@ -18,6 +19,12 @@ Vector4 transposeQuads(const Vector4& rows);
 
 /// The four words at a uniform offset that each lane has for itself.
 Vector4 loadVectors(Pointer base, FunctionRef<UInt(uint32_t lane)> offset, const Access& access = {});
+
+/// For each base, the 1, 2 or 4 words at each lane's own offset, active or not. A lane is one load for each base.
+std::vector<Vector4> loadEach(std::span<const Pointer> bases, UInt offsets, uint32_t words, const Access& access);
+
+/// Prefetches what is about to be loaded. In independent turns, the others run in between.
+void prefetchAndYield(std::span<const Pointer> addresses);
 
 /// Stores the lanes' vectors one after the other.
 void storeVectors(Pointer base, UInt offset, const Vector4& components);

@@ -271,6 +271,11 @@ private:
     void lowerOperation(uint32_t index) {
         const Instruction& old = source_.code[index];
         const Op op = old.op;
+        if (op == Op::Independent) {
+            if (effort_ == Effort::Full)
+                copyWithUniformOperands(index);
+            return setActive(active()); // No turn may rely on what came before it.
+        }
         if (op == Op::Active)
             copier_[{index}] = active().value;
         else if (isAccess(op) && op != Op::LoadRun && op != Op::StoreRun)

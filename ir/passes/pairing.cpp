@@ -134,6 +134,7 @@ private:
                 instruction.memory = std::min(instruction.memory, Memory::Invariant);
             result = builder_.emit(instruction);
             break;
+        case Op::Independent:
         case Op::Prefetch: break;
         case Op::CallArgument: arguments_.push_back(instruction.operands[0]); break;
         case Op::Call: pairCall(source_.callees[instruction.immediate]); break;

@@ -30,7 +30,7 @@ bool isFullyLowered(const Lowered& lowered) {
             if ((info(each.op).kind == Kind::Control || mustBeUniform(each.op, i)) &&
                 lowered.uniform[each.operands[i].id] == 0)
                 return false;
-        return each.op != Op::Call && each.op != Op::Active && !isUpperLevel(each.op);
+        return each.op != Op::Call && each.op != Op::Active && (!isUpperLevel(each.op) || each.op == Op::Independent);
     });
 }
 
@@ -81,6 +81,8 @@ Lowered lower(const Function& function, CallLowering lowerCall, Effort effort) {
         keep("widening", widenAccesses(checked("hoisting", hoistInvariants(current))));
     if (isFull)
         keep("coalescing", coalesceAccesses(current));
+    if (isFull && has(Family::Hint))
+        keep("interleaving", interleaveTurns(checked("hoisting", hoistInvariants(current))));
     return withShapes(checked("hoisting", hoistInvariants(current)));
 }
 

@@ -57,6 +57,9 @@ Function coalesceAccesses(const Function& function);
 /// Moves what does not change out of loops. For a function with uniform branches.
 Function hoistInvariants(const Function& function);
 
+/// Takes the independent turns of a loop through its body in stages. For a function that is otherwise fully lowered.
+Function interleaveTurns(Function function);
+
 /// Keeps in scratch memory whatever lives across a Barrier, so that the compiler can loop over the instances between
 /// one barrier and the next.
 Lowered splitAtBarriers(const Lowered& lowered);

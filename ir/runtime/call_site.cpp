@@ -20,6 +20,7 @@ constexpr uint64_t callCost = 300;
 constexpr uint32_t sampleInterval = 31;
 
 constexpr size_t maxInlinedKeys = 3;
+constexpr size_t maxInlinedGeneralKeys = 4;
 
 // The area holds the bits of the active lanes, or for a shared part its caller's arguments; then the uniforms; then a
 // slot for each word. Results replace the words.
@@ -129,7 +130,9 @@ std::vector<Value> CallSite::emitInlined(const Callee& callee, std::span<const V
     const std::vector<Variable<UInt>> results(signature_.results);
     block([&](Label done) {
         for (const uint64_t known : keys) {
-            ifThen(key == known, [&] {
+            const GeneralKey general = generalize(known);
+            const uint64_t mask = general.mask != 0 && general.key == known ? general.mask : UINT64_MAX;
+            ifThen((key & mask) == (known & mask), [&] {
                 const std::vector<UInt> values = signature_.family->emit(signature_.detail, known, uniforms, words);
                 for (uint32_t i = 0; i < signature_.results; ++i)
                     results[i].set(values.at(i));
@@ -167,7 +170,14 @@ std::vector<Value> CallSite::emitLookUp(std::span<const Value> arguments, Value 
 }
 
 std::vector<uint64_t> CallSite::takeHotKeys() {
-    return keys_.takeCommonest(maxInlinedKeys);
+    std::vector<uint64_t> keys = keys_.takeCommonest(maxInlinedKeys);
+    std::ranges::copy(generalKeys_.takeCommonest(maxInlinedGeneralKeys), std::back_inserter(keys));
+    return keys;
+}
+
+GeneralKey CallSite::generalize(uint64_t key) const {
+    return signature_.family->generalize != nullptr ? signature_.family->generalize(signature_.detail, key)
+                                                    : GeneralKey{};
 }
 
 void CallSite::prepare() {
@@ -200,14 +210,22 @@ uint64_t CallSite::invoke(uint64_t site, uint64_t key, uint64_t area) {
     // Nothing can unwind through compiled code, so a failure is reported when the outermost run ends.
     try {
         CallSite& self = *reinterpret_cast<CallSite*>(site);
-        const Program* routine = self.part_.load(std::memory_order_acquire);
-        if (routine == nullptr && thread.table != nullptr)
-            routine = thread.table->find(self.signature_, key);
-        if (routine == nullptr)
-            routine = self.isSharedPart() ? &self.sharedPart() : &self.routineFor(key, thread);
         const bool isSampled = ++thread.calls % sampleInterval == 0;
-        if ((isSampled || self.keys_.isSparse()) && !self.isSharedPart())
-            self.keys_.count(key);
+        const Program* routine = self.part_.load(std::memory_order_acquire);
+        if (routine == nullptr && self.isSharedPart()) {
+            routine = &self.sharedPart();
+        } else if (routine == nullptr) {
+            if (isSampled || self.keys_.isSparse())
+                self.keys_.count(key);
+            if (const GeneralKey general = self.keys_.isVaried() ? self.generalize(key) : GeneralKey{};
+                general.mask != 0) {
+                key = general.key;
+                if (isSampled)
+                    self.generalKeys_.count(key);
+            }
+            routine = thread.table != nullptr ? thread.table->find(self.signature_, key) : nullptr;
+            routine = routine != nullptr ? routine : &self.routineFor(key, thread);
+        }
         thread.work +=
             callCost + routine->runAsRoutine(reinterpret_cast<const void*>(area), isSampled ? sampleInterval : 0);
     } catch (const std::bad_alloc&) {

@@ -13,6 +13,8 @@ void KeyCounts::count(uint64_t key) {
     if (counter == counters_.end()) {
         counter = std::ranges::min_element(counters_, {}, &Counter::atMost);
         *counter = {key, counter->atMost, 0};
+        if (++kinds_ == variedKinds_)
+            isVaried_.store(true, std::memory_order_relaxed);
     }
     ++counter->atMost;
     ++counter->atLeast;
@@ -25,7 +27,7 @@ std::vector<uint64_t> KeyCounts::takeCommonest(size_t most) {
     std::ranges::sort(counters_, std::greater(), &Counter::atLeast);
     std::vector<uint64_t> keys;
     for (Counter& counter : counters_) {
-        if (keys.size() < most && counter.atLeast != 0 && counter.atLeast * 8 >= total_)
+        if (keys.size() < most && counter.atLeast != 0 && counter.atLeast * (isVaried() ? 3 : 8) >= total_)
             keys.push_back(counter.key);
         counter = {counter.key, counter.atMost / 2, counter.atLeast / 2};
     }

@@ -10,7 +10,8 @@
 //
 // A compiled program goes back to Idle if it calls routines, since others may become hot and be worth inlining. So does
 // one that there was no memory to compile. A program starts Settled under a fixed first tier, or if it is huge.
-// EXTREMA_TIER=compile and Program::compile() take `compiling` directly, on the calling thread.
+// EXTREMA_TIER=compile and Program::compile() take `compiling` directly, on the calling thread. The former does so
+// again after a run that called routines, so that it tests the code with those inlined.
 
 #include "ir/program.hpp"
 
@@ -103,6 +104,7 @@ struct Program::State : std::enable_shared_from_this<State> {
     uint32_t areaBytes = 0;
     bool looksUpRoutines = false; ///< Even once it is compiled.
     bool allowsPairs = false;
+    bool compilesAtOnce = false;
     bool isPaired = false; ///< Of the compiled code, and set before there is any.
     uint64_t cost = 0;
 
@@ -130,6 +132,7 @@ struct Program::State : std::enable_shared_from_this<State> {
     void prepare(FunctionRef<void()> emitter, const ProgramOptions& options) {
         const ActivityScope activity(Activity::Prepare);
         allowsPairs = options.allowsPairs;
+        compilesAtOnce = options.tier == Tier::Compile;
         emit(emitter, options.lanes);
         findCallSites();
         EXTREMA_ASSERT(!routineEmitter || sites.empty());
@@ -194,6 +197,7 @@ struct Program::State : std::enable_shared_from_this<State> {
     }
 
     Lowered lowerForCompiler() {
+        const CompilerScope scope;
         if (routineEmitter)
             emit(routineEmitter, source.lanes);
         if (isPaired)
@@ -213,7 +217,7 @@ struct Program::State : std::enable_shared_from_this<State> {
         for (size_t site = 0; site < sites.size(); ++site) {
             std::vector<uint64_t>& keys = inlinedKeys[site];
             for (const uint64_t key : sites[site]->takeHotKeys()) {
-                if (std::ranges::find(keys, key) == keys.end() && keys.size() < 4) {
+                if (std::ranges::find(keys, key) == keys.end() && keys.size() < 6) {
                     keys.push_back(key);
                     changed = true;
                 }
@@ -356,6 +360,8 @@ size_t Program::bytes() const {
 
 bool Program::run(const void* arguments, uint32_t instances) const {
     State& state = *state_;
+    if (state.compilesAtOnce && state.status == Status::Idle && state.heat != 0)
+        state.compile();
     const CompiledCode* code = state.code.load(std::memory_order_acquire);
     EXTREMA_ASSERT(!state.allowsPairs || instances % 2 == 0);
     uint64_t work = 0;

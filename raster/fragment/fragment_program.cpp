@@ -10,6 +10,7 @@
 #include "raster/fragment/color_output.hpp"
 #include "raster/fragment/fragment_stage.hpp"
 #include "raster/fragment/inputs.hpp"
+#include "raster/fragment/late_tests.hpp"
 
 namespace extrema::raster {
 namespace {
@@ -56,13 +57,11 @@ public:
     }
 
     /// Returns the words that writeColors() takes.
-    std::vector<UInt> emit(FunctionRef<void(FragmentStage&)> emitShader, const Variable<UInt>& samplesPassed) {
+    std::vector<UInt> emit(FunctionRef<void(FragmentStage&)> emitShader) {
         if (key_.stippled != 0)
             applyStipple();
         emitShader(stage_);
         applyMultisampleCoverage();
-        if (key_.testsAreLate != 0)
-            makeLateTests(samplesPassed);
         std::vector<UInt> words{coverage_.get()};
         for (const ColorKey& color : key_.colors) {
             if (color.format == VK_FORMAT_UNDEFINED)
@@ -78,6 +77,10 @@ public:
             }
         }
         return words;
+    }
+
+    std::array<UInt, 2> exports() {
+        return {stage_.loadOutput(slot::fragDepth, {}), stage_.loadOutput(slot::stencilReference, {})};
     }
 
 private:
@@ -109,21 +112,6 @@ private:
             coverage = coverage & ((UInt(1U) << as<UInt>(roundToInt(alpha * static_cast<float>(key_.samples)))) - 1U);
         }
         coverage_.set(coverage);
-    }
-
-    void makeLateTests(const Variable<UInt>& samplesPassed) {
-        const DepthPlane& plane = stage_.depthPlane();
-        forEachSample(key_, sample_, coverage_.get(), [&](UInt sample, Mask covered) {
-            const SubPixel at = stage_.interpolator().samplePosition(sample);
-            const Float depth = interface_.outputs[slot::fragDepth] ? as<Float>(stage_.loadOutput(slot::fragDepth, {}))
-                                                                    : plane.at(at[0], at[1]);
-            const UInt reference =
-                interface_.outputs[slot::stencilReference] ? stage_.loadOutput(slot::stencilReference, {}) : UInt();
-            const Mask passed =
-                emitDepthStencilTests(key_.lateTests, pixels_, plane, sample, covered, depth, reference);
-            keepSample(sample, passed);
-            samplesPassed.set(samplesPassed.get() + popCount(maskToBits(passed)));
-        });
     }
 
     formats::Texel output(uint32_t first, bool isInteger) {
@@ -164,7 +152,9 @@ void emitGroup(const execution::BoundShader* shader, const FragmentKey& key, con
     const PacketBuffer inputs = loadInputs(interface, key, group);
     std::vector<PacketBuffer::Word> kinds;
     Pointer memory;
-    group.forEachPacket(key, [&](UInt index, const Pixels& pixels, UInt covered) {
+    const PacketBuffer exports(exportsOf(interface));
+    const bool hasOutputs = writesColor(key) || key.testsAreLate != 0;
+    const auto emitPacket = [&](UInt index, const Pixels& pixels, UInt covered) {
         Invocation invocation(interface, key, pixels, covered, group.sample, inputs.get(index));
         const auto emitShader = [&](FragmentStage& stage) {
             if (coarse)
@@ -173,8 +163,10 @@ void emitGroup(const execution::BoundShader* shader, const FragmentKey& key, con
                 shader->shader().emit(stage, *shader);
         };
         const auto shade = [&] {
-            const std::vector<UInt> words = invocation.emit(emitShader, samplesPassed);
-            if (!writesColor(key))
+            const std::vector<UInt> words = invocation.emit(emitShader);
+            if (key.testsAreLate != 0)
+                exports.put(index, invocation.exports());
+            if (!hasOutputs)
                 return;
             std::ranges::transform(words, std::back_inserter(kinds), PacketBuffer::kindOf);
             const PacketBuffer outputs(kinds);
@@ -182,11 +174,14 @@ void emitGroup(const execution::BoundShader* shader, const FragmentKey& key, con
             memory = outputs.memory();
         };
         const auto coverNothing = [&] {
-            if (writesColor(key))
+            if (hasOutputs)
                 PacketBuffer(kinds, memory).put(index, std::array{UInt(0U)});
         };
         ifThenElse(invocation.mayPass(), shade, coverNothing);
-    });
+    };
+    interface.writesMemory ? group.forEachPacket(key, emitPacket) : group.forEachPacketAtOnce(key, emitPacket);
+    if (key.testsAreLate != 0)
+        makeLateTests(interface, key, group, {inputs, PacketBuffer(kinds, memory), exports}, samplesPassed);
     if (writesColor(key))
         writeColors(key, group, kinds, memory);
 }
@@ -195,8 +190,7 @@ void emitPackets(const execution::BoundShader* shader, const FragmentKey& key) {
     const Variable<UInt> samplesPassed(0U);
     const auto packets = argument<UInt>(offsetof(TileArguments, packetCount));
     const UInt groups = (packets + (packetsPerGroup - 1)) / packetsPerGroup;
-    const bool ownGroup = key.groupsAreInstances != 0;
-    forRange(ownGroup ? instanceIndex() : 0U, ownGroup ? min(instanceIndex() + 1U, groups) : groups, [&](UInt group) {
+    forRange(0U, groups, [&](UInt group) {
         const UInt first = group * packetsPerGroup;
         const UInt count = min(packets - first, packetsPerGroup);
         if (key.perSample == 0)
@@ -229,8 +223,6 @@ FragmentKey makeFragmentKey(const DrawState& state, const Rendering& rendering) 
     key.perSample = state.shadesSamples;
     key.pattern = state.samplePattern;
     key.coarse = state.shadesCoarsely;
-    key.groupsAreInstances = interface.isLong && !interface.usesSubgroups && !interface.writesMemory &&
-                             !interface.readsInputAttachments && key.testsAreLate == 0 && key.perSample == 0;
     key.alphaToCoverage = multisample.alphaToCoverage;
     key.alphaToOne = multisample.alphaToOne;
     key.provokingVertex = graphics.rasterization.provokingVertexLast ? 2 : 0;
@@ -253,12 +245,8 @@ execution::SharedProgram fragmentProgram(const DrawState& state, const FragmentK
     if (!writesColor(key) && key.testsAreLate == 0 && !interfaceOf(shader).writesMemory)
         return nullptr;
     const auto emitter = [&] { emitPackets(shader, key); };
-    return shader != nullptr ? shader->program(key, emitter, key.groupsAreInstances != 0)
+    return shader != nullptr ? shader->program(key, emitter)
                              : execution::shareProgram(execution::fixedFunctionPrograms(), key, "late tests", emitter);
-}
-
-uint32_t fragmentInstances(const DrawState& state, uint32_t packets) {
-    return state.groupsAreInstances ? 2 * divideRoundingUp(packets, 2 * packetsPerGroup) : 1;
 }
 
 } // namespace extrema::raster

@@ -11,22 +11,28 @@ namespace {
 constexpr uint32_t floatOne = std::bit_cast<uint32_t>(1.0F);
 constexpr uint32_t wordBytes = 4 * lanes;
 
+void emitPacket(const FragmentKey& key, const PacketGroup& group, UInt index, PacketGroup::Body body) {
+    const Pointer packet = advance(argument<Pointer>(offsetof(TileArguments, packets)),
+                                   (group.first + index) * uint32_t{4 * sizeof(Quad)});
+    Pixels::Tags tags;
+    for (uint32_t quad = 0; quad < 4; ++quad)
+        tags[quad] = load<UInt>(packet, static_cast<uint32_t>(quad * sizeof(Quad) + offsetof(Quad, tag)));
+    const UInt quads =
+        shuffle(loadRun(UInt(0U), packet, 0U, {0, 8}), laneConstant([](uint32_t lane) { return lane / 4 * 2; }));
+    const UInt covered =
+        (quads >> laneConstant([](uint32_t lane) { return lane % 4 * 8; })) & ((1U << key.samples) - 1);
+    ifThen(group.sample.present() ? any((covered & UInt(1U) << group.sample) != 0U) : Mask(true),
+           [&] { body(index, Pixels((tags[0] & tag::whole) != 0U, tags, key.layered != 0), covered); });
+}
+
 } // namespace
 
-void PacketGroup::forEachPacket(const FragmentKey& key, FunctionRef<void(UInt, const Pixels&, UInt)> body) const {
-    forRange(0U, count, [&](UInt index) {
-        const Pointer packet =
-            advance(argument<Pointer>(offsetof(TileArguments, packets)), (first + index) * uint32_t{4 * sizeof(Quad)});
-        Pixels::Tags tags;
-        for (uint32_t quad = 0; quad < 4; ++quad)
-            tags[quad] = load<UInt>(packet, static_cast<uint32_t>(quad * sizeof(Quad) + offsetof(Quad, tag)));
-        const UInt quads =
-            shuffle(loadRun(UInt(0U), packet, 0U, {0, 8}), laneConstant([](uint32_t lane) { return lane / 4 * 2; }));
-        const UInt covered =
-            (quads >> laneConstant([](uint32_t lane) { return lane % 4 * 8; })) & ((1U << key.samples) - 1);
-        ifThen(sample.present() ? any((covered & UInt(1U) << sample) != 0U) : Mask(true),
-               [&] { body(index, Pixels((tags[0] & tag::whole) != 0U, tags, key.layered != 0), covered); });
-    });
+void PacketGroup::forEachPacket(const FragmentKey& key, Body body) const {
+    forRange(0U, count, [&](UInt index) { emitPacket(key, *this, index, body); });
+}
+
+void PacketGroup::forEachPacketAtOnce(const FragmentKey& key, Body body) const {
+    forIndependentTurns(count, [&](UInt index) { emitPacket(key, *this, index, body); });
 }
 
 std::vector<ULong> PacketGroup::toUniforms(Pointer memory) const {

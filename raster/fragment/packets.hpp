@@ -8,7 +8,7 @@
 
 namespace extrema::raster {
 
-constexpr uint32_t packetsPerGroup = 8;
+constexpr uint32_t packetsPerGroup = ir::maxIndependentTurns;
 
 /// The packets that go through each third together. All of this is uniform.
 struct PacketGroup {
@@ -17,8 +17,11 @@ struct PacketGroup {
     ir::UInt sample; ///< Present under sample shading.
 
     /// `covered` has a bit for each sample that the triangle covers.
-    void forEachPacket(const FragmentKey& key,
-                       FunctionRef<void(ir::UInt index, const Pixels& pixels, ir::UInt covered)> body) const;
+    using Body = FunctionRef<void(ir::UInt index, const Pixels& pixels, ir::UInt covered)>;
+    void forEachPacket(const FragmentKey& key, Body body) const;
+
+    /// The same, for a body whose turns are independent.
+    void forEachPacketAtOnce(const FragmentKey& key, Body body) const;
 
     /// As the uniforms of a shared part, after the memory of its PacketBuffer.
     std::vector<ir::ULong> toUniforms(ir::Pointer memory) const;

@@ -52,8 +52,8 @@ struct Pixels::Runs {
 
     void write(formats::Packed texel, Mask mask) const {
         // A block belongs to one triangle, so it can be written whole. Two quads may be at the same position.
-        const formats::Packed old = isBlock ? toLanes(read()) : formats::Packed{};
-        for (uint32_t word = 0; isBlock && word < words; ++word)
+        const formats::Packed old = isBlock && mask.present() ? toLanes(read()) : formats::Packed{};
+        for (uint32_t word = 0; isBlock && mask.present() && word < words; ++word)
             texel[word] = select(mask, texel[word], old[word]);
         for (uint32_t value = 0; value < words; ++value) {
             const auto laneAt = [&](uint32_t lane) { return order((value * lanes + lane) / words); };
@@ -174,9 +174,16 @@ void Pixels::store(uint32_t target, const formats::Format& format, UInt sample, 
         if (format.blockBytes == 12) {
             const auto [base, offset] = locate(isBlock, target, format, sample);
             formats::storePacked(format, base, offset, texel, {.mask = mask});
-        } else {
-            Runs(*this, isBlock, target, format, sample).write(texel, mask);
+            return std::vector<UInt>();
         }
+        const Runs runs(*this, isBlock, target, format, sample);
+        // A store need not wait for its memory, as the load of the other pixels would.
+        ifThenElse(
+            isBlock && isForCompiler() && target < depthTarget ? maskToBits(mask) == (1U << lanes) - 1 : Mask(false),
+            [&] { runs.write(texel, {}); }, [&] { runs.write(texel, mask); });
+        // The next tile lies to the right.
+        for (uint32_t row = 0; isBlock && isForCompiler() && target < depthTarget && row < blockSize; ++row)
+            prefetch(runs.bases[row], runs.offsets[row] + tileSize * format.blockBytes);
         return std::vector<UInt>();
     });
 }

@@ -138,8 +138,7 @@ void TileWorker::shadeSegment(const Draw& draw, std::span<const Fragments> fragm
             continue;
         checkTimeout(draw, "fragment shading");
         if (state.graphics.fragment != nullptr)
-            state.graphics.fragment->run(*state.fragmentProgram, &arguments_,
-                                         fragmentInstances(state, arguments_.packetCount));
+            state.graphics.fragment->run(*state.fragmentProgram, &arguments_);
         else
             state.fragmentProgram->run(&arguments_);
         draw.queries.add(Statistic::SamplesPassed, arguments_.samplesPassed);

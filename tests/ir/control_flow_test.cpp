@@ -7,6 +7,7 @@
 
 #include "base/log.hpp"
 #include "ir/passes/pairing.hpp"
+#include "ir/passes/passes.hpp"
 #include "ir/program.hpp"
 #include "ir/routine.hpp"
 #include "tests/support/support.hpp"
@@ -104,6 +105,14 @@ struct Emitter {
     std::vector<Label> labels;
     Pointer memory = arguments();
     bool hasOneKey = false;
+    bool isSlow = false;
+
+    /// The same number, at the end of a long chain.
+    UInt delayed(UInt word) const {
+        for (int turn = 0; isSlow && turn < 5; ++turn)
+            word = word * 3U * 0xaaaaaaabU;
+        return word;
+    }
 
     void emitBreakable(const Statement& statement, UInt a) {
         const Variable<UInt> turn(0U);
@@ -123,7 +132,7 @@ struct Emitter {
             const UInt b = values[statement.b].get();
             const UInt own = laneIndex() * 4U;
             switch (statement.form) {
-            case Statement::Assign: values[statement.target].set(valueOf(statement, a, b)); break;
+            case Statement::Assign: values[statement.target].set(valueOf(statement, delayed(a), b)); break;
             case Statement::Call: {
                 UInt result; // Used after the loop that defines it.
                 forEachDistinct(hasOneKey ? UInt(0U) : b & 1U, [&](UInt key) {
@@ -223,6 +232,27 @@ void evaluateForPairs(const std::vector<Statement>& body, Record& memory) {
         memory.result[lane] = results[lane ^ 1] + odd;
 }
 
+/// Each turn has a Record, and the first one's seed says how many turns there are.
+void emitTurns(const std::vector<Statement>& body) {
+    const UInt count = loadConstant<UInt>(arguments(), offsetof(Record, seed)) % (maxIndependentTurns + 1);
+    forIndependentTurns(count, [&](UInt turn) {
+        Emitter emitter{.memory = advance(arguments(), turn * uint32_t{sizeof(Record)}), .isSlow = true};
+        const auto initial = initialValues(laneIndex(), loadConstant<UInt>(emitter.memory, offsetof(Record, seed)));
+        for (uint32_t i = 0; i < variableCount; ++i)
+            emitter.values[i].set(initial[i]);
+        const Mask early = (initial[0] & 2U) != 0U;
+        const ULong wide = to<ULong>(initial[2]) << 8U;
+        emitter.emitBody(body);
+        const UInt result = emitter.delayed(emitter.delayed(emitter.values[1].get()) + emitter.values[2].get() * 9U);
+        storeRun(emitter.memory, offsetof(Record, result), result + select(early, to<UInt>(wide >> 8U), UInt(0U)));
+    });
+}
+
+size_t loopsAfterLowering(const Function& function, Effort effort) {
+    const auto call = [](const Callee&, std::span<const Value> arguments, Value) { return std::vector{arguments[1]}; };
+    return std::ranges::count(lower(function, call, effort).function.code, Op::Loop, &Instruction::op);
+}
+
 void runInBothTiers(const Program& program, const std::function<void()>& check) {
     check();
     if (!test::hasCompiler())
@@ -270,6 +300,59 @@ TEST_CASE("instances that run in pairs give the results that they would alone") 
         program.run(actual.data(), actual.size());
         REQUIRE(actual == expected);
     }
+}
+
+TEST_CASE("independent turns that are interleaved give the results that they would in order", "[isa]") {
+    uint32_t interleaved = 0;
+    for (uint32_t seed = 0; seed < 60; ++seed) {
+        CAPTURE(seed);
+        std::mt19937 random(seed);
+        const std::vector<Statement> body = generate(random, 4, 0);
+        {
+            Builder builder;
+            emitTurns(body);
+            const Function function = builder.finish();
+            interleaved += loopsAfterLowering(function, Effort::Full) > loopsAfterLowering(function, Effort::Quick);
+        }
+        const Program program("turns", [&] { emitTurns(body); });
+        runInBothTiers(program, [&] {
+            for (int input = 0; input < 6; ++input) {
+                std::array<Record, maxIndependentTurns> actual;
+                for (Record& memory : actual)
+                    memory.seed = static_cast<uint32_t>(random());
+                std::array expected = actual;
+                for (Record& memory : std::span(expected).first(actual[0].seed % (maxIndependentTurns + 1))) {
+                    for (uint32_t lane = 0; lane < defaultLanes; ++lane) {
+                        const auto initial = initialValues(lane, memory.seed);
+                        auto values = initial;
+                        evaluate(body, values, memory.log[lane]);
+                        memory.result[lane] = values[1] + values[2] * 9 + ((initial[0] & 2) != 0 ? initial[2] : 0);
+                    }
+                }
+                program.run(actual.data());
+                REQUIRE(actual == expected);
+            }
+        });
+    }
+    CHECK(interleaved > 45);
+}
+
+TEST_CASE("turns that share scratch memory are not interleaved") {
+    std::array<uint32_t, 2 * defaultLanes> results{};
+    const Program program("shared scratch", [] {
+        const Pointer scratch(Builder::current().allocateScratch(4 * defaultLanes));
+        forIndependentTurns(loadConstant<UInt>(arguments(), 0) % 2U + 2U, [&](UInt turn) {
+            storeRun(scratch, 0U, laneIndex() + turn * 100U);
+            const Emitter slow{.isSlow = true};
+            const UInt lane = slow.delayed(slow.delayed(slow.delayed(laneIndex() + turn))) - turn;
+            storeRun(advance(arguments(), turn * 4U * defaultLanes), 0U, load<UInt>(scratch, lane * 4U));
+        });
+    });
+    runInBothTiers(program, [&] {
+        program.run(results.data());
+        CHECK(results[5] == 5);
+        CHECK(results[defaultLanes + 5] == 105);
+    });
 }
 
 TEST_CASE("instances keep their values across barriers, and see each other's stores", "[isa]") {

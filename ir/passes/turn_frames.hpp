@@ -1,0 +1,66 @@
+// What each turn of an interleaved loop keeps in memory from one stage to another, and where.
+#pragma once
+
+#include <vector>
+
+#include "ir/passes/stage_plan.hpp"
+
+namespace extrema::ir {
+
+/// A loop whose turns are independent.
+struct Turns {
+    uint32_t loop;
+    uint32_t marker; ///< Its Independent. The body lies between that and the loop's End.
+    uint32_t end;
+    Value index;
+};
+
+class TurnFrames {
+public:
+    static constexpr uint32_t noHome = UINT32_MAX;
+
+    TurnFrames(const Lowered& lowered, const Structure& structure, const Lifetimes& lifetimes, const Turns& turns,
+               const StagePlan& plan);
+
+    /// Zero outside the body. An opened If is the last instruction of its stage.
+    uint32_t stageOf(uint32_t index) const { return stages_[index]; }
+
+    /// Offsets in a turn's frame. A value without a home is computed again by each later stage that needs it.
+    uint32_t homeOf(Value value) const { return homes_[value.id]; }
+    uint32_t homeOfVariable(uint64_t variable) const { return homes_[stages_.size() + variable]; }
+
+    /// False if the turns share memory that one of them writes, such as a shader's arrays.
+    bool arePrivate() const { return arePrivate_; }
+
+    uint32_t bytes() const { return bytes_; }
+
+    /// Whether a mask is kept as bits, and not as a word for each lane.
+    static bool keepsBits(bool isUniform);
+
+private:
+    struct Span {
+        uint32_t first = 0;
+        uint32_t last = 0;
+    };
+
+    void findSources();
+    void findVariables();
+    void keep(Value value, uint32_t use);
+    void allocate();
+
+    const Lowered& lowered_;
+    const Function& source_;
+    const Structure& structure_;
+    const Lifetimes& lifetimes_;
+    const Turns& turns_;
+    const StagePlan& plan_;
+    std::vector<uint32_t> stages_;
+    std::vector<uint8_t> costs_;     ///< By value: of computing it again from the turn's index.
+    std::vector<bool> followsIndex_; ///< By value: it is computed from that index.
+    std::vector<Span> spans_;        ///< By value, and then by variable: while it needs a home.
+    std::vector<uint32_t> homes_;    ///< Likewise.
+    uint32_t bytes_ = 0;
+    bool arePrivate_ = true;
+};
+
+} // namespace extrema::ir
