@@ -44,7 +44,8 @@ struct State {
     uint64_t isSliced : 1 = 0; ///< As a storage image, the view shows only some slices.
     uint64_t cubicMagnification : 1 = 0;
     uint64_t cubicMinification : 1 = 0;
-    uint64_t unused : 4 = 0;
+    uint64_t isGeneral : 1 = 0; ///< In the key of a routine alone: see general.hpp.
+    uint64_t unused : 3 = 0;
 
     /// The width of one entry of `swizzle` and of `addressModes`.
     static constexpr uint32_t entryBits = 3;

@@ -1,5 +1,7 @@
 #include "sampler/coordinates/footprint.hpp"
 
+#include "sampler/general.hpp"
+
 namespace extrema::sampler {
 namespace {
 
@@ -8,25 +10,38 @@ constexpr auto unit = static_cast<float>(texelUnit);
 /// Further out than any image's edge, yet within 16 bits. Clamping to it changes no texel.
 constexpr float farthest = 32000 * unit;
 
-uint32_t addressMode(const Context& context, uint32_t axis) {
-    return context.isSeamlessCube() ? uint32_t{VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE} : context.state.addressMode(axis);
+Mask hasMode(const Context& context, uint32_t axis, VkSamplerAddressMode mode) {
+    if (context.state.isGeneral || context.isSeamlessCube())
+        return addressModeOf(context, axis) == uint32_t{mode};
+    return context.state.addressMode(axis) == uint32_t{mode};
 }
 
-bool repeats(uint32_t mode) {
-    return mode == VK_SAMPLER_ADDRESS_MODE_REPEAT || mode == VK_SAMPLER_ADDRESS_MODE_MIRRORED_REPEAT;
+Mask mirrors(const Context& context, uint32_t axis) {
+    return hasMode(context, axis, VK_SAMPLER_ADDRESS_MODE_MIRRORED_REPEAT) |
+           hasMode(context, axis, VK_SAMPLER_ADDRESS_MODE_MIRROR_CLAMP_TO_EDGE);
+}
+
+/// As isClampedEarly(), which a general routine can answer only as it runs.
+Mask clampsEarly(const Context& context, uint32_t axis) {
+    if (!context.state.isGeneral)
+        return isClampedEarly(context, axis);
+    const Mask isSymmetric = magnifiesLinearly(context) & minifiesLinearly(context) & !context.hasOffset();
+    return hasMode(context, axis, VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE) | (mirrors(context, axis) & isSymmetric);
 }
 
 // Whole periods are removed before scaling, so that distant coordinates neither overflow nor need a division.
 Float reducePeriod(const Context& context, uint32_t axis, Float coordinate) {
-    const uint32_t mode = addressMode(context, axis);
     if (context.isCube())
         coordinate = clamp(coordinate, 0.0F, 1.0F);
-    if (mode == VK_SAMPLER_ADDRESS_MODE_REPEAT)
-        return coordinate - floor(coordinate);
-    if (mode == VK_SAMPLER_ADDRESS_MODE_MIRRORED_REPEAT)
-        coordinate = fma(roundEven(coordinate * 0.5F), -2.0F, coordinate);
-    const bool mirrored = mode != VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE;
-    return mirrored && isClampedEarly(context, axis) ? abs(coordinate) : coordinate;
+    const auto unchanged = [&] { return coordinate; };
+    coordinate = choose(
+        hasMode(context, axis, VK_SAMPLER_ADDRESS_MODE_REPEAT), [&] { return coordinate - floor(coordinate); },
+        unchanged);
+    coordinate = choose(
+        hasMode(context, axis, VK_SAMPLER_ADDRESS_MODE_MIRRORED_REPEAT),
+        [&] { return fma(roundEven(coordinate * 0.5F), -2.0F, coordinate); }, unchanged);
+    return choose(
+        mirrors(context, axis) & clampsEarly(context, axis), [&] { return abs(coordinate); }, unchanged);
 }
 
 Int toFixedPoint(const Context& context, const Level& level, uint32_t axis, Float coordinate, Mask linear) {
@@ -37,15 +52,19 @@ Int toFixedPoint(const Context& context, const Level& level, uint32_t axis, Floa
     // Rounding to the nearest step, rather than down, makes a texel's centre exact from either side.
     const Float betweenCentres = fma(reduced, scale, offset - unit / 2);
     const Float atCentre = floor(fma(reduced, scale * (1 / unit), offset * (1 / unit))) * unit;
-    Float texels = select(linear, betweenCentres, atCentre);
+    const Float texels = select(linear, betweenCentres, atCentre);
+    if (context.isSeamlessCube())
+        return ir::roundToInt(min(texels, level.scale(axis) - select(linear, Float(unit / 2), Float(unit))));
 
-    if (isClampedEarly(context, axis))
-        texels = clamp(texels, 0.0F, level.scale(axis) - unit);
-    else if (context.isSeamlessCube())
-        texels = min(texels, level.scale(axis) - select(linear, Float(unit / 2), Float(unit)));
-    else if (!repeats(addressMode(context, axis)))
-        texels = clamp(texels, -farthest, farthest);
-    return ir::roundToInt(texels);
+    const Mask early = clampsEarly(context, axis);
+    const Mask repeats = hasMode(context, axis, VK_SAMPLER_ADDRESS_MODE_REPEAT) |
+                         hasMode(context, axis, VK_SAMPLER_ADDRESS_MODE_MIRRORED_REPEAT);
+    const auto clamped = [&] {
+        const Float highest = choose(
+            early, [&] { return level.scale(axis) - unit; }, [] { return Float(farthest); });
+        return clamp(texels, select(early, Float(0.0F), Float(-farthest)), highest);
+    };
+    return ir::roundToInt(choose(early | !repeats, clamped, [&] { return texels; }));
 }
 
 Int mirror(Int index) {
@@ -87,22 +106,22 @@ bool isClampedEarly(const Context& context, uint32_t axis) {
 Wrapped wrap(const Context& context, const Level& level, uint32_t axis, Int index) {
     const Int last = level.last(axis);
     const Int size = last + 1;
-    Mask isBorder = false;
-    if (!isClampedEarly(context, axis)) {
-        // With no offset, a reduced coordinate is less than a period outside the image.
-        switch (addressMode(context, axis)) {
-        case VK_SAMPLER_ADDRESS_MODE_REPEAT:
-            // As an unsigned number, -1 is clamped to the last texel below.
-            index = context.hasOffset() ? modulo(index, size) : select(index == size, Int(0), index);
-            break;
-        case VK_SAMPLER_ADDRESS_MODE_MIRRORED_REPEAT:
-            index = context.hasOffset() ? last - mirror(modulo(index, size + size) - size) : mirror(index);
-            break;
-        case VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER: isBorder = ir::as<UInt>(index) > ir::as<UInt>(last); break;
-        case VK_SAMPLER_ADDRESS_MODE_MIRROR_CLAMP_TO_EDGE: index = mirror(index); break;
-        default: index = max(index, 0); break;
-        }
-    }
+    if (isClampedEarly(context, axis))
+        return {min(ir::as<UInt>(index), ir::as<UInt>(last)), false};
+    const auto inMode = [&](VkSamplerAddressMode mode, const auto& wrapped) {
+        index = choose(hasMode(context, axis, mode), wrapped, [&] { return index; });
+    };
+    // With no offset, a reduced coordinate is less than a period outside the image. As an unsigned number, -1 is
+    // clamped to the last texel below.
+    inMode(VK_SAMPLER_ADDRESS_MODE_REPEAT,
+           [&] { return context.hasOffset() ? modulo(index, size) : select(index == size, Int(0), index); });
+    inMode(VK_SAMPLER_ADDRESS_MODE_MIRRORED_REPEAT,
+           [&] { return context.hasOffset() ? last - mirror(modulo(index, size + size) - size) : mirror(index); });
+    inMode(VK_SAMPLER_ADDRESS_MODE_MIRROR_CLAMP_TO_EDGE, [&] { return mirror(index); });
+    inMode(VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE, [&] { return max(index, 0); });
+    const Mask isBorder = choose(
+        hasMode(context, axis, VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER),
+        [&] { return ir::as<UInt>(index) > ir::as<UInt>(last); }, [] { return Mask(false); });
     return {min(ir::as<UInt>(index), ir::as<UInt>(last)), isBorder};
 }
 

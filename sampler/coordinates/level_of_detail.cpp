@@ -1,6 +1,7 @@
 #include "sampler/coordinates/level_of_detail.hpp"
 
 #include "sampler/coordinates/cube_map.hpp"
+#include "sampler/general.hpp"
 
 namespace extrema::sampler {
 namespace {
@@ -108,7 +109,8 @@ Float levelParameter(const Context& context, Float biased) {
     const auto low = context.viewField<Float>(offsetof(View, minLod));
     const auto high = context.viewField<Float>(offsetof(View, maxLod));
     const Float level = clamp(biased, clamp(sampler.low, low, high), clamp(sampler.high, low, high));
-    return context.state.linearMipmaps ? level : ceil(level + 0.5F) - 1.0F;
+    return choose(
+        hasFlag(context, {.linearMipmaps = 1}), [&] { return level; }, [&] { return ceil(level + 0.5F) - 1.0F; });
 }
 
 LevelOfDetail selectLevels(const Context& context) {
@@ -121,7 +123,9 @@ LevelOfDetail selectLevels(const Context& context) {
     const ScaleFactor factor = scaleFactor(context);
     const Float biased = biasedLod(context, factor);
     detail.anisotropy = factor.anisotropy;
-    if (filtersDiffer)
+    if (state.isGeneral)
+        detail.linear = select(clampLod(context, biased) > 0.0F, minifiesLinearly(context), magnifiesLinearly(context));
+    else if (filtersDiffer)
         detail.linear = state.linearMinification ? clampLod(context, biased) > 0.0F : clampLod(context, biased) <= 0.0F;
     if (state.linearMipmaps) {
         constexpr auto steps = static_cast<float>(1U << mipmapPrecisionBits);

@@ -112,6 +112,10 @@ UInt Reduction::combineFloats(UInt first, UInt second, Weight weight) const {
             combined = select(abs(b - a) <= std::numeric_limits<float>::max(), stepped(), weighted());
         else
             combined = stepped();
+        // Between numbers from 0 to 1, a step of zero changes no bit.
+        const formats::Numeric numeric = context_.format.numeric;
+        if (numeric == formats::Numeric::Unorm || numeric == formats::Numeric::Srgb || context_.compares())
+            return ir::as<UInt>(combined);
     }
     return ir::as<UInt>(select(weight.isZero(), a, combined));
 }

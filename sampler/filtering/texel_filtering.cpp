@@ -1,6 +1,7 @@
 #include "sampler/filtering/texel_filtering.hpp"
 
 #include "sampler/filtering/reduction.hpp"
+#include "sampler/general.hpp"
 
 namespace extrema::sampler {
 namespace {
@@ -24,7 +25,11 @@ private:
     }
 
     Partial linearFiltering(const Footprint& footprint) const {
-        return reduction_.ofSquare(readSquare(context_, footprint), weightOf(footprint, 0), weightOf(footprint, 1));
+        TexelVariable result;
+        withSquare(context_, footprint, [&](const Square& square) {
+            result.set(reduction_.ofSquare(square, weightOf(footprint, 0), weightOf(footprint, 1)));
+        });
+        return result.get();
     }
 
     // Passes over a whole render target sample it at its texels' centres, where one texel has all the weight.
@@ -60,19 +65,27 @@ private:
             Footprint slice = footprint;
             slice.layer = k.index;
             slice.sliceIsBorder = k.isBorder;
+            slice.isBesideLastRead = ir::Builder::current().constantBits(step.value) == 1U;
             return filterSlice(slice);
         };
-        return isEverLinear() ? reduction_.ofNeighbours(ofSlice, weightOf(footprint, 2)) : ofSlice(0U);
+        if (!isEverLinear())
+            return ofSlice(0U);
+        if (!ir::isForCompiler())
+            return reduction_.ofNeighbours(ofSlice, weightOf(footprint, 2));
+        // Both slices are nearly always wanted, and out of a loop they share their arithmetic.
+        const Partial first = ofSlice(0U);
+        return reduction_.ofPair(first, ofSlice(1U), weightOf(footprint, 2));
     }
 
     // An average of linear taps needs no more than one for each texel and a half of the level, which in the coarser of
     // two levels is about half the sampling rate.
     Float tapsInLevel(UInt level) const {
         const Anisotropy& anisotropy = detail_.anisotropy;
-        if (!context_.averages() || !context_.state.linearMinification)
-            return anisotropy.taps;
-        const auto tapsPerTexel = ir::as<Float>(std::bit_cast<uint32_t>(2.0F / 3) - (level << 23U));
-        return clamp(ceil(anisotropy.length * tapsPerTexel), 1.0F, anisotropy.taps);
+        const auto fewer = [&] {
+            const auto tapsPerTexel = ir::as<Float>(std::bit_cast<uint32_t>(2.0F / 3) - (level << 23U));
+            return clamp(ceil(anisotropy.length * tapsPerTexel), 1.0F, anisotropy.taps);
+        };
+        return choose(minifiesLinearly(context_) & context_.averages(), fewer, [&] { return anisotropy.taps; });
     }
 
     // Tap i of N lies at i / (N + 1) - 1/2 along the major axis.
@@ -107,7 +120,20 @@ private:
 } // namespace
 
 Texel filterTexels(const Context& context, const Position& position, const LevelOfDetail& detail) {
-    return TexelFilter(context, detail).filter(position);
+    if (!context.state.isGeneral)
+        return TexelFilter(context, detail).filter(position);
+    // The bits depend on whether the exact key would filter in fixed point, which rules out borders.
+    Context borderless = context;
+    borderless.state.addressModes = 0;
+    Mask usesFloats = !(magnifiesLinearly(context) | minifiesLinearly(context));
+    for (uint32_t axis = 0; axis < context.axes(); ++axis)
+        usesFloats = usesFloats | (addressModeOf(context, axis) == uint32_t{VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER});
+    TexelVariable result;
+    ir::ifThenElse(
+        usesFloats | !Reduction(borderless).isFixedPoint(),
+        [&] { result.set(TexelFilter(context, detail).filter(position)); },
+        [&] { result.set(TexelFilter(borderless, detail).filter(position)); });
+    return result.get();
 }
 
 } // namespace extrema::sampler

@@ -3,6 +3,7 @@
 #include <limits>
 
 #include "device/description.hpp"
+#include "sampler/general.hpp"
 
 namespace extrema::sampler {
 namespace {
@@ -32,13 +33,12 @@ UInt customBorderColor(const Context& context, uint32_t component) {
 }
 
 UInt borderColor(const Context& context, uint32_t component) {
-    switch (static_cast<Border>(context.state.border)) {
-    case Border::TransparentBlack: break;
-    case Border::OpaqueBlack: return component == opaqueComponent(context.format) ? one(context.format) : UInt(0U);
-    case Border::OpaqueWhite: return one(context.format);
-    case Border::Custom: return customBorderColor(context, component);
-    }
-    return 0U;
+    const auto is = [&](Border border) { return borderOf(context) == static_cast<uint32_t>(border); };
+    const Mask isOne =
+        is(Border::OpaqueWhite) | (is(Border::OpaqueBlack) & (component == opaqueComponent(context.format)));
+    return choose(
+        is(Border::Custom), [&] { return customBorderColor(context, component); },
+        [&] { return select(isOne, one(context.format), UInt(0U)); });
 }
 
 Mask passes(VkCompareOp operation, Float reference, Float depth) {
@@ -92,6 +92,24 @@ void averageCubeCorners(const Context& context, const Square& square, std::array
         texels[corner] = results[corner].get();
 }
 
+Texel swizzleAsItRuns(const Context& context, const Texel& unswizzled) {
+    TexelVariable result;
+    result.set(unswizzled);
+    const UInt swizzle = swizzleOf(context);
+    ir::ifThen(swizzle != static_cast<uint32_t>(context.state.swizzle), [&] {
+        Texel texel;
+        for (uint32_t component = 0; component < 4; ++component) {
+            const UInt source = (swizzle >> component * State::entryBits) % (1U << State::entryBits);
+            texel[component] = select(source == static_cast<uint32_t>(Source::One), one(context.format), UInt(0U));
+            for (uint32_t other = 0; other < 4; ++other)
+                if (context.uses(other))
+                    texel[component] = select(source == other, unswizzled[other], texel[component]);
+        }
+        result.set(texel);
+    });
+    return result.get();
+}
+
 } // namespace
 
 Texel decodeTexel(const Context& context, const TexelRead& read) {
@@ -130,7 +148,7 @@ Texel swizzleComponents(const Context& context, const Texel& texel) {
         default: result[component] = texel[static_cast<uint32_t>(source)]; break;
         }
     }
-    return result;
+    return context.state.isGeneral ? swizzleAsItRuns(context, result) : result;
 }
 
 void TexelVariable::set(const Texel& texel) {

@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "sampler/coordinates/cube_map.hpp"
+#include "sampler/texels/scattered.hpp"
 #include "sampler/texels/sparse_reads.hpp"
 #include "sampler/texels/window.hpp"
 
@@ -205,18 +206,63 @@ UInt firstPair(const Footprint& footprint) {
     return x | y;
 }
 
+Square squareInside(const Context& context, const Footprint& footprint, const std::array<Packed, 4>& texels) {
+    Square square;
+    for (uint32_t corner = 0; corner < 4; ++corner)
+        square[corner] = {texels[corner], context.hasBorder() ? footprint.sliceIsBorder : Mask(), false};
+    return square;
+}
+
+UInt offsetOfPair(const Context& context, const Footprint& footprint, UInt pair) {
+    const UInt texels = UInt::apply(ir::Op::Dot16, pair, footprint.level.texelSteps());
+    return footprint.level.offsetOfLayer(footprint.layer) + texels * uint32_t{context.format.blockBytes};
+}
+
 void tryWindow(const Context& context, const Footprint& footprint, uint32_t side,
                FunctionRef<void(const Square&)> use) {
     const Level& level = footprint.level;
     const Interior interior = interiorOf(context, level, side);
+    if (ir::isForCompiler() && context.operation.inQuads)
+        prefetchTexels(context, level, offsetOfPair(context, footprint, firstPair(footprint)), side);
     const Window window(context, level, level.offsetOfLayer(footprint.layer), firstPair(footprint), interior.limit,
                         side);
-    ir::ifThen(ir::all(window.covers() & interior.exists), [&] {
-        const std::array<Packed, 4> texels = window.read();
-        Square square;
-        for (uint32_t corner = 0; corner < side * side; ++corner)
-            square[corner] = {texels[corner], context.hasBorder() ? footprint.sliceIsBorder : Mask(), false};
-        use(square);
+    ir::ifLikely(ir::all(window.covers() & interior.exists),
+                 [&] { use(squareInside(context, footprint, window.read())); });
+}
+
+/// The lanes' squares, if none needs wrapping. Without a test, if the state rules that out.
+void tryScattered(const Context& context, const Footprint& footprint, FunctionRef<void(const Square&)> use) {
+    const Level& level = footprint.level;
+    const Interior interior = interiorOf(context, level, 2);
+    const UInt first = firstPair(footprint);
+    const UInt inside = minOfPairs(first, interior.limit);
+    const bool neverWraps = isClampedEarly(context, 0) && isClampedEarly(context, 1);
+    const Mask suffices = neverWraps ? Mask(true) : ir::all((inside == first) & interior.exists);
+    const UInt offset = offsetOfPair(context, footprint, inside);
+    if (!footprint.isBesideLastRead)
+        prefetchTexels(context, level, offset, 2);
+    ir::ifLikely(suffices, [&] { use(squareInside(context, footprint, readEachSquare(context, level, offset))); });
+}
+
+bool suitsScatteredSquares(const Context& context) {
+    const uint32_t bytes = context.format.blockBytes;
+    return prefersScatteredReads(context) && context.axes() > 1 && std::has_single_bit(bytes) && bytes <= 8;
+}
+
+/// Emits `use` in the fast way, if there is one, and in the general way.
+void readEitherWay(const Context& context, const Footprint& footprint, uint32_t side,
+                   FunctionRef<void(const Square&)> use) {
+    ir::block([&](ir::Label done) {
+        const auto finish = [&](const Square& square) {
+            use(square);
+            ir::breakIf(done);
+        };
+        if (side == 2 && suitsScatteredSquares(context))
+            tryScattered(context, footprint, finish);
+        else if (Window::suits(context))
+            tryWindow(context, footprint, side, finish);
+        if (ir::Builder::current().isReachable())
+            finish(gatherSquare(context, footprint, side));
     });
 }
 
@@ -226,15 +272,9 @@ Square read(const Context& context, const Footprint& footprint, uint32_t side) {
     std::vector<ReadVariable> texels;
     for (uint32_t corner = 0; corner < cornerCount(context, side); ++corner)
         texels.emplace_back(context);
-    ir::block([&](ir::Label done) {
-        const auto keep = [&](const Square& square) {
-            for (size_t corner = 0; corner < texels.size(); ++corner)
-                texels[corner].set(square[corner]);
-            ir::breakIf(done);
-        };
-        if (Window::suits(context))
-            tryWindow(context, footprint, side, keep);
-        keep(gatherSquare(context, footprint, side));
+    readEitherWay(context, footprint, side, [&](const Square& square) {
+        for (size_t corner = 0; corner < texels.size(); ++corner)
+            texels[corner].set(square[corner]);
     });
     Square square;
     for (size_t corner = 0; corner < texels.size(); ++corner)
@@ -245,17 +285,28 @@ Square read(const Context& context, const Footprint& footprint, uint32_t side) {
 } // namespace
 
 TexelRead readTexel(const Context& context, const Footprint& footprint) {
-    return read(context, footprint, 1)[0];
+    if (!prefersScatteredReads(context))
+        return read(context, footprint, 1)[0];
+    const Grid grid(context, footprint, 1);
+    prefetchTexels(context, footprint.level, grid.offset(0), 1);
+    return grid.with(0, readEach(context, grid.offset(0)));
 }
 
 void tryReadTexel(const Context& context, const Footprint& footprint, FunctionRef<void(const TexelRead&)> use) {
-    if (!Window::suits(context))
+    if (!Window::suits(context) || prefersScatteredReads(context))
         return use(readTexel(context, footprint));
     tryWindow(context, footprint, 1, [&](const Square& square) { use(square[0]); });
 }
 
 Square readSquare(const Context& context, const Footprint& footprint) {
     return read(context, footprint, 2);
+}
+
+void withSquare(const Context& context, const Footprint& footprint, FunctionRef<void(const Square&)> use) {
+    if (ir::isForCompiler() && !context.state.isSparse && (context.hasBorder() || context.isSeamlessCube()))
+        readEitherWay(context, footprint, 2, use);
+    else
+        use(readSquare(context, footprint));
 }
 
 void PackedVariable::set(const Packed& packed) const {

@@ -1,4 +1,4 @@
-// Texel reads: from a window where the lanes' texels lie together, and otherwise by gathering. Both give the same bits.
+// Texel reads: from a window, lane by lane, or by gathering with every wrap. All give the same bits.
 #pragma once
 
 #include "sampler/coordinates/footprint.hpp"
@@ -22,6 +22,9 @@ void tryReadTexel(const Context& context, const Footprint& footprint, FunctionRe
 
 /// When filtering, a texel that has no weight is arbitrary.
 Square readSquare(const Context& context, const Footprint& footprint);
+
+/// The same. It may emit `use` twice, so that the usual way need not look for borders and corners.
+void withSquare(const Context& context, const Footprint& footprint, FunctionRef<void(const Square&)> use);
 
 /// Carries a texel out of a branch.
 class PackedVariable {

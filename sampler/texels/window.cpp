@@ -67,6 +67,24 @@ UInt minOfPairs(UInt a, UInt b) {
     return UInt::apply(ir::Op::MinU16, a, b);
 }
 
+// Short pieces of many rows defeat the processor's own prefetcher. Tiles come left to right, so the same block of the
+// next is wanted soon, which lies 32 times as far as the second quad from the first. Workgroups come likewise.
+void prefetchAround(const Context& context, UInt rowPitch, UInt offset, uint32_t side) {
+    const auto ofGroup = [](UInt value, uint32_t group) { return readLane(value, group * groupLanes); };
+    const auto rows = [&](uint32_t group, uint64_t count) {
+        return ir::to<ir::ULong>(ofGroup(rowPitch, group)) * count;
+    };
+    if (context.operation.inQuads) {
+        const UInt ahead = ofGroup(offset, 0) + (ofGroup(offset, 1) - ofGroup(offset, 0)) * 32U;
+        for (uint32_t row = 0; row < quadColumns; ++row)
+            ir::prefetch(ir::advance(context.data(), ahead) + rows(0, row), 0U);
+        return;
+    }
+    for (const uint32_t group : {0U, 2U})
+        for (uint32_t row = 0; row < side; ++row)
+            ir::prefetch(ir::advance(context.data(), ofGroup(offset, group)) + rows(group, row), prefetchDistance);
+}
+
 bool Window::suits(const Context& context) {
     const uint32_t bytes = context.format.blockBytes;
     return ir::hasFastShuffle() && context.axes() > 1 && !context.state.isSparse && std::has_single_bit(bytes) &&
@@ -92,22 +110,9 @@ ir::ULong Window::rowsOf(uint32_t group, uint32_t count) const {
     return ir::to<ir::ULong>(readLane(rowPitch_, group * groupLanes)) * uint64_t{count};
 }
 
-// Short pieces of many rows defeat the processor's own prefetcher. Blocks of pixels come row by row through a tile, so
-// the block below is wanted soon, and its third quad lies as far again from this one's. Workgroups come left to right.
-void Window::prefetch() const {
-    if (context_.operation.inQuads) {
-        const Pointer below = ir::advance(context_.data(), originOf(2) + (originOf(2) - originOf(0)) * 2U);
-        for (uint32_t row = 0; row < quadColumns; ++row)
-            ir::prefetch(below + rowsOf(0, row), 0U);
-        return;
-    }
-    for (const uint32_t group : {0U, 2U})
-        for (uint32_t row = 0; row < side_; ++row)
-            ir::prefetch(ir::advance(context_.data(), originOf(group)) + rowsOf(group, row), prefetchDistance);
-}
-
 std::array<Packed, 4> Window::read() const {
-    prefetch();
+    if (!ir::isForCompiler() || !context_.operation.inQuads)
+        prefetchAround(context_, rowPitch_, originOffset_, side_);
     return context_.operation.inQuads ? readAroundQuads() : readAlongRows();
 }
 

@@ -12,6 +12,9 @@ constexpr uint32_t prefetchDistance = 256;
 UInt pairOf(UInt x, UInt y);
 UInt minOfPairs(UInt a, UInt b);
 
+/// Fetches ahead of a read of `side` rows at the lanes' offsets.
+void prefetchAround(const Context& context, UInt rowPitch, UInt offset, uint32_t side);
+
 class Window {
 public:
     static bool suits(const Context& context);
@@ -29,7 +32,6 @@ public:
 private:
     std::array<Packed, 4> readAroundQuads() const;
     std::array<Packed, 4> readAlongRows() const;
-    void prefetch() const;
     UInt originOf(uint32_t group) const;
     ir::ULong rowsOf(uint32_t group, uint32_t count) const;
     Packed loadRow(uint32_t row, uint32_t firstGroup, uint32_t columns) const;

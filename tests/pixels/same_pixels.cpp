@@ -69,7 +69,7 @@ TEST_CASE("The compiler gives the recorded pixels on every instruction set") {
         checkHashesUnder({{"EXTREMA_TIER=compile", "EXTREMA_ISA=auto"},
                           {"EXTREMA_TIER=compile", "EXTREMA_ISA=avx2"},
                           {"EXTREMA_TIER=compile", "EXTREMA_ISA=baseline"}},
-                         {"programs compiled"});
+                         {"programs compiled", "routines inlined", "loops interleaved"});
 }
 
 TEST_CASE("The pixels stay the same while hot programs change tier", "[slow]") {
