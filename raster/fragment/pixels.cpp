@@ -8,7 +8,7 @@ using namespace ir;
 
 struct Pixels::Runs {
     Runs(const Pixels& pixels, bool block, uint32_t target, const formats::Format& format, UInt sample)
-        : isBlock(block), words(std::max(format.blockBytes / 4U, 1U)),
+        : isBlock(block), isInQuadOrder(block && !pixels.isInRows_), words(std::max(format.blockBytes / 4U, 1U)),
           length((block ? 4 : 2) * words), access{.bytes = format.blockBytes < 4 ? format.blockBytes : uint8_t{0}} {
         const size_t fields = offsetof(TileArguments, targets) + target * sizeof(Target);
         const auto rowPitch = argument<UInt>(fields + offsetof(Target, rowPitch));
@@ -31,7 +31,7 @@ struct Pixels::Runs {
     }
 
     /// Where a lane's pixel comes in the runs. Applied twice, it gives the lane again.
-    uint32_t order(uint32_t lane) const { return isBlock ? laneY(lane) * 4 + laneX(lane) : lane; }
+    uint32_t order(uint32_t lane) const { return isInQuadOrder ? laneY(lane) * 4 + laneX(lane) : lane; }
 
     Run lanesOf(uint32_t run) const { return {run * length % lanes, length}; }
     uint32_t valueOf(uint32_t run) const { return run * length / lanes; }
@@ -67,14 +67,21 @@ struct Pixels::Runs {
     }
 
     bool isBlock;
-    uint32_t words;  ///< Of a texel.
-    uint32_t length; ///< Of a run, in words.
+    bool isInQuadOrder; ///< A block, whose lanes are not in the order of its rows.
+    uint32_t words;     ///< Of a texel.
+    uint32_t length;    ///< Of a run, in words.
     Access access;
     std::vector<Pointer> bases; ///< By run, as are the offsets.
     std::vector<UInt> offsets;
 };
 
 Pixels::Pixels(Mask isBlock, const Tags& tags, bool layered) : isBlock_(isBlock), tags_(tags), layered_(layered) {}
+
+Pixels Pixels::inRows(UInt tag, bool layered) {
+    Pixels pixels(true, {tag}, layered);
+    pixels.isInRows_ = true;
+    return pixels;
+}
 
 std::vector<UInt> Pixels::either(FunctionRef<std::vector<UInt>(bool)> body) const {
     Builder& builder = Builder::current();
@@ -107,10 +114,12 @@ UInt Pixels::perQuad(bool isBlock, FunctionRef<UInt(uint32_t)> word) {
 }
 
 UInt Pixels::position(uint32_t axis, bool isBlock) const {
-    const UInt where = perQuad(isBlock, [&](uint32_t quad) { return tags_[quad]; }) + laneConstant([&](uint32_t lane) {
-                           return laneX(isBlock ? lane : lane % 4) | laneY(isBlock ? lane : lane % 4) << tag::yShift;
-                       });
-    return (where >> (axis * tag::yShift)) % tileSize;
+    const UInt corner = (perQuad(isBlock, [&](uint32_t quad) { return tags_[quad]; }) >> axis * tag::yShift) % tileSize;
+    return corner + laneConstant([&](uint32_t lane) {
+               if (isInRows_)
+                   return axis == 0 ? lane % blockSize : lane / blockSize;
+               return (axis == 0 ? laneX : laneY)(isBlock ? lane : lane % 4);
+           });
 }
 
 UInt Pixels::triangleWord(uint32_t quad, size_t offset) const {

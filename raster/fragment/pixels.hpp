@@ -14,6 +14,9 @@ public:
     /// `isBlock` is uniform. A block is at the first tag. `layered` is whether triangles may be in any layer.
     Pixels(ir::Mask isBlock, const Tags& tags, bool layered);
 
+    /// A block whose lanes go row by row, as in memory, for a program that needs no quads.
+    static Pixels inRows(ir::UInt tag, bool layered);
+
     /// Emits `body` for a block, with true, and for quads, with false. It returns the words of the arm that ran.
     std::vector<ir::UInt> either(FunctionRef<std::vector<ir::UInt>(bool isBlock)> body) const;
 
@@ -48,6 +51,7 @@ private:
     ir::Mask isBlock_;
     Tags tags_;
     bool layered_;
+    bool isInRows_ = false;
 };
 
 } // namespace extrema::raster

@@ -53,7 +53,7 @@ void emitCoverage(const CoverageKey& key) {
     const Variable<UInt> count(load<UInt>(arguments(), offsetof(TileArguments, fragmentCount)));
     forRange(0U, argument<UInt>(offsetof(TileArguments, blockCount)), [&](UInt index) {
         const auto where = load<UInt>(argument<Pointer>(offsetof(TileArguments, blocks)), index * 4U);
-        const Pixels pixels(true, {where}, key.layered != 0);
+        const Pixels pixels = Pixels::inRows(where, key.layered != 0);
         const std::vector<Mask> covered = findCoverage(key, pixels, where);
         const DepthPlane plane(DepthPlane::load(pixels, true));
         UInt coverage = 0U;
@@ -69,7 +69,9 @@ void emitCoverage(const CoverageKey& key) {
         }
         // An empty block is written too, and then overwritten, which is cheaper than a branch.
         const Pointer entry = advance(fragments, count.get() * uint32_t{sizeof(Fragments)});
-        storeRun(entry, offsetof(Fragments, coverage), coverage, {}, {.bytes = 1});
+        const UInt inQuads =
+            shuffle(coverage, laneConstant([](uint32_t lane) { return laneY(lane) * 4 + laneX(lane); }));
+        storeRun(entry, offsetof(Fragments, coverage), inQuads, {}, {.bytes = 1});
         store(entry, offsetof(Fragments, tag), where & ~tag::whole);
         count.set(count.get() + select(maskToBits(anyPassed) != 0U, UInt(1U), UInt(0U)));
     });

@@ -59,6 +59,8 @@ bool TileWorker::takeTriangles(const TileWork& work) {
             triangles[count++] = *cursor;
             for (const uint32_t vertex : (*cursor).vertices)
                 __builtin_prefetch(work.vertexStore + vertex, 0, 2);
+            // The first outputs. Neighbouring triangles fetch those of the other corners.
+            __builtin_prefetch(work.vertexStore + (*cursor).vertices[0] + 2 * size_t{vectorStride}, 0, 2);
             cursor.advance();
         } while (count < Setups::capacity && !cursor.done() && (*cursor).batch == batch);
         *earliest = cursor;
