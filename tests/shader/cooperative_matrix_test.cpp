@@ -136,13 +136,13 @@ TEST_CASE("Each product of cooperative matrices is right, in both layouts and wi
     }
 }
 
-TEST_CASE("A cooperative matrix that is not wholly inside its buffer is zero to a load, and is not stored") {
+TEST_CASE("What lies outside a buffer of a cooperative matrix is zero to a load, and is not stored") {
     const VkCooperativeMatrixPropertiesKHR product = offeredProducts().at(6);
     const std::vector<float> ones(matrixBytes / 4 * 3 - 5, 1);
     std::vector<float> expected = ones;
     CHECK(test::compute(productShader(product, 0, 9, 16), ones) == expected);
     for (uint32_t element = 0; element < 256; ++element)
-        expected[element / 16 * lineBytes / 4 + element % 16] = 2 * 16;
+        expected[element / 16 * lineBytes / 4 + element % 16] = element < 255 ? 2 * 17 : 2 * 16;
     CHECK(test::compute(productShader(product, 0, 0, 16), ones) == expected);
 }
 
