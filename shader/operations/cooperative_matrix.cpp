@@ -26,7 +26,8 @@ const Type& requireMatrix(const Type& type) {
     return type;
 }
 
-/// A matrix in memory: lines, which are rows or columns, at a stride. It is checked as a whole.
+/// A matrix in memory: lines, which are rows or columns, at a stride. It is checked as a whole, and only
+/// one that leaves a buffer is then checked element by element.
 class Tile {
 public:
     /// The layout is at `layoutWord`, and the stride and the memory operands follow it.
@@ -48,6 +49,8 @@ public:
         base_ = ir::readFirstLane(first.base);
         start_ = ir::readFirstLane(first.offset);
         memory_ = std::min(pointer.memory, stores ? ir::Memory::Coherent : ir::Memory::Invariant);
+        if (pointer.space == Space::Bounded && !pointer.isShared)
+            buffer_ = {base_, pointer.size, start_, stride_};
         if (stores)
             beginWrite(context, pointer);
         else
@@ -78,7 +81,46 @@ public:
         }
     }
 
+    // What lies inside of a matrix that leaves its buffer. That is rare, so these are loops and make little code.
+    void loadPart(std::span<UInt> values) const {
+        if (!buffer_.size.present())
+            return;
+        std::vector<ir::Variable<UInt>> merged(values.begin(), values.end());
+        forEachValueOfPart(values.size(), [&](UInt value, UInt offset, const ir::Access& inside) {
+            const UInt word = ir::load<UInt>(buffer_.base, offset, inside);
+            for (uint32_t index = 0; index < values.size(); ++index)
+                merged[index].set(select(value == index, word, merged[index].get()));
+        });
+        std::ranges::transform(merged, values.begin(), &ir::Variable<UInt>::get);
+    }
+
+    void storePart(std::span<const UInt> values) const {
+        if (!buffer_.size.present())
+            return;
+        forEachValueOfPart(values.size(), [&](UInt value, UInt offset, const ir::Access& inside) {
+            UInt word = values[0];
+            for (uint32_t index = 1; index < values.size(); ++index)
+                word = select(value == index, values[index], word);
+            ir::store(buffer_.base, offset, word, inside);
+        });
+    }
+
 private:
+    void forEachValueOfPart(size_t count, FunctionRef<void(UInt value, UInt offset, const ir::Access&)> visit) const {
+        ir::ifThen(!isInside, [&] {
+            ir::forRange(0U, static_cast<uint32_t>(count), [&](UInt value) {
+                const UInt row = (value * lanes_ + ir::laneIndex()) / side_;
+                const UInt column = ir::laneIndex() % side_;
+                const UInt line = isColumnMajor_ ? column : row;
+                const UInt offset = buffer_.start + line * buffer_.stride + (isColumnMajor_ ? row : column) * bytes_;
+                const ir::Mask wraps = (line != 0U) & (buffer_.stride >= (1U << 31) / side_);
+                const ir::Mask inside =
+                    (buffer_.start < buffer_.size) & !wraps & ir::fitsWithin(offset, bytes_, buffer_.size);
+                visit(value, offset, {memory_, inside, bytes_});
+            });
+        });
+    }
+
     ir::Access access() const { return {memory_, {}, bytes_}; }
     UInt line(uint32_t index) const { return start_ + stride_ * index; }
 
@@ -125,6 +167,14 @@ private:
     UInt start_;
     UInt stride_;
     ir::Memory memory_ = ir::Memory::Mutable;
+
+    /// Without a size unless the matrix is in a buffer.
+    struct {
+        ir::Pointer base;
+        UInt size;
+        UInt start;
+        UInt stride;
+    } buffer_;
 };
 
 void loadMatrix(Context& context, Instruction instruction) {
@@ -132,6 +182,7 @@ void loadMatrix(Context& context, Instruction instruction) {
     const Tile tile(context, instruction, type, 3, 4);
     std::vector<UInt> words(type.scalars);
     tile.load(words);
+    tile.loadPart(words);
     std::ranges::transform(words, context.defineResult(instruction).begin(),
                            [&](UInt word) { return fromBits(*type.element, word.value); });
 }
@@ -143,6 +194,7 @@ void storeMatrix(Context& context, Instruction instruction) {
     for (const ir::Value value : context.values(instruction[2]))
         words.emplace_back(toBits(*type.element, value));
     ir::ifThen(tile.isInside, [&] { tile.store(words); });
+    tile.storePart(words);
 }
 
 /// The factors lie in scratch memory, from where an element of the left is broadcast by the load itself. Each sum takes
