@@ -39,7 +39,8 @@ public:
     /// Such as: fragment shader of pipeline "sky".
     std::string describe() const;
 
-    /// Runs one of its programs. Throws Timeout if a loop of the shader finds the submission cancelled.
+    /// Runs one of its programs. Throws Timeout if a loop of the shader finds the submission cancelled, and Error if
+    /// one of its rays meets a fault.
     void run(const ir::Program& program, const void* arguments, uint32_t instances = 1) const;
 
     /// Returns whether it had been marked before.

@@ -26,6 +26,7 @@ enum class Import : uint32_t {
     Image,
     ReportBounds, ///< The detail is the site; the argument is the offset, index or address at fault.
     Stop,         ///< Notes the site, which is the detail, at which the run is about to be abandoned.
+    Rays,         ///< See shader/rays/calls.hpp.
     WholeQuads,   ///< See shader/translate/whole_quads.hpp.
     IsResident,   ///< Whether the argument lies outside the unbound blocks of sparse buffers.
     CheckAddress, ///< Whether as many bytes as the detail says lie inside a buffer, from the argument.

@@ -8,6 +8,7 @@
 #include "formats/sparse/address_residency.hpp"
 #include "shader/imports.hpp"
 #include "shader/operations/clock.hpp"
+#include "shader/rays/calls.hpp"
 #include "shader/spirv/instruction.hpp"
 #include "shader/spirv/spirv.hpp"
 #include "shader/translate/whole_quads.hpp"
@@ -99,6 +100,7 @@ void Shader::emit(Stage& stage, const Named& owner) const {
                            case Import::Stop:
                                ir::store(ir::hostAddress(&stoppedAt_), 0U, ir::UInt(low), {ir::Memory::Coherent});
                                return {};
+                           case Import::Rays: return resolveRayCall(stage, callee.detail, arguments);
                            case Import::WholeQuads: return resolveWholeQuads(callee.detail, arguments);
                            case Import::IsResident: return {formats::emitIsResident(ir::Pointer(argument(0))).value};
                            case Import::CheckAddress: return {emitAddressCheck(ir::Pointer(argument(0)), low).value};

@@ -75,6 +75,10 @@ struct Interface {
     std::array<uint32_t, 4> captureStrides{};
     std::array<uint32_t, 4> captureStreams{};
 
+    // Ray tracing: the most words that a payload or callable data takes, and that hit attributes take.
+    uint32_t rayDataWords = 0;
+    uint32_t attributeWords = 0;
+
     // Compute.
     std::array<uint32_t, 3> workgroupSize{1, 1, 1};
     uint32_t sharedBytes = 0;

@@ -48,4 +48,8 @@ ir::Pointer Stage::sharedMemory() {
     refuse("only a compute shader has shared memory");
 }
 
+ir::Pointer Stage::rayFrame() {
+    refuse("the shader is not in a ray tracing pipeline");
+}
+
 } // namespace extrema::shader

@@ -11,6 +11,9 @@ namespace extrema::shader {
 
 constexpr VkShaderStageFlags meshStages = VK_SHADER_STAGE_TASK_BIT_EXT | VK_SHADER_STAGE_MESH_BIT_EXT;
 constexpr VkShaderStageFlags workgroupStages = meshStages | VK_SHADER_STAGE_COMPUTE_BIT;
+constexpr VkShaderStageFlags rayStages = VK_SHADER_STAGE_RAYGEN_BIT_KHR | VK_SHADER_STAGE_ANY_HIT_BIT_KHR |
+                                         VK_SHADER_STAGE_CLOSEST_HIT_BIT_KHR | VK_SHADER_STAGE_MISS_BIT_KHR |
+                                         VK_SHADER_STAGE_INTERSECTION_BIT_KHR | VK_SHADER_STAGE_CALLABLE_BIT_KHR;
 
 /// Inputs and outputs are 32-bit words, each in a slot. A 16-bit value is widened to one; a 64-bit value takes two.
 namespace slot {
@@ -102,6 +105,9 @@ public:
 
     /// Likewise, of Interface::payloadBytes.
     virtual ir::Pointer taskPayload();
+
+    /// The uniform address of a RayFrame.
+    virtual ir::Pointer rayFrame();
 };
 
 } // namespace extrema::shader

@@ -12,6 +12,8 @@
 #include "icd/pipeline/fixed_function.hpp"
 #include "icd/pipeline/pipeline_cache.hpp"
 #include "icd/pipeline/stage.hpp"
+#include "icd/rays/deferred_operation.hpp"
+#include "icd/rays/pipeline.hpp"
 
 namespace extrema::icd {
 namespace {
@@ -56,6 +58,10 @@ public:
     }
 
     void add(Pipeline& pipeline, const VkPipelineShaderStageCreateInfo& stage, uint32_t index) {
+        pipeline.shader(stage.stage) = make(stage, index).shader;
+    }
+
+    StageResult make(const VkPipelineShaderStageCreateInfo& stage, uint32_t index) {
         const uint64_t start = deviceTime();
         const StageRequest request{codeOf(stage),
                                    stage.stage,
@@ -67,10 +73,10 @@ public:
                                    !(flags_ & VK_PIPELINE_CREATE_FAIL_ON_PIPELINE_COMPILE_REQUIRED_BIT),
                                    (flags_ & VK_PIPELINE_CREATE_VIEW_INDEX_FROM_DEVICE_INDEX_BIT) != 0};
         StageResult result = makeStage(device_, request);
-        pipeline.shader(stage.stage) = std::move(result.shader);
         (result.wasInCache ? hits_ : misses_)++;
         if (feedback_ && index < feedback_->pipelineStageCreationFeedbackCount)
             feedback_->pPipelineStageCreationFeedbacks[index] = feedbackSince(start, result.wasInCache);
+        return result;
     }
 
     void finish() const {
@@ -91,6 +97,10 @@ private:
 
 void build(Pipeline& pipeline, StageBuilder& stages, const VkComputePipelineCreateInfo& info) {
     stages.add(pipeline, info.stage, 0);
+}
+
+void build(Pipeline& pipeline, StageBuilder& stages, const VkRayTracingPipelineCreateInfoKHR& info) {
+    pipeline.rays = makeRayPipeline(info, flagsOf(info), [&](uint32_t i) { return stages.make(info.pStages[i], i); });
 }
 
 void readFeedbackLoop(Pipeline& pipeline, const VkGraphicsPipelineCreateInfo& info, bool hasState) {
@@ -172,6 +182,8 @@ void Pipeline::setName(std::string_view name) {
     for (const auto& shader : shaders)
         if (shader)
             shader->setName(name);
+    for (size_t i = 0; rays && i < rays->shaders.size(); i++)
+        rays->shaders[i]->setName(name);
 }
 
 VkResult vkCreateGraphicsPipelines(VkDevice device, VkPipelineCache cache, uint32_t count,
@@ -184,6 +196,13 @@ VkResult vkCreateComputePipelines(VkDevice device, VkPipelineCache cache, uint32
                                   const VkComputePipelineCreateInfo* infos, const VkAllocationCallbacks* callbacks,
                                   VkPipeline* pipelines) {
     return createPipelines(device, cache, std::span(infos, count), callbacks, pipelines);
+}
+
+VkResult vkCreateRayTracingPipelinesKHR(VkDevice device, VkDeferredOperationKHR operation, VkPipelineCache cache,
+                                        uint32_t count, const VkRayTracingPipelineCreateInfoKHR* infos,
+                                        const VkAllocationCallbacks* callbacks, VkPipeline* pipelines) {
+    return runOrDefer(operation,
+                      [=] { return createPipelines(device, cache, std::span(infos, count), callbacks, pipelines); });
 }
 
 void vkDestroyPipeline(VkDevice device, VkPipeline pipeline, const VkAllocationCallbacks* callbacks) {

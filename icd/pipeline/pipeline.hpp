@@ -6,15 +6,20 @@
 #include "icd/core/object.hpp"
 #include "icd/pipeline/bound_state.hpp"
 
+namespace extrema::compute {
+struct RayPipeline;
+}
+
 namespace extrema::icd {
 
-/// A compute pipeline, a graphics pipeline or a library: some shaders, and the state that binding it sets.
+/// A pipeline of any kind, or a library: some shaders, and the state that binding it sets.
 struct Pipeline : ObjectOf<VkPipeline> {
     std::shared_ptr<execution::BoundShader>& shader(VkShaderStageFlagBits stage);
     void setName(std::string_view name);
 
     std::array<std::shared_ptr<execution::BoundShader>, 8> shaders; ///< By the number of the stage's bit.
     StaticState state;
+    std::shared_ptr<const compute::RayPipeline> rays;
 
     // A feedback loop belongs to no part, so any library may declare one.
     VkImageAspectFlags feedbackLoopAspects = 0;

@@ -63,7 +63,7 @@ StageResult makeStage(Device& device, const StageRequest& request) {
     source.code = request.code.words;
 
     std::shared_ptr<const shader::Shader> translation = request.cache ? request.cache->find(key) : nullptr;
-    StageResult result{shareStage(device.liveShaders->find(key)), translation != nullptr};
+    StageResult result{shareStage(device.liveShaders->find(key)), translation != nullptr, key};
     if (!result.shader) {
         if (!translation && !request.mayTranslate)
             throw Failure{VK_PIPELINE_COMPILE_REQUIRED};

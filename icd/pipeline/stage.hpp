@@ -39,6 +39,7 @@ struct StageRequest {
 struct StageResult {
     std::shared_ptr<execution::BoundShader> shader;
     bool wasInCache = false;
+    Hash key{}; ///< Of all that the shader depends on.
 };
 
 StageResult makeStage(Device& device, const StageRequest& request);

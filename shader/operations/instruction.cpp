@@ -2,6 +2,7 @@
 
 #include "shader/operations/clock.hpp"
 #include "shader/operations/operations.hpp"
+#include "shader/rays/instructions.hpp"
 
 namespace extrema::shader {
 
@@ -70,7 +71,8 @@ void translateInstruction(Context& context, Instruction instruction) {
     // The commonest families come first.
     for (const auto translate : {translateMemoryAccess, translateComposite, translateArithmetic, translateMiscellaneous,
                                  translateLinearAlgebra, translateImage, translateSynchronization, translateDerivative,
-                                 translateExtendedInteger, translateSubgroup, translateCooperativeMatrix})
+                                 translateExtendedInteger, translateSubgroup, translateCooperativeMatrix,
+                                 translateRayQuery, translateRayTracing})
         if (translate(context, instruction))
             return;
     refuse("it is not supported, or not allowed inside a function");

@@ -97,6 +97,14 @@ public:
     /// Whether the shader has loaded an image or a sampler from a descriptor that need be valid only where it is used.
     bool hasOptionalImages = false;
 
+    struct Rays {
+        ir::Pointer frame;                       ///< Absent outside a ray tracing pipeline.
+        std::map<uint32_t, ir::Pointer> queries; ///< The state of each variable's ray queries, by its id.
+        std::vector<uint32_t> attributes;        ///< The ids of the entry point's variables.
+        std::vector<uint32_t> incoming;
+        std::vector<uint32_t> passedOn; ///< The variables that a call may have changed.
+    } rays;
+
     // For reports.
     std::map<std::pair<const uint32_t*, std::string_view>, uint32_t> siteOfInstruction;
     std::map<uint32_t, const Variable*> imageSources;

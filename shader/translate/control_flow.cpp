@@ -15,6 +15,7 @@
 #include "base/settings.hpp"
 #include "shader/operations/operations.hpp"
 #include "shader/operations/scalar.hpp"
+#include "shader/rays/instructions.hpp"
 #include "shader/spirv/limits.hpp"
 #include "shader/translate/block_order.hpp"
 
@@ -171,6 +172,9 @@ private:
                 context_.defineResult(instruction, read(state.phis[nextPhi++]));
                 break;
             case spv::OpFunctionCall: emitCall(instruction); break;
+            case spv::OpReportIntersectionKHR:
+                flow_.breakIf(invocation_.end, reportIntersection(context_, instruction));
+                break;
             case spv::OpSelectionMerge:
             case spv::OpLoopMerge: break;
             default: translateInstruction(context_, instruction);
@@ -198,6 +202,8 @@ private:
         case spv::OpSwitch: require(isSelection, "it has no OpSelectionMerge"); return emitSelection(index, last);
         case spv::OpReturn:
         case spv::OpReturnValue: emitReturn(terminator); break;
+        case spv::OpIgnoreIntersectionKHR:
+        case spv::OpTerminateRayKHR:
         case spv::OpEmitMeshTasksEXT:
             translateInstruction(context_, terminator);
             flow_.breakIf(invocation_.end);
@@ -429,10 +435,12 @@ private:
 void translateEntryFunction(Context& context, const Function& function) {
     context.current = function.definition;
     Invocation invocation;
-    if (context.module.terminatesInvocations)
+    const bool mayEndEarly =
+        context.module.terminatesInvocations || context.isStage(VK_SHADER_STAGE_INTERSECTION_BIT_KHR);
+    if (mayEndEarly)
         invocation.end = context.flow.beginBlock();
     context.flow.call([&] { Activation(context, invocation, function).run(); });
-    if (context.module.terminatesInvocations)
+    if (mayEndEarly)
         context.flow.end();
 }
 

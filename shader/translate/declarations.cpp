@@ -102,6 +102,12 @@ void readOpaque(Context& context, Instruction instruction, Type& type) {
     type.image = {instruction[3], instruction[5] != 0, instruction[6] != 0, instruction[7] == 2};
 }
 
+void readAccelerationStructure(Type& type) {
+    type.kind = Kind::AccelerationStructure;
+    type.width = 64;
+    type.finishScalar();
+}
+
 void declareType(Context& context, Instruction instruction) {
     Type type;
     switch (instruction.opcode()) {
@@ -118,6 +124,12 @@ void declareType(Context& context, Instruction instruction) {
     case spv::OpTypeArray:
     case spv::OpTypeRuntimeArray: readSequence(context, instruction, type); break;
     case newer::OpTypeCooperativeMatrix: readCooperativeMatrix(context, instruction, type); break;
+    case spv::OpTypeAccelerationStructureKHR: readAccelerationStructure(type); break;
+    case spv::OpTypeRayQueryKHR: // See shader/rays/query.cpp.
+        type.kind = Kind::Int;
+        type.width = 32;
+        type.finishScalar();
+        break;
     case spv::OpTypeStruct: readStruct(context, instruction, type); break;
     case spv::OpTypePointer:
     case spv::OpTypeForwardPointer: readPointer(context, instruction, type); break;
@@ -186,7 +198,9 @@ void declareSpecConstantOp(Context& context, Instruction instruction) {
 
 void declare(Context& context, Instruction instruction) {
     const uint32_t opcode = instruction.opcode();
-    if ((opcode >= spv::OpTypeVoid && opcode <= spv::OpTypeForwardPointer) || opcode == newer::OpTypeCooperativeMatrix)
+    if ((opcode >= spv::OpTypeVoid && opcode <= spv::OpTypeForwardPointer) ||
+        opcode == newer::OpTypeCooperativeMatrix || opcode == spv::OpTypeAccelerationStructureKHR ||
+        opcode == spv::OpTypeRayQueryKHR)
         return declareType(context, instruction);
     switch (opcode) {
     case spv::OpConstantTrue:

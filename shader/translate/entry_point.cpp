@@ -6,6 +6,7 @@
 #include "base/log.hpp"
 #include "shader/memory/interface.hpp"
 #include "shader/memory/variable.hpp"
+#include "shader/rays/instructions.hpp"
 #include "shader/spirv/limits.hpp"
 #include "shader/translate/control_flow.hpp"
 #include "shader/translate/declarations.hpp"
@@ -25,6 +26,12 @@ uint32_t executionModelOf(VkShaderStageFlagBits stage) {
     case VK_SHADER_STAGE_MESH_BIT_EXT: return spv::ExecutionModelMeshEXT;
     case VK_SHADER_STAGE_FRAGMENT_BIT: return spv::ExecutionModelFragment;
     case VK_SHADER_STAGE_COMPUTE_BIT: return spv::ExecutionModelGLCompute;
+    case VK_SHADER_STAGE_RAYGEN_BIT_KHR: return spv::ExecutionModelRayGenerationKHR;
+    case VK_SHADER_STAGE_INTERSECTION_BIT_KHR: return spv::ExecutionModelIntersectionKHR;
+    case VK_SHADER_STAGE_ANY_HIT_BIT_KHR: return spv::ExecutionModelAnyHitKHR;
+    case VK_SHADER_STAGE_CLOSEST_HIT_BIT_KHR: return spv::ExecutionModelClosestHitKHR;
+    case VK_SHADER_STAGE_MISS_BIT_KHR: return spv::ExecutionModelMissKHR;
+    case VK_SHADER_STAGE_CALLABLE_BIT_KHR: return spv::ExecutionModelCallableKHR;
     default: refuse("the stage 0x%x is not supported", static_cast<uint32_t>(stage));
     }
 }
@@ -190,14 +197,18 @@ void translateEntryPoint(Context& context) {
     for (const uint32_t id : interfaceOf(entry))
         describeInterfaceVariable(context, id);
     initializeGlobalVariables(context);
+    if (context.isStage(rayStages))
+        beginRayShader(context, interfaceOf(entry));
     translateEntryFunction(context, function);
+    if (context.isStage(rayStages))
+        endRayShader(context);
     context.current = {};
     context.translation.body = context.builder.finish();
     if (ir::arrayBytesPerLane(context.translation.body) > limits::arrayBytes)
         refuse("dynamically indexed variables are over the limit of %u bytes", limits::arrayBytes);
     markIncompleteQuads(context.translation.body);
     const std::vector<ir::Instruction>& code = context.translation.body.code;
-    context.interface.isLong = code.size() > 600 || std::ranges::count(code, ir::Op::Loop, &ir::Instruction::op) != 0;
+    context.interface.isLong |= code.size() > 600 || std::ranges::count(code, ir::Op::Loop, &ir::Instruction::op) != 0;
     context.interface.usesFragCoordDepth =
         context.interface.uses(SystemValue::FragCoord) && usesFragCoordDepth(context.translation.body);
 }

@@ -1,0 +1,1 @@
+extrema_layer(rays USES extrema_formats)
