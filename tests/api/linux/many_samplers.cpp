@@ -84,11 +84,11 @@ TEST_CASE("Thousands of kinds of sampler through one pipeline stay under 64 MiB"
     samplers.sample(0, 1);
 }
 
-TEST_CASE("An instruction that meets 400 kinds of sampler over and over makes each routine once") {
+TEST_CASE("An instruction that meets 400 kinds of sampler over and over soon has general routines for them") {
     if (test::inChild())
         return Samplers().sample(0, 20);
     const test::ChildResult child =
         test::rerunInChild({"EXTREMA_DEBUG=summary", "EXTREMA_THREADS=4", "EXTREMA_TIER=auto"});
-    CHECK(test::summaryCount(child, "routines made") == batch);
+    CHECK(test::summaryCount(child, "routines made") < batch / 4);
     CHECK(test::summaryCount(child, "programs evicted") == 0);
 }
