@@ -6,6 +6,7 @@
 
 #include "ir/routine.hpp"
 #include "sampler/filtering/cubic.hpp"
+#include "sampler/general.hpp"
 #include "sampler/image_access.hpp"
 #include "sampler/residency.hpp"
 #include "sampler/sampling.hpp"
@@ -178,6 +179,8 @@ std::vector<UInt> emitRoutine(uint64_t detail, uint64_t key, std::span<const Poi
                 operand = ir::as<T>(words[next++]);
         });
         completeOperands(context.operands);
+        if (context.state.isGeneral)
+            completeGeneralState(context);
         simplifyState(context);
         results = emitMethod(context);
     }
@@ -185,7 +188,13 @@ std::vector<UInt> emitRoutine(uint64_t detail, uint64_t key, std::span<const Poi
     return {results.begin(), results.begin() + resultCount(context.operation.method)};
 }
 
-constexpr ir::RoutineFamily textureUnit{"texture", emitRoutine};
+ir::GeneralKey generalize(uint64_t detail, uint64_t key) {
+    const auto signature = std::bit_cast<Signature>(detail);
+    constexpr uint64_t referenceBit = uint64_t{1} << std::tuple_size_v<decltype(Operands::coordinates)>;
+    return generalKeyOf(operationOf(signature), (signature.presentOperands & referenceBit) != 0, key);
+}
+
+constexpr ir::RoutineFamily textureUnit{.name = "texture", .emit = emitRoutine, .generalize = generalize};
 
 /// The address of the View or Sampler whose fields the operation reads.
 template <class Object>

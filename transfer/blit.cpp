@@ -49,9 +49,10 @@ struct Filter {
     const Format& destination;
     uint32_t taps;
     bool windowed; ///< The columns that one span reads are at most two spans apart.
+    bool halves;   ///< Each pixel is the mean of the next two columns, as in a chain of mip levels.
 };
 
-/// The columns that the lanes read, and how far they are between the middle two.
+/// The columns that the lanes read, and how far they are between the middle two. When halving, only the span's first.
 struct Footprint {
     std::vector<UInt> columns;
     Float weight;
@@ -60,6 +61,8 @@ struct Footprint {
 Footprint emitFootprint(const Filter& filter, UInt first, UInt sourceWidth) {
     const auto start = ir::loadConstant<Float>(ir::arguments(), offsetof(Arguments, start));
     const auto step = ir::loadConstant<Float>(ir::arguments(), offsetof(Arguments, step));
+    if (filter.halves)
+        return {{as<UInt>(ir::to<Int>(start)) + first * 2U}, 0.5F};
     const Float u = fma(ir::to<Float>(as<Int>(first + ir::laneIndex())), step, start);
     const Float whole = floor(u);
     const Int column = ir::to<Int>(whole);
@@ -79,16 +82,17 @@ std::vector<Packed> fetch(const Filter& filter, Pointer row, const std::vector<U
             texels.push_back(formats::loadPacked(filter.source, row, column * filter.source.blockBytes));
         return texels;
     }
-    const UInt atFirstLane = readLane(columns[0], 0U);
-    const UInt left = min(atFirstLane, readLane(columns[0], ir::laneCount() - 1));
+    const UInt left =
+        filter.halves ? columns[0] : min(readLane(columns[0], 0U), readLane(columns[0], ir::laneCount() - 1));
     ir::prefetch(row, left * filter.source.blockBytes + prefetchDistance);
     ir::prefetch(row, left * filter.source.blockBytes + (prefetchDistance + 64));
     const Packed low = loadRow(filter.source, row, left, sourceWidth);
     const Packed high = loadRow(filter.source, row, left + ir::laneCount(), sourceWidth);
-    for (const UInt& column : columns) {
+    for (uint32_t tap = 0; tap < (filter.halves ? 2 : columns.size()); ++tap) {
+        const UInt place = filter.halves ? ir::laneIndex() * 2U + tap : columns[tap] - left;
         Packed& texel = texels.emplace_back(low);
         for (uint32_t word = 0; word * 4 < filter.source.blockBytes; ++word)
-            texel[word] = shuffle(low[word], high[word], column - left);
+            texel[word] = shuffle(low[word], high[word], place);
     }
     return texels;
 }
@@ -253,10 +257,13 @@ void blitSurface(ThreadPool& pool, const Surface& from, const Surface& to, const
     const uint32_t taps = cubic ? cubicTaps : !filters ? 1 : z.isAligned() ? 4 : 8;
     // With a step of exactly 2 no coordinate is rounded; below 1.9 a rounded one has a column to spare.
     const bool isClose = cubic ? std::abs(x.step) < 1.75 : std::abs(x.step) == 2 || std::abs(x.step) < 1.9;
-    const Filter filter = {source, formats::describe(to.format), taps,
-                           isClose && std::has_single_bit(source.blockBytes)};
+    const bool windowed = isClose && std::has_single_bit(source.blockBytes);
+    const bool halves = windowed && taps == 4 && x.step == 2 && x.centre >= 1 && x.centre == std::floor(x.centre) &&
+                        x.centre - 1 + 2.0 * x.count <= from.width;
+    const Filter filter = {source, formats::describe(to.format), taps, windowed, halves};
+    const uint32_t mode = halves ? 2 : windowed ? 1 : 0;
     const execution::SharedProgram program =
-        transferProgram({TransferKind::Blit, from.format, to.format, taps, filter.windowed}, [&] { emitBlit(filter); });
+        transferProgram({TransferKind::Blit, from.format, to.format, taps, mode}, [&] { emitBlit(filter); });
 
     forEachBand(pool, to.layers, to.height, pixelCost * to.width, [&](uint32_t layer, uint32_t first, uint32_t count) {
         const Axis::Taps slices = z.taps(layer, filters, from.layers);
