@@ -64,12 +64,23 @@ Flags depthStencilFeatures(const Format& format) {
     return flags;
 }
 
+/// The builder of acceleration structures reads two or three components, which are floats or normalised bytes or
+/// shorts.
+Flags rayVertices(const Format& format) {
+    const uint32_t bits = format.components[0].bits;
+    const bool isNormalized = format.numeric == Numeric::Unorm || format.numeric == Numeric::Snorm;
+    const bool isReadable = format.numeric == Numeric::Sfloat || (isNormalized && (bits == 8 || bits == 16));
+    return isReadable && format.components[1].bits == bits
+               ? VK_FORMAT_FEATURE_2_ACCELERATION_STRUCTURE_VERTEX_BUFFER_BIT_KHR
+               : 0;
+}
+
 Features colorFeatures(const Format& format) {
     // Of the 64-bit formats, only those that atomics need are texels.
     if (format.isWide() && (format.blockBytes > 8 || !format.isInteger()))
-        return {0, 0, VK_FORMAT_FEATURE_2_VERTEX_BUFFER_BIT};
+        return {0, 0, VK_FORMAT_FEATURE_2_VERTEX_BUFFER_BIT | rayVertices(format)};
     Flags image = transfer;
-    Flags buffer = VK_FORMAT_FEATURE_2_VERTEX_BUFFER_BIT;
+    Flags buffer = VK_FORMAT_FEATURE_2_VERTEX_BUFFER_BIT | rayVertices(format);
     if (!format.isWide()) {
         image |= sampling(format) | blit;
         buffer |= VK_FORMAT_FEATURE_2_UNIFORM_TEXEL_BUFFER_BIT;

@@ -13,6 +13,7 @@
 #include "icd/device/device.hpp"
 #include "icd/instance/physical_device.hpp"
 #include "icd/resource/sparse_memory.hpp"
+#include "rays/registry.hpp"
 
 namespace extrema::icd {
 namespace {
@@ -112,6 +113,7 @@ void Memory::mapFile(int file, bool isSparse) {
 }
 
 void Memory::release() {
+    rays::removeStructuresIn(data_, size_);
     if (file_ >= 0)
         os::closeFile(file_);
     physicalDevice_.heapUsage -= size_;
