@@ -1,6 +1,7 @@
 #include "shader/memory/built_in.hpp"
 
 #include "shader/memory/square_quads.hpp"
+#include "shader/rays/instructions.hpp"
 
 namespace extrema::shader {
 
@@ -153,6 +154,8 @@ std::optional<uint32_t> slotOfBuiltIn(uint32_t builtIn, uint32_t component, bool
 }
 
 UInt loadBuiltIn(Context& context, uint32_t builtIn, uint32_t component) {
+    if (const UInt ofRay = loadRayBuiltIn(context, builtIn, component); ofRay.present())
+        return ofRay;
     if (builtIn == spv::BuiltInViewIndex &&
         (context.source.viewIndexFromDeviceIndex || context.isStage(VK_SHADER_STAGE_COMPUTE_BIT)))
         return 0U;
