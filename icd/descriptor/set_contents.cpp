@@ -5,6 +5,7 @@
 #include "base/assert.hpp"
 #include "device/limits.hpp"
 #include "icd/core/chain.hpp"
+#include "icd/rays/acceleration_structure.hpp"
 #include "icd/resource/buffer.hpp"
 #include "icd/resource/image_view.hpp"
 #include "icd/resource/sampler.hpp"
@@ -43,6 +44,13 @@ void writeImage(Descriptor& descriptor, VkDescriptorType type, bool samplerIsImm
         return;
     const bool hasSampler = type == VK_DESCRIPTOR_TYPE_SAMPLER || type == VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER;
     descriptor.image.sampler = hasSampler && info.sampler ? from<Sampler>(info.sampler)->sampler.get() : nullptr;
+}
+
+const VkAccelerationStructureKHR* structuresOf(const VkWriteDescriptorSet& write) {
+    const auto* given = findInChain<VkWriteDescriptorSetAccelerationStructureKHR>(write.pNext);
+    if (!given || given->accelerationStructureCount < write.descriptorCount)
+        throw Error("a write of descriptors has fewer acceleration structures than its descriptorCount");
+    return given->pAccelerationStructures;
 }
 
 } // namespace
@@ -107,6 +115,10 @@ void SetContents::write(const VkDescriptorUpdateTemplateEntry& entry, const void
             const size_t dynamicIndex = size_t{layout_->bindings[index].dynamicIndex} + entry.dstArrayElement + i;
             if (isDynamic(type) && dynamicIndex < layout_->dynamicCount)
                 dynamicLimits()[dynamicIndex] = limit;
+        } else if (type == VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR) {
+            const VkDeviceAddress address =
+                accelerationStructureAddress(readUnaligned<VkAccelerationStructureKHR>(source));
+            targets[i].buffer = {reinterpret_cast<std::byte*>(address), 0};
         } else if (isTexelBuffer(type)) {
             writeTexelBuffer(targets[i], readUnaligned<VkBufferView>(source));
         } else {
@@ -125,6 +137,8 @@ void SetContents::write(const VkWriteDescriptorSet& write) {
         apply(write.pBufferInfo, sizeof(VkDescriptorBufferInfo));
     else if (isTexelBuffer(write.descriptorType))
         apply(write.pTexelBufferView, sizeof(VkBufferView));
+    else if (write.descriptorType == VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR)
+        apply(structuresOf(write), sizeof(VkAccelerationStructureKHR));
     else if (write.descriptorType != VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK)
         apply(write.pImageInfo, sizeof(VkDescriptorImageInfo));
     else if (const auto* block = findInChain<VkWriteDescriptorSetInlineUniformBlock>(write.pNext))

@@ -10,6 +10,7 @@
 #include "shader/memory/interface.hpp"
 #include "shader/memory/stored.hpp"
 #include "shader/memory/untyped.hpp"
+#include "shader/rays/instructions.hpp"
 #include "shader/spirv/limits.hpp"
 
 namespace extrema::shader {
@@ -188,6 +189,7 @@ void declareVariable(Context& context, Instruction instruction) {
         break;
     case spv::StorageClassUniform:
     case spv::StorageClassStorageBuffer: pointer.space = Space::Descriptor; break;
+    case spv::StorageClassShaderRecordBufferKHR:
     case spv::StorageClassTaskPayloadWorkgroupEXT:
     case spv::StorageClassPushConstant: pointer.space = Space::Bounded; break;
     case spv::StorageClassWorkgroup:
@@ -247,6 +249,12 @@ void prepare(Context& context, Pointer& pointer) {
         pointer.memory = ir::Memory::Constant;
     } else if (variable.storageClass == spv::StorageClassTaskPayloadWorkgroupEXT) {
         enterPayload(context, pointer);
+    } else if (variable.storageClass == spv::StorageClassShaderRecordBufferKHR) {
+        const ShaderRecord record = shaderRecordOf(context);
+        pointer.base = record.base;
+        pointer.dynamicOffset = record.offset;
+        pointer.size = record.tableBytes;
+        pointer.memory = ir::Memory::Invariant;
     } else if (variable.storageClass == spv::StorageClassUniformConstant) {
         const Region heap = heapRegion(context, heapOf(context, variable).value_or(Heap::Resources));
         pointer.base = heap.base;
