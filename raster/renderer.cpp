@@ -51,6 +51,7 @@ struct Renderer::State {
     compute::ComputeRunner compute;
     TaskRunner tasks;
     ImplicitSamples implicitSamples;
+    bool areResolved = false; ///< The implicit samples, since the last barrier.
 
     Arena arena{size_t{256} << 10};
     std::vector<std::unique_ptr<DrawState, DestroyInPlace>> drawStates; ///< In the arena.
@@ -69,6 +70,7 @@ struct Renderer::State {
         drawStates.clear();
         programsMadeAtFlush = execution::programsMade();
         arena.reset();
+        areResolved = false;
         derived = nullptr;
         resources.copy = nullptr;
         vertexBuffers.copy = nullptr;
@@ -82,6 +84,13 @@ struct Renderer::State {
         return {copy, elements.size()};
     }
 
+    void resolveImplicitSamples() {
+        if (scheduler.attachments().rendering().implicitSamples == 1 || std::exchange(areResolved, true))
+            return;
+        scheduler.flush(false);
+        implicitSamples.resolve(pool);
+    }
+
     DrawState& drawState() {
         if (derived == nullptr) {
             void* memory = arena.allocate(sizeof(DrawState), alignof(DrawState));
@@ -92,6 +101,8 @@ struct Renderer::State {
                 scheduler.exposeWholeAttachments();
             else if (state->readsAttachments)
                 scheduler.exposeAttachments();
+            if (state->readsAttachments)
+                resolveImplicitSamples();
             derived = state;
         }
         return *derived;

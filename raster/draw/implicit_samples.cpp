@@ -2,6 +2,7 @@
 
 #include <bit>
 #include <cstring>
+#include <utility>
 
 #include "raster/tile/attachments.hpp"
 
@@ -28,43 +29,68 @@ formats::Surface makeStandIn(formats::Surface surface, const Rendering& renderin
     return surface;
 }
 
+void forEachBand(ThreadPool& pool, const VkRect2D& area, uint32_t layers,
+                 FunctionRef<void(const VkRect2D& band, uint32_t layer)> body) {
+    const uint32_t bands = divideRoundingUp(area.extent.height, tileSize);
+    pool.run(bands * layers, [&](uint32_t job, uint32_t /*worker*/) {
+        const int32_t top = area.offset.y + static_cast<int32_t>(job % bands * tileSize);
+        body(intersect(area, {{area.offset.x, top}, {area.extent.width, tileSize}}), job / bands);
+    });
+}
+
 void replicate(const formats::Surface& source, const formats::Surface& destination, const VkRect2D& area,
                ThreadPool& pool) {
     const size_t texelBytes = formats::describe(source.format).blockBytes;
     const size_t start = texelBytes * static_cast<uint32_t>(area.offset.x);
-    const uint32_t bands = divideRoundingUp(area.extent.height, tileSize);
-    pool.run(bands * destination.layers, [&](uint32_t job, uint32_t /*worker*/) {
-        const uint32_t top = static_cast<uint32_t>(area.offset.y) + job % bands * tileSize;
-        for (uint32_t y = top; y < std::min(top + tileSize, destination.height); ++y)
+    forEachBand(pool, area, destination.layers, [&](const VkRect2D& band, uint32_t layer) {
+        const auto top = static_cast<uint32_t>(band.offset.y);
+        for (uint32_t y = top; y < top + band.extent.height; ++y)
             for (uint32_t sample = 0; sample < destination.samples; ++sample)
-                std::memcpy(destination.row(y, job / bands, sample) + start, source.row(y, job / bands) + start,
+                std::memcpy(destination.row(y, layer, sample) + start, source.row(y, layer) + start,
                             texelBytes * area.extent.width);
     });
 }
 
-void substitute(Attachment& attachment, const Rendering& rendering, AlignedBytes& memory, ThreadPool& pool) {
+} // namespace
+
+void ImplicitSamples::substitute(Attachment& attachment, const Rendering& rendering, ThreadPool& pool) {
     const formats::Surface own = attachment.surface;
     const VkRect2D area = intersect(rendering.area, {{0, 0}, {own.width, own.height}});
     if (own.data == nullptr || own.samples != 1 || area.extent.width == 0 || area.extent.height == 0)
         return;
-    attachment.surface = makeStandIn(own, rendering, area, memory);
+    attachment.surface = makeStandIn(own, rendering, area, memory_[standIns_.size()]);
     if (attachment.loadOp != VK_ATTACHMENT_LOAD_OP_CLEAR)
         replicate(own, attachment.surface, area, pool);
-    attachment.resolveSurface = attachment.storeOp == VK_ATTACHMENT_STORE_OP_STORE ? own : formats::Surface();
     if (attachment.resolveMode == VK_RESOLVE_MODE_NONE)
         attachment.resolveMode = VK_RESOLVE_MODE_SAMPLE_ZERO_BIT;
-    attachment.storeOp = VK_ATTACHMENT_STORE_OP_DONT_CARE;
+    attachment.resolveSurface = own;
+    standIns_.emplace_back(attachment, area);
+    if (std::exchange(attachment.storeOp, VK_ATTACHMENT_STORE_OP_DONT_CARE) != VK_ATTACHMENT_STORE_OP_STORE)
+        attachment.resolveSurface = {};
 }
 
-} // namespace
-
 Rendering ImplicitSamples::begin(const Rendering& rendering, ThreadPool& pool) {
+    standIns_.clear();
+    viewMask_ = rendering.viewMask;
     Rendering result = rendering;
-    for (uint32_t index = 0; index < maxColorAttachments; ++index)
-        substitute(result.colors[index], rendering, memory_[index], pool);
-    substitute(result.depth, rendering, memory_[depthTarget], pool);
-    substitute(result.stencil, rendering, memory_[stencilTarget], pool);
+    for (Attachment& color : result.colors)
+        substitute(color, rendering, pool);
+    substitute(result.depth, rendering, pool);
+    substitute(result.stencil, rendering, pool);
     return result;
+}
+
+void ImplicitSamples::resolve(ThreadPool& pool) const {
+    for (const auto& standIn : standIns_) {
+        const Attachment& attachment = standIn.first;
+        const formats::Surface& samples = attachment.surface;
+        const transfer::Resolve resolver(samples.format, samples.samples, attachment.resolveMode,
+                                         attachment.resolveInLinearLight);
+        forEachBand(pool, standIn.second, samples.layers, [&](const VkRect2D& band, uint32_t layer) {
+            if (viewMask_ == 0 || ((viewMask_ >> layer) & 1) != 0)
+                resolver.run(samples, attachment.resolveSurface, layer, band);
+        });
+    }
 }
 
 } // namespace extrema::raster

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <vector>
+
 #include "base/arena.hpp"
 #include "base/thread_pool.hpp"
 #include "raster/rendering.hpp"
@@ -13,8 +15,15 @@ public:
     /// next call. One that is cleared on load can stay in the tiles' own memory, and then touches none of this.
     Rendering begin(const Rendering& rendering, ThreadPool& pool);
 
+    /// Brings the attachments up to date with their stand-ins, for a shader that reads them within the rendering.
+    void resolve(ThreadPool& pool) const;
+
 private:
+    void substitute(Attachment& attachment, const Rendering& rendering, ThreadPool& pool);
+
     std::array<AlignedBytes, maxColorAttachments + 2> memory_;
+    uint32_t viewMask_ = 0;
+    std::vector<std::pair<Attachment, VkRect2D>> standIns_; ///< Each with its area, and resolving to its attachment.
 };
 
 } // namespace extrema::raster

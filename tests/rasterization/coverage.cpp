@@ -169,6 +169,41 @@ TEST_CASE("Attachments with one sample are drawn with several, and resolved when
     CHECK_PIXELS(depth.download<float>(), [](int x, int, float value) { return value == (x < 100 ? 0.25F : 0.75F); });
 }
 
+TEST_CASE("After a barrier, a shader reads what was drawn with several samples to an attachment with one") {
+    const Image target = makeImplicitTarget(floatFormat);
+    const DescriptorSet set(test::device(), {inputAttachment(target.view())});
+    const Pipeline first = makePipeline({.multisample = withSamples(4)});
+    const Pipeline second =
+        makePipeline({.fragment = coloring("10.0 * subpassLoad(old)",
+                                           "layout(input_attachment_index = 0, binding = 0) uniform subpassInput old;"),
+                      .layouts = {set.layout()},
+                      .multisample = withSamples(4)});
+    const Buffer left(test::device(), upToMidColumn());
+    const Buffer whole(test::device(), fullScreen());
+    VkRenderingAttachmentInfo color = attachmentOf(target, VK_ATTACHMENT_LOAD_OP_CLEAR, clearColor(3, 0, 0, 0));
+    color.resolveMode = VK_RESOLVE_MODE_AVERAGE_BIT;
+    run(test::device(), [&](Commands& commands) {
+        const VkRenderingInfo info{VK_STRUCTURE_TYPE_RENDERING_INFO, &fourSamples, 0, everything, 1, 0, 1, &color};
+        vkCmdBeginRendering(commands, &info);
+        setWholeViewport(commands);
+        commands.bind(first);
+        commands.bindVertices(left);
+        commands.draw(3);
+        const VkMemoryBarrier written{VK_STRUCTURE_TYPE_MEMORY_BARRIER, nullptr, VK_ACCESS_COLOR_ATTACHMENT_WRITE_BIT,
+                                      VK_ACCESS_INPUT_ATTACHMENT_READ_BIT};
+        vkCmdPipelineBarrier(commands, VK_PIPELINE_STAGE_COLOR_ATTACHMENT_OUTPUT_BIT,
+                             VK_PIPELINE_STAGE_FRAGMENT_SHADER_BIT, VK_DEPENDENCY_BY_REGION_BIT, 1, &written, 0,
+                             nullptr, 0, nullptr);
+        commands.bind(second, {set});
+        commands.bindVertices(whole);
+        commands.draw(6);
+        commands.endRendering();
+    });
+    CHECK_PIXELS(target.download<Vec4>(), [](int x, int, const Vec4& pixel) {
+        return pixel[0] == (x < 100 ? 10 : x == 100 ? 20 : 30);
+    });
+}
+
 TEST_CASE("A subpass draws with several samples to a swapchain's image",
           "[VK_EXT_multisampled_render_to_swapchain][multisampledRenderToSwapchain]") {
     const Device& device = test::device();
