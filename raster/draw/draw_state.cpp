@@ -8,6 +8,7 @@
 #include "raster/draw/sampling_rules.hpp"
 #include "raster/fragment/fragment_program.hpp"
 #include "raster/geometry/assembly.hpp"
+#include "raster/geometry/barycentrics.hpp"
 #include "raster/geometry/cull_program.hpp"
 #include "raster/geometry/stage_programs.hpp"
 #include "raster/mesh/mesh_programs.hpp"
@@ -104,6 +105,11 @@ void deriveLayouts(DrawState& state) {
     const GraphicsState& graphics = state.graphics;
     state.layout = layoutOfLastStage(state);
     state.groupBytes = state.layout.groupBytes();
+    const VertexLayout& layout = state.layout;
+    state.hasPlainTriangles =
+        !state.drawsLines && !state.drawsPoints && !Barycentrics::areIn(layout) &&
+        std::ranges::none_of(std::array{slot::layer, slot::viewportIndex, slot::primitiveId, slot::shadingRate},
+                             [&](uint32_t index) { return layout.holds(index); });
     if (graphics.mesh != nullptr) {
         state.meshLayout = MeshLayout(graphics.mesh->interface(), state.layout);
         return;

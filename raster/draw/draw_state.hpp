@@ -71,8 +71,9 @@ struct DrawState {
 
     bool runsInOrder = false; ///< Its batches run one after another, and exactly once.
     bool rasterizes = false;
-    bool drawsLines = false;  ///< Lines, or the edges of polygons.
-    bool drawsPoints = false; ///< Likewise.
+    bool drawsLines = false;        ///< Lines, or the edges of polygons.
+    bool drawsPoints = false;       ///< Likewise.
+    bool hasPlainTriangles = false; ///< They are filled, and the binner needs nothing of them but their positions.
     bool coversWholePixels = false;
     bool shadesSamples = false;
     bool shadesCoarsely = false; ///< A fragment may have several pixels.

@@ -107,11 +107,8 @@ void Binner::cullAndBin(const DrawState& state) {
 
 uint32_t Binner::add(const Draw& draw, uint32_t batch, const Primitives& primitives) {
     const DrawState& state = *draw.state;
-    const VertexLayout& layout = state.layout;
     uint32_t survivors = primitives.count();
-    if (primitives.needsClipping || state.drawsLines || state.drawsPoints || layout.has(slot::layer) ||
-        layout.has(slot::viewportIndex) || layout.has(slot::primitiveId) || layout.has(slot::shadingRate) ||
-        Barycentrics::areIn(layout))
+    if (primitives.needsClipping || !state.hasPlainTriangles)
         survivors = collectShapes(draw, primitives, batch);
     else
         collectPlainTriangles(primitives, draw.view << triangle_flags::layerShift, batch);

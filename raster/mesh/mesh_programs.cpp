@@ -104,7 +104,7 @@ uint32_t invocationsOf(const execution::BoundShader& shader) {
 void runWorkgroup(const execution::BoundShader& shader, const ir::Program& program, WorkgroupArguments& arguments) {
     checkTimeout(*arguments.draw, "the stages before rasterization");
     arguments.counts = {};
-    shader.run(program, &arguments, divideRoundingUp(invocationsOf(shader), lanes));
+    shader.run(program, &arguments, divideRoundingUp(invocationsOf(shader), shader.interface().lanes));
 }
 
 execution::SharedProgram workgroupProgram(const DrawState& state, const execution::BoundShader& shader) {
@@ -112,7 +112,7 @@ execution::SharedProgram workgroupProgram(const DrawState& state, const executio
     return shader.program(layout, [&] {
         const uint32_t invocations = invocationsOf(shader);
         WorkgroupStage stage(layout);
-        ifThen(invocations % lanes == 0 ? Mask(true) : instanceIndex() * lanes + laneIndex() < invocations,
+        ifThen(invocations % laneCount() == 0 ? Mask(true) : instanceIndex() * laneCount() + laneIndex() < invocations,
                [&] { shader.shader().emit(stage, shader); });
     });
 }
