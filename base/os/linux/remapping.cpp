@@ -21,7 +21,9 @@ bool mapZerosAt(void* start, size_t bytes) {
 }
 
 void restoreZeros(void* start, size_t bytes) {
-    madvise(start, bytes, MADV_DONTNEED);
+    // The advice is refused in a process that has locked its memory.
+    if (madvise(start, bytes, MADV_DONTNEED) != 0)
+        mapZerosAt(start, bytes);
 }
 
 bool growFile(int file, uint64_t bytes) {

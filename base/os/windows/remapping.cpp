@@ -1,4 +1,5 @@
-// A view of a section cannot replace another in one step, and cannot be unmapped in part.
+// A view of a section cannot replace another in one step, nor be unmapped in part. It would take a placeholder and a
+// view for each block, and committed memory for each unbound one.
 #include "base/os/remapping.hpp"
 
 namespace extrema::os {
