@@ -124,15 +124,18 @@ std::optional<VkImageFormatProperties> imageLimits(const VkPhysicalDeviceImageFo
 }
 
 std::vector<VkSparseImageFormatProperties> sparseProperties(const VkPhysicalDeviceSparseImageFormatInfo2& info) {
+    // The query has no flags, and a multi-planar image has most usages only through views of its planes.
+    const formats::Format* format = formats::findFormat(info.format);
+    const VkImageCreateFlags extended = format && format->isMultiPlanar() ? VK_IMAGE_CREATE_EXTENDED_USAGE_BIT : 0;
     const auto limits =
         imageLimits({.format = info.format,
                      .type = info.type,
                      .tiling = info.tiling,
                      .usage = info.usage,
-                     .flags = VK_IMAGE_CREATE_SPARSE_BINDING_BIT | VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT});
+                     .flags = extended | VK_IMAGE_CREATE_SPARSE_BINDING_BIT | VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT});
     if (!limits || !(limits->sampleCounts & info.samples))
         return {};
-    return formats::sparseProperties(formats::describe(info.format), info.type, info.samples);
+    return formats::sparseProperties(*format, info.type, info.samples);
 }
 
 VkExternalMemoryProperties externalMemory(VkExternalMemoryHandleTypeFlagBits type, bool isSparse) {
