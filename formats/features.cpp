@@ -19,15 +19,14 @@ bool isScaled(const Format& format) {
     return format.numeric == Numeric::Uscaled || format.numeric == Numeric::Sscaled;
 }
 
-/// R10X6 and its kin, which exist as the planes of Y'CbCr formats.
-bool isPadded(const Format& format) {
-    return format.components[0].bits + format.components[0].offset == 16 &&
-           (format.components[0].bits == 10 || format.components[0].bits == 12);
+bool isStorable(const Format& format) {
+    return std::has_single_bit(format.blockBytes) && !isScaled(format);
 }
 
-/// Rows of pixels are written with contiguous stores, which need a power of two for a texel size.
-bool isWritable(const Format& format) {
-    return std::has_single_bit(format.blockBytes) && !isScaled(format) && !isPadded(format);
+/// Pixels whose size is no power of two are written one by one. Those of 3 and 6 bytes are left out, so that clients
+/// fall back to four components, which is faster.
+bool isRenderable(const Format& format) {
+    return (isStorable(format) || format.blockBytes == 12) && !format.isWide();
 }
 
 bool hasAtomics(const Format& format) {
@@ -76,30 +75,28 @@ Flags rayVertices(const Format& format) {
 }
 
 Features colorFeatures(const Format& format) {
-    // Of the 64-bit formats, only those that atomics need are texels.
+    // Of the 64-bit formats, shaders see only those that atomics need as texels.
     if (format.isWide() && (format.blockBytes > 8 || !format.isInteger()))
-        return {0, 0, VK_FORMAT_FEATURE_2_VERTEX_BUFFER_BIT | rayVertices(format)};
+        return {transfer, transfer, VK_FORMAT_FEATURE_2_VERTEX_BUFFER_BIT | rayVertices(format)};
     Flags image = transfer;
-    Flags buffer = VK_FORMAT_FEATURE_2_VERTEX_BUFFER_BIT | rayVertices(format);
-    if (!format.isWide()) {
+    Flags buffer =
+        VK_FORMAT_FEATURE_2_VERTEX_BUFFER_BIT | VK_FORMAT_FEATURE_2_UNIFORM_TEXEL_BUFFER_BIT | rayVertices(format);
+    if (!format.isWide())
         image |= sampling(format) | blit;
-        buffer |= VK_FORMAT_FEATURE_2_UNIFORM_TEXEL_BUFFER_BIT;
-    }
-    if (isWritable(format)) {
+    if (isStorable(format)) {
         image |= VK_FORMAT_FEATURE_2_STORAGE_IMAGE_BIT | withoutFormat;
         buffer |= VK_FORMAT_FEATURE_2_STORAGE_TEXEL_BUFFER_BIT | withoutFormat;
-        if (!format.isWide())
-            image |= VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BIT;
-        if (!format.isInteger())
-            image |= VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BLEND_BIT;
     }
+    if (isRenderable(format))
+        image |= VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BIT |
+                 (format.isInteger() ? 0 : VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BLEND_BIT);
     if (format.format == VK_FORMAT_R8_UINT)
         image |= VK_FORMAT_FEATURE_2_FRAGMENT_SHADING_RATE_ATTACHMENT_BIT_KHR;
     if (hasAtomics(format)) {
         image |= VK_FORMAT_FEATURE_2_STORAGE_IMAGE_ATOMIC_BIT;
         buffer |= VK_FORMAT_FEATURE_2_STORAGE_TEXEL_BUFFER_ATOMIC_BIT;
     }
-    return {image, image, isPadded(format) ? 0 : buffer};
+    return {image, image, buffer};
 }
 
 } // namespace
@@ -108,9 +105,10 @@ Features features(VkFormat format) {
     const Format* found = findFormat(format);
     if (!found)
         return {};
-    // No linear tiling: a write through mapped memory would miss the decoded copy.
+    // Linear tiling cannot be sampled: a write through mapped memory would miss the decoded copy.
     if (found->isCompressed())
-        return {0, transfer | sampling(*found) | VK_FORMAT_FEATURE_2_BLIT_SRC_BIT, 0};
+        return {transfer | VK_FORMAT_FEATURE_2_BLIT_SRC_BIT,
+                transfer | sampling(*found) | VK_FORMAT_FEATURE_2_BLIT_SRC_BIT, 0};
     if (found->isYcbcr)
         return {ycbcrFeatures(*found), ycbcrFeatures(*found), 0};
     if (!found->isColor())

@@ -299,6 +299,11 @@ void blitImage(ThreadPool& pool, const formats::Image& source, const formats::Im
     const std::array<Axis, 3> axes = {Axis(from[0].x, from[1].x, to[0].x, to[1].x),
                                       Axis(from[0].y, from[1].y, to[0].y, to[1].y),
                                       layerAxis(source, destination, region)};
+    // The host may have written the blocks of a linear image, behind its decoded copy.
+    if (source.description().tiling == VK_IMAGE_TILING_LINEAR && !source.decodedViews().empty()) {
+        const VkImageSubresourceLayers& read = region.srcSubresource;
+        decodeImage(pool, source, {read.aspectMask, read.mipLevel, 1, read.baseArrayLayer, read.layerCount});
+    }
     const auto blitAspect = [&](VkImageAspectFlagBits aspect, VkImageAspectFlagBits) {
         const Surface whole = source.viewSurface(source.description().format, aspect, region.srcSubresource.mipLevel);
         const Surface read = subsurface(whole, {{}, {whole.width, whole.height}}, {0, whole.layers});

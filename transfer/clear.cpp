@@ -2,6 +2,7 @@
 #include <cstring>
 
 #include "base/cpu.hpp"
+#include "base/log.hpp"
 #include "transfer/any_surface.hpp"
 #include "transfer/programs.hpp"
 #include "transfer/region.hpp"
@@ -42,13 +43,17 @@ void repeatPattern(std::span<std::byte> destination, std::span<const std::byte> 
 
 Clear::Clear(VkFormat format, const VkClearValue& value) {
     const formats::Format& described = formats::describe(format);
+    if (described.blockBytes > sizeof value.color)
+        throw Error(formatText("a clear value has too few bits for %s", described.name));
     PackArguments arguments{};
     if (described.hasStencil())
         arguments.components[0] = value.depthStencil.stencil & 0xff;
     else
         std::memcpy(arguments.components, &value, described.hasDepth() ? sizeof(float) : sizeof value.color);
 
-    if (std::any_of(arguments.components, arguments.components + 4, [](uint32_t bits) { return bits != 0; })) {
+    if (described.isWide()) {
+        std::ranges::copy(arguments.components, arguments.packed);
+    } else if (std::any_of(arguments.components, arguments.components + 4, [](uint32_t bits) { return bits != 0; })) {
         const FloatModeScope floatMode;
         transferProgram({TransferKind::Clear, format, format}, [&] { emitPack(described); })->run(&arguments);
     }

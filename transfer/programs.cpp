@@ -33,7 +33,10 @@ execution::SharedProgram transferProgram(const TransferKey& key, FunctionRef<voi
 Packed loadRow(const Format& format, ir::Pointer row, UInt first, UInt width) {
     const PackedVariable result;
     withRowMask(first, width, [&](const ir::Access& access) {
-        result.set(formats::loadPackedRun(format, {}, row, first * format.blockBytes, {}, access));
+        if (std::has_single_bit(format.blockBytes))
+            result.set(formats::loadPackedRun(format, {}, row, first * format.blockBytes, {}, access));
+        else
+            result.set(formats::loadPacked(format, row, (first + ir::laneIndex()) * format.blockBytes, access));
     });
     return result.get();
 }

@@ -24,7 +24,7 @@ public:
     void run(const formats::Surface& surface, uint32_t layer, const VkRect2D& rect) const;
 
 private:
-    std::array<std::byte, 48> texels_{}; ///< Every texel size divides 48.
+    std::array<std::byte, 48> texels_{}; ///< Every texel size that can be cleared divides 48.
     uint32_t bytes_ = 0;
 };
 

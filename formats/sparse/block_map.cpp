@@ -42,8 +42,8 @@ bool suitsSparseBlocks(const Format& format) {
         return false;
     return std::ranges::all_of(separateAspects(format), [&](VkImageAspectFlags aspect) {
         const Format& stored = formatOfAspect(format, aspect);
-        return std::has_single_bit(stored.blockBytes) && stored.blockBytes <= 16 &&
-               std::has_single_bit(stored.blockWidth) && std::has_single_bit(stored.blockHeight);
+        return std::has_single_bit(stored.blockBytes) && std::has_single_bit(stored.blockWidth) &&
+               std::has_single_bit(stored.blockHeight);
     });
 }
 
@@ -54,7 +54,8 @@ std::vector<VkSparseImageFormatProperties> sparseProperties(const Format& format
         const BlockShape shape = standardShape(stored, type, samples);
         properties.push_back(
             {aspect,
-             {uint32_t{stored.blockWidth} << shape[0], uint32_t{stored.blockHeight} << shape[1], 1U << shape[2]}});
+             {uint32_t{stored.blockWidth} << shape[0], uint32_t{stored.blockHeight} << shape[1], 1U << shape[2]},
+             stored.blockBytes > 16 ? VkSparseImageFormatFlags{VK_SPARSE_IMAGE_FORMAT_NONSTANDARD_BLOCK_SIZE_BIT} : 0});
     }
     return properties;
 }

@@ -20,7 +20,7 @@ constexpr uint64_t sparseBlockBytes = uint64_t{1} << sparseBlockBits;
 /// Its table then takes 32 MiB of addresses.
 constexpr uint64_t maxSparseImageBytes = uint64_t{1} << 38;
 
-/// Whether the format's texel blocks fill a sparse block of a standard shape.
+/// Whether the format's texel blocks fill a sparse block whose sides are powers of two.
 bool suitsSparseBlocks(const Format& format);
 
 /// One entry for each aspect that is bound on its own.
