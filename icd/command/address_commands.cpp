@@ -9,12 +9,13 @@
 namespace extrema::icd {
 namespace {
 
-/// A null handle for an address of zero.
+/// A null handle for an address of zero. The range is cut at the end of its buffer, so one that is too long is an error
+/// only if the command needs what is missing.
 class Lent {
 public:
     template <class Range>
     Lent(const Range& range, const char* command)
-        : buffer_({addressBytes(range.address, range.address != 0 ? range.size : 0, command), range.size}) {}
+        : buffer_(addressRange(range.address, range.address != 0 ? range.size : 0, command)) {}
 
     operator VkBuffer() { return buffer_.data ? buffer_.handle() : VK_NULL_HANDLE; }
 
@@ -103,6 +104,8 @@ void vkCmdDispatchIndirect2KHR(VkCommandBuffer commands, const VkDispatchIndirec
 
 void vkCmdCopyMemoryKHR(VkCommandBuffer commands, const VkCopyDeviceMemoryInfoKHR* info) {
     for (const VkDeviceMemoryCopyKHR& copy : std::span(info->pRegions, info->regionCount)) {
+        for (const VkDeviceAddress address : {copy.srcRange.address, copy.dstRange.address})
+            addressBytes(address, copy.srcRange.size, __func__);
         const VkBufferCopy region{0, 0, copy.srcRange.size};
         vkCmdCopyBuffer(commands, Lent(copy.srcRange, __func__), Lent(copy.dstRange, __func__), 1, &region);
     }
@@ -129,6 +132,7 @@ void vkCmdUpdateMemoryKHR(VkCommandBuffer commands, const VkDeviceAddressRangeKH
 
 void vkCmdFillMemoryKHR(VkCommandBuffer commands, const VkDeviceAddressRangeKHR* range, VkAddressCommandFlagsKHR,
                         uint32_t word) {
+    addressBytes(range->address, range->size, __func__);
     vkCmdFillBuffer(commands, Lent(*range, __func__), 0, VK_WHOLE_SIZE, word);
 }
 

@@ -191,7 +191,7 @@ TEST_CASE("A range that is not within one living buffer fails the recording, wit
     CHECK_THAT(refusal({memory.deviceAddress() + 4, 32}, memory.range()),
                Contains("run past the end of their buffer, which has 28"));
     CHECK_THAT(refusal(memory.range(), memory.range(16)), Contains("32 bytes"));
-    CHECK_THAT(refusal({0, 32}, memory.range()), Contains("32 bytes"));
+    CHECK_THAT(refusal({0, 32}, memory.range()), Contains("0x0 is not"));
 }
 
 TEST_CASE("Indirect copies read their parameters as they run", "[VK_KHR_copy_memory_indirect][indirectMemoryCopy]") {
