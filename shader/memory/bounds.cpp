@@ -50,7 +50,7 @@ void reportOnce(Context& context, ir::Mask holds, const char* topic, const std::
 }
 
 std::string describeBinding(const Context& context, const Variable* variable) {
-    if (variable == nullptr)
+    if (variable == nullptr || context.module.decorations(variable->id).builtIn != Decorations::absent)
         return {};
     const Decorations& decorations = context.module.decorations(variable->id);
     return formatText(" of set %u, binding %u", decorations.set, decorations.binding);

@@ -14,7 +14,7 @@ bool reportsBounds();
 void reportOnce(Context& context, ir::Mask holds, const char* topic, const std::string& fault,
                 const std::string& quantity, ir::Value amount);
 
-/// Such as " of set 0, binding 2". Empty without a variable.
+/// Such as " of set 0, binding 2". Empty for a heap, and without a variable.
 std::string describeBinding(const Context& context, const Variable* variable);
 
 /// Reports, once, that a lane is not `inside`: such as "store" at its "offset" in the variable.

@@ -1,7 +1,10 @@
 #include "shader/memory/stored.hpp"
 
+#include <algorithm>
+
 #include "sampler/descriptors.hpp"
 #include "shader/memory/bounds.hpp"
+#include "shader/memory/variable.hpp"
 #include "shader/operations/scalar.hpp"
 #include "shader/stored_descriptor.hpp"
 
@@ -18,6 +21,24 @@ constexpr size_t texelBufferInView = offsetof(sampler::View, plane) + offsetof(s
 static_assert(offsetof(sampler::View, bufferTexels) == texelBufferInView + offsetof(StoredDescriptor, extent));
 static_assert(offsetof(sampler::View, key) == texelBufferInView + offsetof(StoredDescriptor, second));
 static_assert(offsetof(sampler::View, zero) == texelBufferInView + offsetof(StoredDescriptor, zero));
+
+/// A shader reads one descriptor for each access to a buffer. The builder merges those reads, but not the branches.
+bool isNewTest(Context& context, const Variable* variable, Mask isFaulty) {
+    constexpr uint32_t remembered = 8;
+    if (variable == nullptr)
+        return true;
+    std::span<Remembered>& tests = variable->tests;
+    if (tests.empty())
+        tests = context.allocateArray<Remembered>(remembered);
+    const auto covers = [&](const Remembered& test) {
+        return test.value == isFaulty.value && context.flow.isOpen(test.scope);
+    };
+    if (std::ranges::any_of(tests, covers))
+        return false;
+    std::shift_right(tests.begin(), tests.end(), 1);
+    tests.front() = {isFaulty.value, context.flow.scope()};
+    return true;
+}
 
 /// The fields of one descriptor, which are zero unless it is sealed as the kind that is wanted.
 class Unsealed {
@@ -47,7 +68,10 @@ public:
     void report(const char* kind, Mask isGone = false, const char* owner = "") const {
         const Mask isOutside = place_.exists & !isInside_;
         const Mask isWrong = !(isSealed | isNull_);
-        ir::ifThen(isOutside | isWrong | isGone, [&] {
+        const Mask isFaulty = isOutside | isWrong | isGone;
+        if (!isNewTest(context_, place_.variable, isFaulty))
+            return;
+        ir::ifThen(isFaulty, [&] {
             const std::string binding = describeBinding(context_, place_.variable);
             const auto say = [&](Mask holds, const char* topic, const std::string& fault) {
                 const std::string text = "the " + (kind + (" descriptor" + binding)) + " " + fault;

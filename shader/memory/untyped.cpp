@@ -45,7 +45,7 @@ uint32_t layoutConstant(Context& context, uint32_t id) {
 
 StoredPlace placeInHeap(const Pointer& pointer, uint32_t offset) {
     require(pointer.space == Space::Bounded, "the pointer is not into a descriptor heap");
-    return {{pointer.base, pointer.size}, pointer.totalOffset(offset), "heap"};
+    return {{pointer.base, pointer.size}, pointer.totalOffset(offset), "heap", pointer.variable};
 }
 
 } // namespace

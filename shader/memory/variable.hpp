@@ -20,6 +20,9 @@ struct Variable {
     uint32_t offset = 0; ///< In the tables, or in shared memory.
     std::span<const InterfaceScalar> interface;
 
+    /// The last few tests for a faulty stored descriptor, which need no repeating while their scope is open.
+    mutable std::span<Remembered> tests;
+
     /// What each scalar takes in an Array or a Table.
     uint32_t scalarBytes() const { return type->hasWideScalars ? 8 : 4; }
 };
