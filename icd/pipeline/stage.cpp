@@ -24,7 +24,7 @@ shader::Source sourceWithoutCode(const StageRequest& request) {
                           .layout = request.layout ? request.layout : &*noSets};
     source.viewIndexFromDeviceIndex = request.viewIndexFromDeviceIndex;
     const auto* subgroup = findInChain<VkPipelineShaderStageRequiredSubgroupSizeCreateInfo>(request.chain);
-    if (subgroup && request.stage == VK_SHADER_STAGE_COMPUTE_BIT)
+    if (subgroup && (request.stage & shader::workgroupStages))
         source.lanes = subgroup->requiredSubgroupSize;
     return source;
 }
