@@ -174,9 +174,9 @@ Ref emitLowWord(Code& code, Ref value) {
         code.integer(32));
 }
 
-/// AVX2 cannot narrow lanes. Two shuffles sort a register's low halves from its high ones, and both are mostly wanted.
-Ref lowHalves(Code& code, Ref value) {
-    if (code.x86Words() != 8 || !Code::isVector(value))
+/// AVX2 cannot narrow lanes. Two shuffles sort a register's low halves from its high ones.
+Ref lowHalves(Code& code, Ref value, bool isOfPair) {
+    if (code.x86Words() != 8 || !Code::isVector(value) || !isOfPair)
         return code.cast(LLVMTrunc, value, code.integer(16));
     const bool high = LLVMGetInstructionOpcode(value) == LLVMLShr &&
                       LLVMGetOperand(value, 1) == Code::constant(LLVMTypeOf(value), 16);
@@ -200,7 +200,10 @@ Ref emitConversion(Code& code, const Instruction& instruction, Ref a) {
     case Op::SignExtend: return code.cast(LLVMSExt, a, result);
     case Op::ZeroExtend: return code.cast(LLVMZExt, a, result);
     case Op::LowWord: return emitLowWord(code, a);
-    case Op::HalfToFloat: return code.cast(LLVMFPExt, code.cast(LLVMBitCast, lowHalves(code, a), half), result);
+    case Op::HalfToFloat: {
+        Ref bits = lowHalves(code, a, code.isOfHalfPair(instruction.operands[0]));
+        return code.cast(LLVMFPExt, code.cast(LLVMBitCast, bits, half), result);
+    }
     case Op::FloatToHalf:
         return code.cast(LLVMZExt, code.cast(LLVMBitCast, code.cast(LLVMFPTrunc, a, half), code.integer(16)), result);
     default: return code.cast(LLVMBitCast, a, result);

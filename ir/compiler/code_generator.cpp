@@ -2,6 +2,7 @@
 
 #include <cstring>
 #include <exception>
+#include <span>
 #include <stdexcept>
 #include <string>
 
@@ -22,11 +23,22 @@ uint32_t bitWidth(TypeRef type) {
     }
 }
 
+std::vector<bool> findHalfPairs(const CompileRequest& request) {
+    std::vector<bool> pairs(request.size);
+    for (const Instruction& each : std::span(request.code, request.size)) {
+        const Instruction& operand = request.code[each.operands[0].id];
+        if (each.op == Op::HalfToFloat && operand.op == Op::ShrU)
+            pairs[each.operands[0].id] = pairs[operand.operands[0].id] = true;
+    }
+    return pairs;
+}
+
 } // namespace
 
 CodeGenerator::CodeGenerator(LLVMModuleRef module, const CompileRequest& request)
     : lanes(request.lanes), isa(request.isa), abilities(abilitiesOf(isa)), context(LLVMGetModuleContext(module)),
-      request_(request), module_(module), builder_(LLVMCreateBuilderInContext(context)) {}
+      request_(request), module_(module), builder_(LLVMCreateBuilderInContext(context)),
+      halfPairs_(findHalfPairs(request)) {}
 
 CodeGenerator::~CodeGenerator() {
     // An exception that came through LLVM may have left it half changed: see module.cpp.

@@ -36,6 +36,9 @@ public:
     uint32_t x86Words() const;
     bool hasWordMasks() const { return isa == Isa::Avx2; }
 
+    /// Whether the word is either half of a pair of half floats whose high half is converted.
+    bool isOfHalfPair(Value word) const { return halfPairs_[word.id]; }
+
     ShuffleIndex shuffleIndex(Value index) const { return {request_.code, request_.laneWords, index}; }
 
     TypeRef integer(uint32_t bits) const { return LLVMIntTypeInContext(context, bits); }
@@ -105,6 +108,7 @@ private:
     const CompileRequest& request_;
     LLVMModuleRef module_;
     LLVMBuilderRef builder_;
+    std::vector<bool> halfPairs_;
     Ref zeros_ = nullptr;
     uint32_t expansions_ = 0;
 };

@@ -24,6 +24,7 @@ struct CompileRequest {
     const uint8_t* uniformVariables;
     uint32_t variableCount;
     const uint32_t* laneWords;
+    bool hasStages;
 };
 
 struct CompileResult {

@@ -68,6 +68,9 @@ constexpr const char* passes = "function(sroa,early-cse,simplifycfg,instcombine<
                                "loop(loop-rotate,loop-unroll-full),sroa,early-cse<memssa>,"
                                "instcombine<no-verify-fixpoint>,simplifycfg)";
 
+/// The loops of stages are not worth unrolling, and that would take two thirds as long again.
+constexpr const char* passesForStages = "function(sroa,early-cse<memssa>,instcombine<no-verify-fixpoint>,simplifycfg)";
+
 std::string messageOf(LLVMErrorRef error) {
     return Owned<char*>(LLVMGetErrorMessage(error), LLVMDisposeErrorMessage).get();
 }
@@ -215,7 +218,7 @@ Owned<LLVMMemoryBufferRef> generateObject(const CompileRequest& request, const c
     char* message = nullptr;
     check(LLVMVerifyModule(module.get(), LLVMReturnStatusAction, &message) != 0, message);
     const Owned<LLVMPassBuilderOptionsRef> options(LLVMCreatePassBuilderOptions(), LLVMDisposePassBuilderOptions);
-    check(LLVMRunPasses(module.get(), passes, machine, options.get()));
+    check(LLVMRunPasses(module.get(), request.hasStages ? passesForStages : passes, machine, options.get()));
     LLVMMemoryBufferRef object = nullptr;
     message = nullptr;
     check(LLVMTargetMachineEmitToMemoryBuffer(machine, module.get(), LLVMObjectFile, &message, &object) != 0, message);

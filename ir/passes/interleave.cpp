@@ -310,12 +310,13 @@ std::optional<Function> interleave(const Function& function, uint32_t marker) {
 
 } // namespace
 
-Function interleaveTurns(Function function) {
-    for (;;) {
+bool interleaveTurns(Function& function) {
+    for (bool hasStages = false;;) {
         const auto marker = std::ranges::find(function.code, Op::Independent, &Instruction::op);
         if (marker == function.code.end())
-            return function;
+            return hasStages;
         std::optional<Function> result = interleave(function, static_cast<uint32_t>(marker - function.code.begin()));
+        hasStages = hasStages || result;
         if (result)
             function = std::move(*result);
         else

@@ -81,9 +81,15 @@ Lowered lower(const Function& function, CallLowering lowerCall, Effort effort) {
         keep("widening", widenAccesses(checked("hoisting", hoistInvariants(current))));
     if (isFull)
         keep("coalescing", coalesceAccesses(current));
-    if (isFull && has(Family::Hint))
-        keep("interleaving", interleaveTurns(checked("hoisting", hoistInvariants(current))));
-    return withShapes(checked("hoisting", hoistInvariants(current)));
+    bool hasStages = false;
+    if (isFull && has(Family::Hint)) {
+        Function hoisted = checked("hoisting", hoistInvariants(current));
+        hasStages = interleaveTurns(hoisted);
+        keep("interleaving", std::move(hoisted));
+    }
+    Lowered lowered = withShapes(checked("hoisting", hoistInvariants(current)));
+    lowered.hasStages = hasStages;
+    return lowered;
 }
 
 } // namespace extrema::ir

@@ -12,6 +12,7 @@ struct Lowered {
     Function function;
     std::vector<uint8_t> uniform;          ///< By value.
     std::vector<uint8_t> uniformVariables; ///< By variable.
+    bool hasStages = false;                ///< A loop has been interleaved.
 };
 
 /// Emits a Call with uniform branches and masked accesses, and returns its results. The 64-bit arguments are uniform.
@@ -58,7 +59,8 @@ Function coalesceAccesses(const Function& function);
 Function hoistInvariants(const Function& function);
 
 /// Takes the independent turns of a loop through its body in stages. For a function that is otherwise fully lowered.
-Function interleaveTurns(Function function);
+/// False if no loop was worth it.
+bool interleaveTurns(Function& function);
 
 /// Keeps in scratch memory whatever lives across a Barrier, so that the compiler can loop over the instances between
 /// one barrier and the next.

@@ -105,7 +105,8 @@ std::unique_ptr<CompiledCode> CompiledCode::compile(const std::string& name, con
                                  function.variables.data(),
                                  input.uniformVariables.data(),
                                  static_cast<uint32_t>(function.variables.size()),
-                                 function.laneWords.data()};
+                                 function.laneWords.data(),
+                                 lowered.hasStages};
     CompileResult result{};
     compiler()->compile(&request, &result);
     if (result.entry == nullptr) {
