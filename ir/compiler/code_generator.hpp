@@ -124,6 +124,9 @@ Ref maskToWords(CodeGenerator& code, Ref mask);
 Ref maskToBools(CodeGenerator& code, Ref mask);
 Ref selectLanes(CodeGenerator& code, Ref mask, Ref a, Ref b);
 
+/// An Eq or Ne of a mask's bits with a constant. Null unless it asks whether none or all are set, of words.
+Ref compareMaskBits(CodeGenerator& code, Op op, Ref mask, uint64_t bits);
+
 /// A varying mask, as words. Null for an operation that has no better way than through booleans.
 Ref emitWithWordMasks(CodeGenerator& code, const Instruction& instruction, const Ref* operands);
 

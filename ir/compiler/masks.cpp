@@ -26,7 +26,8 @@ Ref compareIntegers(Code& code, Op op, Ref a, Ref b) {
     switch (op) {
     case Op::Eq: return words(LLVMIntEQ);
     case Op::Ne: return LLVMBuildNot(code, words(LLVMIntEQ), "");
-    case Op::LtS: return words(LLVMIntSLT);
+    case Op::LtS:
+        return LLVMIsNull(b) != 0 ? code.binary(LLVMAShr, a, Code::constant(LLVMTypeOf(a), 31)) : words(LLVMIntSLT);
     case Op::LeS: return LLVMBuildNot(code, words(LLVMIntSGT), "");
     case Op::LtU: return LLVMIsConstant(b) != 0 ? words(LLVMIntULT) : LLVMBuildNot(code, words(LLVMIntUGE), "");
     default: return words(LLVMIntULE);
@@ -59,6 +60,18 @@ Ref maskToBits(CodeGenerator& code, Ref mask) {
         bits = code.binary(LLVMOr, code.binary(LLVMShl, part, code.word(first)), bits);
     }
     return bits;
+}
+
+Ref compareMaskBits(CodeGenerator& code, Op op, Ref mask, uint64_t bits) {
+    const bool wantsAll = bits == (uint64_t{1} << code.lanes) - 1;
+    if (!isWords(code, mask) || (bits != 0 && !wantsAll))
+        return nullptr;
+    Ref joined = code.slice(mask, 0, 8);
+    for (uint32_t first = 8; first < code.lanes; first += 8)
+        joined = code.binary(wantsAll ? LLVMAnd : LLVMOr, joined, code.slice(mask, first, 8));
+    return code.compare(op == Op::Eq ? LLVMIntEQ : LLVMIntNE,
+                        code.intrinsic("llvm.x86.avx.movmsk.ps.256", {}, {asFloats(code, joined)}),
+                        code.word(wantsAll ? 0xff : 0));
 }
 
 Ref selectLanes(CodeGenerator& code, Ref mask, Ref a, Ref b) {

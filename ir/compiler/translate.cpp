@@ -237,6 +237,12 @@ private:
         const bool givesWords = code_.hasWordMasks() && isVarying && instruction.type == Type::Bool;
         if (Ref words = givesWords ? emitWithWordMasks(code_, instruction, operands) : nullptr)
             return words;
+        const Instruction& first = request_.code[instruction.operands[0].id];
+        const Instruction& second = request_.code[instruction.operands[1].id];
+        if ((instruction.op == Op::Eq || instruction.op == Op::Ne) && first.op == Op::MaskToBits &&
+            second.op == Op::Constant)
+            if (Ref test = compareMaskBits(code_, instruction.op, values_[first.operands[0].id], second.immediate))
+                return test;
         if (Ref memory = instruction.op == Op::ReadLane ? spilled_[instruction.operands[0].id] : nullptr)
             return code_.spilledLane(memory, code_.scalar(instruction.type),
                                      code_.binary(LLVMAnd, operands[1], code_.word(code_.lanes - 1)));

@@ -97,10 +97,15 @@ private:
         uint32_t own = isControl && op != Op::If ? last : end;
         // A condition that is the same in all turns moves them together.
         const std::optional<uint32_t> exit = own != begin ? exitOf(own - 1) : std::nullopt;
-        const bool isShared = exit && frames_.stageOf(source_.code[own - 1].operands[0].id) == 0 &&
-                              source_.code[own - 1].operands[0] != turns_.index;
+        const bool isShared = exit && frames_.isShared(source_.code[own - 1].operands[0].id);
         own -= isShared ? 1 : 0;
-        if (own != begin)
+        bool hasOwnWork = false;
+        for (uint32_t index = begin; index < own; ++index) {
+            if (frames_.isShared(index))
+                copier_.copy(index);
+            hasOwnWork = hasOwnWork || !frames_.isShared(index);
+        }
+        if (hasOwnWork)
             emitStage(begin, own);
         if (isShared) {
             set(*exit, get(*exit) | select(takesExit(own), get(live_), UInt(0U)));
@@ -115,21 +120,28 @@ private:
         Open& open = open_.back();
         if (op == Op::Loop) {
             open.loop = builder_.beginLoop();
+        } else if (op == Op::If) {
+            builder_.beginIf((get(live_) != 0U).value);
         } else if (op == Op::Else) {
+            builder_.end();
             const UInt others = get(open.left);
             set(open.left, get(live_));
             set(live_, others);
+            builder_.beginIf((others != 0U).value);
         } else if (op == Op::End) {
-            if (source_.code[open.construct].op == Op::Loop) {
+            const Op opener = source_.code[open.construct].op;
+            if (opener == Op::Loop)
                 breakIf(open.loop, get(live_) == 0U);
+            if (opener != Op::Block)
                 builder_.end();
-            }
             set(live_, get(live_) | get(open.left));
             open_.pop_back();
         }
     }
 
     void emitStage(uint32_t begin, uint32_t end) {
+        while (frames_.isShared(end - 1))
+            --end;
         const uint32_t remaining = addSet();
         set(remaining, get(live_));
         exits_.clear();
@@ -165,7 +177,7 @@ private:
     void emitInstruction(uint32_t index, UInt ownBit, std::optional<Label> next) {
         const Instruction& instruction = source_.code[index];
         const Op op = instruction.op;
-        if (op == Op::ReadLane && readLaneAtHome(index))
+        if (frames_.isShared(index) || (op == Op::ReadLane && readLaneAtHome(index)))
             return;
         for (const Value operand : instruction.operands)
             fetch(operand);
@@ -219,7 +231,7 @@ private:
 
     /// Makes an earlier stage's value available here.
     void fetch(Value value) {
-        if (frames_.stageOf(value.id) == 0 || isAtHand_[value.id])
+        if (frames_.stageOf(value.id) == 0 || frames_.isShared(value.id) || isAtHand_[value.id])
             return;
         const Instruction& definition = source_[value];
         const bool isUniform = lowered_.uniform[value.id] != 0;
@@ -229,7 +241,7 @@ private:
             EXTREMA_ASSERT(frames_.homeOfVariable(definition.immediate) != TurnFrames::noHome);
             copier_[value] = restore(definition.type, lowered_.uniformVariables[definition.immediate] != 0,
                                      frames_.homeOfVariable(definition.immediate));
-        } else {
+        } else if (definition.op != Op::ReadLane || !readLaneAtHome(value.id)) {
             for (const Value operand : definition.operands)
                 fetch(operand);
             copier_.copy(value.id);
@@ -239,19 +251,18 @@ private:
 
     void save(Value value, bool isUniform, uint32_t home) {
         if (builder_.typeOf(value) == Type::Bool) {
-            isUniform = TurnFrames::keepsBits(isUniform);
-            value = isUniform ? maskToBits(Mask(value)).value : select(Mask(value), Int(-1), Int(0)).value;
+            const bool asBits = !isUniform && TurnFrames::keepsBits();
+            value = asBits ? maskToBits(Mask(value)).value : select(Mask(value), Int(-1), Int(0)).value;
+            isUniform = isUniform || asBits;
         }
         emitAccess(isUniform ? Op::Store : Op::StoreRun, Type::Void, frame_, home, value, {});
     }
 
     Value restore(Type type, bool isUniform, uint32_t home) {
-        if (type == Type::Bool && !TurnFrames::keepsBits(isUniform))
-            return (Int(restore(Type::I32, false, home)) < 0).value;
-        if (type == Type::Bool) {
-            const auto bits = load<UInt>(frame_, home);
-            return (isUniform ? bits != 0U : bitsToMask(bits)).value;
-        }
+        if (type == Type::Bool && !isUniform && TurnFrames::keepsBits())
+            return bitsToMask(load<UInt>(frame_, home)).value;
+        if (type == Type::Bool)
+            return (Int(restore(Type::I32, isUniform, home)) < 0).value;
         return isUniform ? emitAccess(Op::Load, type, frame_, home, {}, {})
                          : emitAccess(Op::LoadRun, type, frame_, home, builder_.constant(type, 0), {});
     }

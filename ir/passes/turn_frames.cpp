@@ -5,7 +5,6 @@
 
 #include "base/arena.hpp"
 #include "base/settings.hpp"
-#include "ir/passes/liveness.hpp"
 #include "ir/typing.hpp"
 
 namespace extrema::ir {
@@ -19,8 +18,8 @@ constexpr uint32_t cacheLine = 64;
 TurnFrames::TurnFrames(const Lowered& lowered, const Structure& structure, const Lifetimes& lifetimes,
                        const Turns& turns, const StagePlan& plan)
     : lowered_(lowered), source_(lowered.function), structure_(structure), lifetimes_(lifetimes), turns_(turns),
-      plan_(plan), stages_(source_.code.size()), costs_(stages_.size()), followsIndex_(stages_.size()),
-      spans_(stages_.size() + source_.variables.size()), homes_(spans_.size(), noHome) {
+      plan_(plan), stages_(source_.code.size()), isShared_(stages_.size(), true), costs_(stages_.size()),
+      followsIndex_(stages_.size()), spans_(stages_.size() + source_.variables.size()), homes_(spans_.size(), noHome) {
     uint32_t stage = 1;
     for (uint32_t index = turns.marker + 1; index < turns.end; ++index) {
         const Op op = source_.code[index].op;
@@ -28,8 +27,10 @@ TurnFrames::TurnFrames(const Lowered& lowered, const Structure& structure, const
         stages_[index] = stage;
         stage += plan.isOpened[op == Op::Else || op == Op::End ? structure.parent(index) : index] ? 1 : 0;
     }
+    const Liveness liveness(source_, structure);
+    findShared(liveness);
     findSources();
-    findVariables();
+    findVariables(liveness);
     for (uint32_t index = turns.marker + 1; index < turns.end; ++index)
         for (const Value operand : source_.code[index].operands)
             if (stages_[operand.id] != stages_[index])
@@ -37,8 +38,39 @@ TurnFrames::TurnFrames(const Lowered& lowered, const Structure& structure, const
     allocate();
 }
 
-bool TurnFrames::keepsBits(bool isUniform) {
-    return isUniform || abilitiesOf(settings().isa).hasMaskRegisters;
+bool TurnFrames::keepsBits() {
+    return abilitiesOf(settings().isa).hasMaskRegisters;
+}
+
+// A variable is shared if each store to it is of a shared value, is made by all turns of its stage that will read it
+// again, and cannot be seen by a turn that waits elsewhere. That is so for the counter of a loop over lights.
+void TurnFrames::findShared(const Liveness& liveness) {
+    std::vector<bool> isVariableShared(source_.variables.size(), true);
+    const auto isSeenByOthers = [&](uint32_t store, uint64_t variable) {
+        for (uint32_t outer = structure_.parent(store); outer != turns_.loop; outer = structure_.parent(outer)) {
+            const uint32_t other = source_.code[outer].op == Op::If ? structure_.otherArm(outer) : 0;
+            if (!plan_.isOpened[outer] || liveness.isLiveAfter(structure_.end(outer), variable) ||
+                (other > store && liveness.isLiveAfter(other, variable)))
+                return true;
+        }
+        return false;
+    };
+    isShared_[turns_.index.id] = false;
+    for (bool changed = true; std::exchange(changed, false);) {
+        for (uint32_t index = turns_.marker + 1; index < turns_.end; ++index) {
+            const Instruction& each = source_.code[index];
+            const bool isVariable = each.op == Op::LoadVariable || each.op == Op::StoreVariable;
+            const bool isPure =
+                info(each.op).kind <= Kind::CrossLane || (isLoad(each.op) && each.memory == Memory::Constant);
+            isShared_[index] = (isVariable ? isVariableShared[each.immediate] : isPure) &&
+                               std::ranges::all_of(each.operands, [&](Value operand) { return isShared_[operand.id]; });
+            if (each.op == Op::StoreVariable && isVariableShared[each.immediate] &&
+                (!isShared_[index] || isSeenByOthers(index, each.immediate))) {
+                isVariableShared[each.immediate] = false;
+                changed = true;
+            }
+        }
+    }
 }
 
 // A turn's inputs lie in scratch memory at an address that follows from its index, and so do its outputs.
@@ -55,6 +87,8 @@ void TurnFrames::findSources() {
     followsIndex_[turns_.index.id] = true;
     for (uint32_t index = turns_.marker + 1; index < turns_.end; ++index) {
         const Instruction& each = source_.code[index];
+        if (isShared_[index])
+            continue;
         const uint32_t base = each.operands[0].id;
         const bool isInput = each.op == Op::LoadRun && isScratch[base] && followsIndex_[base];
         uint32_t cost = isInput                                                                ? 0
@@ -72,13 +106,12 @@ void TurnFrames::findSources() {
 }
 
 // A variable needs a home if a turn stores to it, and either two stages use it or it lives round an opened loop.
-void TurnFrames::findVariables() {
-    const Liveness liveness(source_, structure_);
+void TurnFrames::findVariables(const Liveness& liveness) {
     std::vector<bool> isStored(source_.variables.size());
     const std::span<Span> spans = std::span(spans_).subspan(stages_.size());
     for (uint32_t index = turns_.marker + 1; index < turns_.end; ++index) {
         const Instruction& each = source_.code[index];
-        if (each.op != Op::LoadVariable && each.op != Op::StoreVariable)
+        if ((each.op != Op::LoadVariable && each.op != Op::StoreVariable) || isShared_[index])
             continue;
         isStored[each.immediate] = isStored[each.immediate] || each.op == Op::StoreVariable;
         Span own{index, index};
@@ -93,11 +126,16 @@ void TurnFrames::findVariables() {
             spans[variable] = {};
 }
 
+bool TurnFrames::isLaneOfWords(Value value) const {
+    const Instruction& read = source_[value];
+    return read.op == Op::ReadLane && read.type == Type::I32 && source_[read.operands[1]].op == Op::Constant;
+}
+
 void TurnFrames::keep(Value value, uint32_t use) {
     const Instruction& definition = source_[value];
     if (stages_[value.id] == 0 || costs_[value.id] <= maxRecomputed)
         return;
-    if (definition.op == Op::Bitcast)
+    if (definition.op == Op::Bitcast || isLaneOfWords(value))
         return keep(definition.operands[0], use);
     Span* span = &spans_[value.id];
     if (lifetimes_.isBorrowed(value.id) && spans_[stages_.size() + definition.immediate].first != 0)
@@ -116,7 +154,7 @@ void TurnFrames::allocate() {
             (at < stages_.size() ? lowered_.uniform[at] : lowered_.uniformVariables[at - stages_.size()]) != 0;
         if (spans_[at].first == 0)
             continue;
-        if (isUniform || (typeOf(at) == Type::Bool && keepsBits(false)))
+        if (isUniform || (typeOf(at) == Type::Bool && keepsBits()))
             homes_[at] = std::exchange(bytes_, bytes_ + 8);
         else
             vectors.push_back(at);

@@ -3,6 +3,7 @@
 
 #include <vector>
 
+#include "ir/passes/liveness.hpp"
 #include "ir/passes/stage_plan.hpp"
 
 namespace extrema::ir {
@@ -25,6 +26,10 @@ public:
     /// Zero outside the body. An opened If is the last instruction of its stage.
     uint32_t stageOf(uint32_t index) const { return stages_[index]; }
 
+    /// Whether the instruction does the same in all turns that reach it together, so that it can run once for them,
+    /// ahead of its stage. So does all outside the body, but for the turn's index.
+    bool isShared(uint32_t index) const { return isShared_[index]; }
+
     /// Offsets in a turn's frame. A value without a home is computed again by each later stage that needs it.
     uint32_t homeOf(Value value) const { return homes_[value.id]; }
     uint32_t homeOfVariable(uint64_t variable) const { return homes_[stages_.size() + variable]; }
@@ -34,8 +39,8 @@ public:
 
     uint32_t bytes() const { return bytes_; }
 
-    /// Whether a mask is kept as bits, and not as a word for each lane.
-    static bool keepsBits(bool isUniform);
+    /// Whether a varying mask is kept as bits, and not as a word for each lane.
+    static bool keepsBits();
 
 private:
     struct Span {
@@ -43,8 +48,10 @@ private:
         uint32_t last = 0;
     };
 
+    void findShared(const Liveness& liveness);
     void findSources();
-    void findVariables();
+    void findVariables(const Liveness& liveness);
+    bool isLaneOfWords(Value value) const; ///< It can be read from its vector's home.
     void keep(Value value, uint32_t use);
     void allocate();
 
@@ -55,6 +62,7 @@ private:
     const Turns& turns_;
     const StagePlan& plan_;
     std::vector<uint32_t> stages_;
+    std::vector<bool> isShared_;
     std::vector<uint8_t> costs_;     ///< By value: of computing it again from the turn's index.
     std::vector<bool> followsIndex_; ///< By value: it is computed from that index.
     std::vector<Span> spans_;        ///< By value, and then by variable: while it needs a home.

@@ -16,7 +16,7 @@ struct Footprint {
     UInt layer; ///< Or slice. Absent for a view that has neither.
     UInt face;
     Mask sliceIsBorder = false;
-    bool isBesideLastRead = false; ///< And so not worth a prefetch.
+    bool isPrefetched = false; ///< Or lies beside what is.
 };
 
 /// `linear` says which lanes want the texels of a linear filter. The others get the nearest, with no fraction.

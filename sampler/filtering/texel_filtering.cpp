@@ -38,18 +38,17 @@ private:
                !context_.state.anisotropic && context_.averages() && !context_.compares();
     }
 
-    Partial filterSlice(const Footprint& footprint) const {
+    Partial filterSlice(Footprint footprint) const {
         if (!isEverLinear())
             return nearestFiltering(footprint);
         if (!isOftenAtCentres())
             return linearFiltering(footprint);
         TexelVariable result;
         ir::block([&](ir::Label done) {
-            ir::ifThen(ir::all(Weight{ir::as<UInt>(footprint.fixedPoint[0] | footprint.fixedPoint[1])}.isZero()), [&] {
-                tryReadTexel(context_, footprint, [&](const TexelRead& read) {
-                    result.set(reduction_.ofTexel(read));
-                    ir::breakIf(done);
-                });
+            const Weight either{ir::as<UInt>(footprint.fixedPoint[0] | footprint.fixedPoint[1])};
+            tryReadTexel(context_, footprint, ir::all(either.isZero()), [&](const TexelRead& read) {
+                result.set(reduction_.ofTexel(read));
+                ir::breakIf(done);
             });
             result.set(linearFiltering(footprint));
         });
@@ -65,7 +64,7 @@ private:
             Footprint slice = footprint;
             slice.layer = k.index;
             slice.sliceIsBorder = k.isBorder;
-            slice.isBesideLastRead = ir::Builder::current().constantBits(step.value) == 1U;
+            slice.isPrefetched = ir::Builder::current().constantBits(step.value) == 1U;
             return filterSlice(slice);
         };
         if (!isEverLinear())

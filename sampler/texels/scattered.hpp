@@ -16,7 +16,7 @@ bool prefersScatteredReads(const Context& context);
 void prefetchTexels(const Context& context, const Level& level, UInt offset, uint32_t side);
 
 /// The texel at each lane's offset, which is inside the image even in an inactive lane.
-Packed readEach(const Context& context, UInt offset);
+Packed readEach(const Context& context, const Level& level, UInt offset);
 
 /// Likewise for a square of texels of up to 8 bytes, row by row. It may reach into the image's padding.
 std::array<Packed, 4> readEachSquare(const Context& context, const Level& level, UInt offset);

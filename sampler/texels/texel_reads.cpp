@@ -230,18 +230,27 @@ void tryWindow(const Context& context, const Footprint& footprint, uint32_t side
                  [&] { use(squareInside(context, footprint, window.read())); });
 }
 
-/// The lanes' squares, if none needs wrapping. Without a test, if the state rules that out.
-void tryScattered(const Context& context, const Footprint& footprint, FunctionRef<void(const Square&)> use) {
-    const Level& level = footprint.level;
-    const Interior interior = interiorOf(context, level, 2);
+/// Where each lane's square starts, and whether that is enough because none needs wrapping.
+struct Unwrapped {
+    UInt offset;
+    Mask suffices;
+};
+
+Unwrapped locateUnwrapped(const Context& context, const Footprint& footprint) {
+    const Interior interior = interiorOf(context, footprint.level, 2);
     const UInt first = firstPair(footprint);
     const UInt inside = minOfPairs(first, interior.limit);
     const bool neverWraps = isClampedEarly(context, 0) && isClampedEarly(context, 1);
-    const Mask suffices = neverWraps ? Mask(true) : ir::all((inside == first) & interior.exists);
-    const UInt offset = offsetOfPair(context, footprint, inside);
-    if (!footprint.isBesideLastRead)
-        prefetchTexels(context, level, offset, 2);
-    ir::ifLikely(suffices, [&] { use(squareInside(context, footprint, readEachSquare(context, level, offset))); });
+    return {offsetOfPair(context, footprint, inside),
+            neverWraps ? Mask(true) : ir::all((inside == first) & interior.exists)};
+}
+
+void tryScattered(const Context& context, const Footprint& footprint, FunctionRef<void(const Square&)> use) {
+    const Unwrapped at = locateUnwrapped(context, footprint);
+    if (!footprint.isPrefetched)
+        prefetchTexels(context, footprint.level, at.offset, 2);
+    ir::ifLikely(at.suffices,
+                 [&] { use(squareInside(context, footprint, readEachSquare(context, footprint.level, at.offset))); });
 }
 
 bool suitsScatteredSquares(const Context& context) {
@@ -289,13 +298,23 @@ TexelRead readTexel(const Context& context, const Footprint& footprint) {
         return read(context, footprint, 1)[0];
     const Grid grid(context, footprint, 1);
     prefetchTexels(context, footprint.level, grid.offset(0), 1);
-    return grid.with(0, readEach(context, grid.offset(0)));
+    return grid.with(0, readEach(context, footprint.level, grid.offset(0)));
 }
 
-void tryReadTexel(const Context& context, const Footprint& footprint, FunctionRef<void(const TexelRead&)> use) {
-    if (!Window::suits(context) || prefersScatteredReads(context))
-        return use(readTexel(context, footprint));
-    tryWindow(context, footprint, 1, [&](const Square& square) { use(square[0]); });
+void tryReadTexel(const Context& context, Footprint& footprint, Mask wanted, FunctionRef<void(const TexelRead&)> use) {
+    if (suitsScatteredSquares(context)) {
+        const Unwrapped at = locateUnwrapped(context, footprint);
+        prefetchTexels(context, footprint.level, at.offset, 2);
+        footprint.isPrefetched = true;
+        ir::ifThen(wanted & at.suffices,
+                   [&] { use(squareInside(context, footprint, {readEach(context, footprint.level, at.offset)})[0]); });
+        return;
+    }
+    ir::ifThen(wanted, [&] {
+        if (!Window::suits(context))
+            return use(readTexel(context, footprint));
+        tryWindow(context, footprint, 1, [&](const Square& square) { use(square[0]); });
+    });
 }
 
 Square readSquare(const Context& context, const Footprint& footprint) {

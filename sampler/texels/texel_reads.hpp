@@ -17,8 +17,9 @@ using Square = std::array<TexelRead, 4>;
 /// The first texel of the footprint.
 TexelRead readTexel(const Context& context, const Footprint& footprint);
 
-/// The same without a fallback, to keep a shortcut small: `use` runs only if the fastest way of reading succeeds.
-void tryReadTexel(const Context& context, const Footprint& footprint, FunctionRef<void(const TexelRead&)> use);
+/// The same without a fallback, to keep a shortcut small: `use` runs only if the uniform `wanted` holds and the
+/// fastest way of reading succeeds. The footprint notes what a later read of it need not do again.
+void tryReadTexel(const Context& context, Footprint& footprint, Mask wanted, FunctionRef<void(const TexelRead&)> use);
 
 /// When filtering, a texel that has no weight is arbitrary.
 Square readSquare(const Context& context, const Footprint& footprint);
