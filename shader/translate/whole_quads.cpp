@@ -119,11 +119,21 @@ void markIncompleteQuads(ir::Function& body) {
 }
 
 std::vector<ir::Value> resolveWholeQuads(uint64_t detail, std::span<const ir::Value> arguments) {
-    std::vector<ir::Value> results;
-    for (const ir::Value argument : arguments) {
-        results.push_back((detail & 1) != 0 ? estimateInactiveLanes(ir::Float(argument)).value : argument);
-        detail >>= 1;
-    }
+    std::vector<ir::Value> results(arguments.begin(), arguments.end());
+    if (detail == 0)
+        return results;
+    std::vector<std::pair<size_t, ir::Variable<ir::Float>>> estimated;
+    for (size_t index = 0; index < arguments.size(); ++index)
+        if (((detail >> index) & 1) != 0)
+            estimated.emplace_back(index, ir::Float(arguments[index]));
+    // Mostly each quad is wholly active or wholly not.
+    const ir::UInt active = ir::maskToBits(ir::activeLanes());
+    ir::ifThen(((active ^ active >> 1U) & 0x77777777U) != 0U, [&] {
+        for (const auto& [index, value] : estimated)
+            value.set(estimateInactiveLanes(value.get()));
+    });
+    for (const auto& [index, value] : estimated)
+        results[index] = value.get().value;
     return results;
 }
 
