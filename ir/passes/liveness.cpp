@@ -2,75 +2,98 @@
 
 #include <algorithm>
 
-#include "base/arena.hpp"
 #include "base/log.hpp"
 
 namespace extrema::ir {
 
 Liveness::Liveness(const Function& function, const Structure& structure)
-    : words_(divideRoundingUp(function.variables.size() + 1, 64)), setOf_(function.code.size()),
-      deadStores_(function.code.size()) {
-    constexpr size_t maxWords = size_t{1} << 26;
-    size_t size = 0;
-    for (uint32_t index = 1; index < function.code.size(); ++index) {
-        const Op op = function.code[index].op;
-        if (op == Op::End || op == Op::Else || op == Op::Loop || op == Op::Barrier) {
-            setOf_[index] = static_cast<uint32_t>(size);
-            size += words_;
-            if (size > maxWords)
-                throw Error("the program is over the limit of 2^32 for its branches times its variables");
-        }
-    }
-    sets_.resize(size);
+    : sets_(function.code.size()), deadStores_(function.code.size()) {
+    words_.reserve(64);
     while (sweepBackwards(function, structure)) {
     }
 }
 
+bool Liveness::isLiveAfter(uint32_t index, uint64_t variable) const {
+    const std::span<const Word> set = saved(index);
+    const auto word = std::ranges::lower_bound(set, variable / 64, {}, &Word::number);
+    return word != set.end() && word->number == variable / 64 && ((word->bits >> (variable % 64)) & 1) != 0;
+}
+
+bool Liveness::save(uint32_t index, const Set& live) {
+    constexpr size_t maxWords = size_t{1} << 25;
+    if (std::ranges::equal(live, saved(index)))
+        return false;
+    if (words_.size() > maxWords)
+        throw Error("the program is over the limit of 2^31 for its branches times the variables that live across them");
+    if (live.size() > sets_[index].count) {
+        sets_[index].first = static_cast<uint32_t>(words_.size());
+        words_.resize(words_.size() + live.size());
+    }
+    sets_[index].count = static_cast<uint32_t>(live.size());
+    std::ranges::copy(live, words_.begin() + sets_[index].first);
+    return true;
+}
+
+void Liveness::merge(uint32_t index, Set& live) {
+    merged_.clear();
+    auto own = live.begin();
+    for (Word word : saved(index)) {
+        for (; own != live.end() && own->number < word.number; ++own)
+            merged_.push_back(*own);
+        if (own != live.end() && own->number == word.number)
+            word.bits |= (own++)->bits;
+        merged_.push_back(word);
+    }
+    merged_.insert(merged_.end(), own, live.end());
+    live.swap(merged_);
+}
+
 bool Liveness::sweepBackwards(const Function& function, const Structure& structure) {
-    std::vector<uint64_t> live(words_);
-    const auto save = [&](uint32_t index) { std::ranges::copy(live, &sets_[setOf_[index]]); };
-    const auto restore = [&](uint32_t index) { std::copy_n(&sets_[setOf_[index]], words_, live.begin()); };
-    const auto merge = [&](uint32_t index) {
-        for (size_t word = 0; word < words_; ++word)
-            live[word] |= sets_[setOf_[index] + word];
+    Set live;
+    const auto restore = [&](uint32_t index) { live.assign(saved(index).begin(), saved(index).end()); };
+    // Returns whether the variable was live.
+    const auto mark = [&](uint64_t variable, bool isLive) {
+        const uint64_t bit = uint64_t{1} << (variable % 64);
+        auto word = std::ranges::lower_bound(live, variable / 64, {}, &Word::number);
+        if (word == live.end() || word->number != variable / 64) {
+            if (isLive)
+                live.insert(word, {variable / 64, bit});
+            return false;
+        }
+        const bool wasLive = (std::exchange(word->bits, isLive ? word->bits | bit : word->bits & ~bit) & bit) != 0;
+        if (word->bits == 0)
+            live.erase(word);
+        return wasLive;
     };
     std::vector<uint32_t> otherArms; // For each enclosing If, where the lanes go that skip its first arm.
     bool changed = false;
     for (auto index = static_cast<uint32_t>(function.code.size() - 1); index > 0; --index) {
         const Instruction& instruction = function.code[index];
-        const uint64_t bit = uint64_t{1} << (instruction.immediate % 64);
-        const uint32_t parent = structure.parent(index);
         switch (instruction.op) {
-        case Op::LoadVariable: live[instruction.immediate / 64] |= bit; break;
-        case Op::StoreVariable:
-            deadStores_[index] = (live[instruction.immediate / 64] & bit) == 0;
-            live[instruction.immediate / 64] &= ~bit;
-            break;
-        case Op::Barrier: save(index); break;
+        case Op::LoadVariable: mark(instruction.immediate, true); break;
+        case Op::StoreVariable: deadStores_[index] = !mark(instruction.immediate, false); break;
+        case Op::Barrier: save(index, live); break;
         case Op::End:
-            save(index);
-            if (function.code[parent].op == Op::Loop)
+            save(index, live);
+            if (const uint32_t parent = structure.parent(index); function.code[parent].op == Op::Loop)
                 restore(parent);
             else if (function.code[parent].op == Op::If)
                 otherArms.push_back(index);
             break;
         case Op::Else:
-            save(index);
+            save(index, live);
             restore(std::exchange(otherArms.back(), index));
             break;
         case Op::If:
-            merge(otherArms.back());
+            merge(otherArms.back(), live);
             otherArms.pop_back();
             break;
-        case Op::Loop:
-            changed = changed || !std::equal(live.begin(), live.end(), &sets_[setOf_[index]]);
-            save(index);
-            break;
+        case Op::Loop: changed = save(index, live) || changed; break;
         case Op::Break: {
             const Instruction& condition = function[instruction.operands[0]];
             if (condition.op == Op::Constant && condition.immediate != 0)
-                std::ranges::fill(live, 0);
-            merge(structure.end(static_cast<uint32_t>(instruction.immediate)));
+                live.clear();
+            merge(structure.end(static_cast<uint32_t>(instruction.immediate)), live);
             break;
         }
         default: break;

@@ -66,6 +66,9 @@ bool interleaveTurns(Function& function);
 /// one barrier and the next.
 Lowered splitAtBarriers(const Lowered& lowered);
 
+/// A function of 32 lanes, as one of 16 that does the same.
+Lowered halveLanes(const Lowered& lowered);
+
 Lowered withShapes(Function function);
 
 } // namespace extrema::ir

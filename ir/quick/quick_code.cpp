@@ -23,9 +23,10 @@ quick::MachineCode generate(const Lowered& lowered) {
 
 std::unique_ptr<QuickCode> QuickCode::make(const std::string& name, const Lowered& lowered) {
     static std::atomic<bool> denied;
-    if (!abilitiesOf(settings().isa).hasQuickCode || lowered.function.lanes != defaultLanes || denied)
+    if (!abilitiesOf(settings().isa).hasQuickCode || denied)
         return nullptr;
-    const quick::MachineCode made = generate(lowered);
+    const quick::MachineCode made =
+        lowered.function.lanes == defaultLanes ? generate(lowered) : generate(halveLanes(lowered));
     if (made.code.empty())
         return nullptr;
     const size_t poolBytes = alignUp(made.pool.size(), 64);

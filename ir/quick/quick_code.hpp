@@ -17,10 +17,12 @@ public:
 
     size_t frameBytes(uint32_t instances) const { return frame_.bytesFor(instances); }
 
-    /// Adds the IR instructions that it runs to `work`. False if the run was abandoned.
-    bool run(const void* arguments, uint32_t instances, std::byte* frames, uint64_t& work) const {
+    /// Tells `count` how many IR instructions it has run, each time that an instance ends or meets a barrier. False if
+    /// the run was abandoned.
+    template <class Count>
+    bool run(const void* arguments, uint32_t instances, std::byte* frames, const Count& count) const {
         return frame_.run(arguments, instances, frames, start_,
-                          [&](const void* at, std::byte* frame) { work += entry_(frame, pages_.data(), at); });
+                          [&](const void* at, std::byte* frame) { count(entry_(frame, pages_.data(), at)); });
     }
 
     /// The same for one instance of a function that has no Barrier or Abandon. Returns the work.

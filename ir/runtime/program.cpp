@@ -42,6 +42,8 @@ constexpr uint64_t loadCost = 120'000'000;
 constexpr uint64_t fixedCost = 7'000'000;
 constexpr uint64_t costPerInstruction = 36'000;
 
+constexpr uint64_t workBetweenReports = 1'000'000;
+
 /// A routine is more likely to be inlined into its caller than to need code of its own.
 constexpr uint64_t routinePatience = 4;
 
@@ -294,14 +296,19 @@ struct Program::State : std::enable_shared_from_this<State> {
     }
 
     /// Adds the work of a first tier to `work`.
-    bool run(const CompiledCode* compiled, const void* arguments, uint32_t instances, uint64_t& work) const {
+    bool run(const CompiledCode* compiled, const void* arguments, uint32_t instances, uint64_t& work) {
         if (compiled != nullptr)
             return withFrames(compiled->frameBytes(instances), [&](std::byte* frames) {
                 return compiled->run(arguments, isPaired ? instances / 2 : instances, frames);
             });
+        // A long run asks for the compiler while it lasts, so that the next need not be as slow.
+        const auto count = [&](uint64_t more) {
+            if ((work += more) >= workBetweenReports && !routineEmitter)
+                warm(std::exchange(work, 0));
+        };
         if (quick)
             return withFrames(quick->frameBytes(instances),
-                              [&](std::byte* frames) { return quick->run(arguments, instances, frames, work); });
+                              [&](std::byte* frames) { return quick->run(arguments, instances, frames, count); });
         uint64_t steps = 0;
         const bool completed = withFrames(interpreter->frameBytes(instances), [&](std::byte* frames) {
             return interpreter->run(arguments, instances, frames, steps);
