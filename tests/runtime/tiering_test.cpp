@@ -83,3 +83,50 @@ TEST_CASE("a failure while compiling is fatal under assertions, and else a warni
     program.run(&result);
     CHECK(result == 7);
 }
+
+TEST_CASE("a long run asks for the compiler before it ends", "[threads]") {
+    if (!test::hasCompiler() || !extrema::abilitiesOf(extrema::settings().isa).hasQuickCode) {
+        SUCCEED("no compiler, or no quick code");
+        return;
+    }
+    static const Program* running = nullptr;
+    const HostFunction isCompiled = [](uint64_t, uint64_t, uint64_t) -> uint64_t {
+        return running->tier() == Tier::Compile ? 1 : 0;
+    };
+    const Program program("waits",
+                          [&] {
+                              loop([&](Label done) {
+                                  emitSum();
+                                  emit(Op::Barrier);
+                                  store(arguments(), 8U, load<UInt>(arguments(), 8U) + 1U);
+                                  breakIf(done,
+                                          (callHost(isCompiled, 0U) != 0U) | (load<UInt>(arguments(), 8U) == 200'000U));
+                              });
+                          },
+                          {.tier = Tier::Auto});
+    running = &program;
+    const RuntimeScope scope;
+    uint32_t memory[3] = {60'000, 0, 0};
+    program.run(memory);
+    CHECK(memory[2] < 200'000);
+}
+
+TEST_CASE("a program of 32 lanes starts as quick code wherever one of 16 does") {
+    const auto tierWith = [](uint32_t lanes) { return Program("sum", [] { emitSum(); }, {lanes, Tier::Quick}).tier(); };
+    CHECK(tierWith(maxLanes) == tierWith(defaultLanes));
+}
+
+TEST_CASE("a program of 50,000 loops in a row is within the limits") {
+    const Program program("loops",
+                          [] {
+                              const Variable<UInt> sum(0U);
+                              for (uint32_t index = 0; index < 50'000; ++index)
+                                  forRange(0U, load<UInt>(arguments(), 0U),
+                                           [&](UInt turn) { sum.set(sum.get() + turn); });
+                              store(arguments(), 4U, sum.get());
+                          },
+                          {.tier = Tier::Interpret});
+    uint32_t memory[2] = {3, 0};
+    program.run(memory);
+    CHECK(memory[1] == 150'000);
+}
