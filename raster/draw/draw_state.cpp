@@ -315,7 +315,6 @@ void deriveDrawState(DrawState& state, const Rendering& rendering, ThreadPool& p
     deriveTestOrder(state);
     const FragmentKey key = makeFragmentKey(state, rendering);
     state.hides = state.hides && overwritesColors(key, rendering);
-    state.groupsAreInstances = key.groupsAreInstances != 0;
     const auto findPrograms = [&](uint32_t part, uint32_t /*worker*/) {
         if (part == 0) {
             state.fragmentProgram = fragmentProgram(state, key);

@@ -79,10 +79,9 @@ struct DrawState {
     bool shadesCoarsely = false; ///< A fragment may have several pixels.
     bool ordersPixels = false;   ///< An invocation must not start before the earlier ones of its pixel are written.
     Tests tests = Tests::Early;
-    bool mayBeHidden = false;        ///< Its fragments need no shading where later ones overwrite them.
-    bool hides = false;              ///< Its fragments overwrite all that was there.
-    bool packsTriangles = true;      ///< A packet may hold quads of different triangles and blocks.
-    bool groupsAreInstances = false; ///< As in its FragmentKey.
+    bool mayBeHidden = false;   ///< Its fragments need no shading where later ones overwrite them.
+    bool hides = false;         ///< Its fragments overwrite all that was there.
+    bool packsTriangles = true; ///< A packet may hold quads of different triangles and blocks.
 
     execution::SharedProgram vertexProgram;
     execution::SharedProgram instancedVertexProgram; ///< Its lanes may be in different instances. Made on need.

@@ -38,7 +38,7 @@ FragmentKey interpolationPartOf(const FragmentKey& whole) {
     part.colors = {};
     part.lateTests = {};
     part.testsAreLate = part.perSample = part.alphaToCoverage = part.alphaToOne = part.multiview = 0;
-    part.stippled = part.smooth = part.previewsAgain = part.groupsAreInstances = 0;
+    part.stippled = part.smooth = part.previewsAgain = 0;
     return part;
 }
 
