@@ -43,6 +43,7 @@ inline VkRenderingAttachmentInfo attachmentOf(const Image& image, VkAttachmentLo
     return {.sType = VK_STRUCTURE_TYPE_RENDERING_ATTACHMENT_INFO,
             .imageView = image.view(),
             .imageLayout = VK_IMAGE_LAYOUT_GENERAL,
+            .resolveImageLayout = VK_IMAGE_LAYOUT_GENERAL,
             .loadOp = load,
             .storeOp = VK_ATTACHMENT_STORE_OP_STORE,
             .clearValue = clear};

@@ -94,10 +94,11 @@ std::vector<Vec4> layerOf(const std::vector<Vec4>& pixels, ptrdiff_t layer) {
     return {pixels.begin() + layer * width * height, pixels.begin() + (layer + 1) * width * height};
 }
 
-Owned<VkShaderEXT> makeObject(VkShaderStageFlagBits stage, const std::string& source, VkShaderStageFlags next) {
+Owned<VkShaderEXT> makeObject(VkShaderStageFlagBits stage, const std::string& source, VkShaderStageFlags next,
+                              const void* chain = nullptr) {
     const Spirv code = compileGlsl(stage, source);
     const VkShaderCreateInfoEXT info{VK_STRUCTURE_TYPE_SHADER_CREATE_INFO_EXT,
-                                     nullptr,
+                                     chain,
                                      0,
                                      stage,
                                      next,
@@ -108,6 +109,32 @@ Owned<VkShaderEXT> makeObject(VkShaderStageFlagBits stage, const std::string& so
     VkShaderEXT shader = VK_NULL_HANDLE;
     check(CALL(vkCreateShadersEXT, test::device(), 1, &info, nullptr, &shader));
     return {test::device(), shader, CLIENT_FUNCTION(test::device(), vkDestroyShaderEXT)};
+}
+
+/// All that a draw with shader objects needs.
+void setPlainState(VkCommandBuffer commands) {
+    for (const char* name :
+         {"RasterizerDiscardEnable", "CullMode", "FrontFace", "DepthTestEnable", "DepthWriteEnable", "DepthBiasEnable",
+          "DepthBoundsTestEnable", "StencilTestEnable", "PolygonModeEXT", "DepthClampEnableEXT", "DepthClipEnableEXT",
+          "DepthClipNegativeOneToOneEXT", "AlphaToCoverageEnableEXT", "AlphaToOneEnableEXT", "LogicOpEnableEXT",
+          "SampleLocationsEnableEXT", "ConservativeRasterizationModeEXT", "ProvokingVertexModeEXT",
+          "AttachmentFeedbackLoopEnableEXT"})
+        reinterpret_cast<PFN_vkCmdSetDepthTestEnable>(
+            test::device().function(("vkCmdSet" + std::string(name)).c_str()))(commands, 0);
+    const VkViewport viewport{0, 0, width, height, 0, 1};
+    const uint32_t values[] = {0, 1, allComponents};
+    const VkColorBlendEquationEXT equation{};
+    const VkExtent2D onePixel{1, 1};
+    const VkFragmentShadingRateCombinerOpKHR combiners[2] = {};
+    vkCmdSetViewportWithCount(commands, 1, &viewport);
+    vkCmdSetScissorWithCount(commands, 1, &everything);
+    CALL(vkCmdSetRasterizationSamplesEXT, commands, VK_SAMPLE_COUNT_1_BIT);
+    CALL(vkCmdSetSampleMaskEXT, commands, VK_SAMPLE_COUNT_1_BIT, &values[1]);
+    CALL(vkCmdSetColorBlendEnableEXT, commands, 0, 1, &values[0]);
+    CALL(vkCmdSetColorBlendEquationEXT, commands, 0, 1, &equation);
+    CALL(vkCmdSetColorWriteEnableEXT, commands, 1, &values[1]);
+    CALL(vkCmdSetColorWriteMaskEXT, commands, 0, 1, &values[2]);
+    CALL(vkCmdSetFragmentShadingRateKHR, commands, &onePixel, combiners);
 }
 
 TEST_CASE("Mesh workgroups draw in the order of x, then y, then z", "[VK_EXT_mesh_shader][meshShader][threads]") {
@@ -279,10 +306,15 @@ TEST_CASE("Libraries make a mesh pipeline without a vertex input part") {
     for (const VkFlags part : {2U, 4U, 8U}) {
         const VkGraphicsPipelineLibraryCreateInfoEXT library{
             VK_STRUCTURE_TYPE_GRAPHICS_PIPELINE_LIBRARY_CREATE_INFO_EXT, nullptr, part};
-        parts.push_back(makePipeline({.task = spawningTask,
-                                      .mesh = spawnedMesh,
-                                      .flags = VK_PIPELINE_CREATE_LIBRARY_BIT_KHR,
-                                      .next = &library}));
+        GraphicsInfo info{
+            .vertex = {}, .colorFormats = {floatFormat}, .flags = VK_PIPELINE_CREATE_LIBRARY_BIT_KHR, .next = &library};
+        if (part == VK_GRAPHICS_PIPELINE_LIBRARY_PRE_RASTERIZATION_SHADERS_BIT_EXT) {
+            info.task = spawningTask;
+            info.mesh = spawnedMesh;
+        } else if (part == VK_GRAPHICS_PIPELINE_LIBRARY_FRAGMENT_SHADER_BIT_EXT) {
+            info.fragment = coloring("value", "layout(location = 0) in vec4 value;");
+        }
+        parts.push_back(makeGraphicsPipeline(test::device(), info));
         handles.push_back(parts.back());
     }
     const VkPipelineLibraryCreateInfoKHR libraries{VK_STRUCTURE_TYPE_PIPELINE_LIBRARY_CREATE_INFO_KHR, nullptr, 3,
@@ -299,19 +331,39 @@ TEST_CASE("Libraries make a mesh pipeline without a vertex input part") {
                  spawnedSquares(8));
 }
 
-TEST_CASE("Task and mesh shader objects take the place of a pipeline's vertex shader") {
-    const Pipeline forState = makePipeline({});
-    const auto task = makeObject(VK_SHADER_STAGE_TASK_BIT_EXT, spawningTask, VK_SHADER_STAGE_MESH_BIT_EXT);
-    const auto mesh = makeObject(VK_SHADER_STAGE_MESH_BIT_EXT, spawnedMesh, VK_SHADER_STAGE_FRAGMENT_BIT);
-    const VkShaderStageFlagBits stages[] = {VK_SHADER_STAGE_VERTEX_BIT, VK_SHADER_STAGE_TASK_BIT_EXT,
-                                            VK_SHADER_STAGE_MESH_BIT_EXT};
-    const VkShaderEXT shaders[] = {VK_NULL_HANDLE, task, mesh};
+TEST_CASE("Task and mesh shader objects take the place of a pipeline's vertex shader, at either subgroup size") {
+    const VkPipelineShaderStageRequiredSubgroupSizeCreateInfo size{
+        VK_STRUCTURE_TYPE_PIPELINE_SHADER_STAGE_REQUIRED_SUBGROUP_SIZE_CREATE_INFO, nullptr, GENERATE(16U, 32U)};
+    // Each stage moves the squares by its subgroup size.
+    const auto moving = [](std::string source, const std::string& sum) {
+        return "#extension GL_KHR_shader_subgroup_basic : require\n" +
+               source.insert(source.find(sum), "gl_SubgroupSize + ");
+    };
+    const auto fragment =
+        makeObject(VK_SHADER_STAGE_FRAGMENT_BIT, coloring("value", "layout(location = 0) in vec4 value;"), 0);
+    const auto task = makeObject(VK_SHADER_STAGE_TASK_BIT_EXT, moving(spawningTask, "9 * gl_WorkGroupID"),
+                                 VK_SHADER_STAGE_MESH_BIT_EXT, &size);
+    const auto mesh = makeObject(VK_SHADER_STAGE_MESH_BIT_EXT, moving(spawnedMesh, "payload.first +"),
+                                 VK_SHADER_STAGE_FRAGMENT_BIT, &size);
+    const VkShaderStageFlagBits stages[] = {VK_SHADER_STAGE_TASK_BIT_EXT,
+                                            VK_SHADER_STAGE_MESH_BIT_EXT,
+                                            VK_SHADER_STAGE_FRAGMENT_BIT,
+                                            VK_SHADER_STAGE_VERTEX_BIT,
+                                            VK_SHADER_STAGE_TESSELLATION_CONTROL_BIT,
+                                            VK_SHADER_STAGE_TESSELLATION_EVALUATION_BIT,
+                                            VK_SHADER_STAGE_GEOMETRY_BIT};
+    const VkShaderEXT shaders[std::size(stages)] = {task, mesh, fragment};
+    const Pipeline earlier = makePipeline({});
     const auto pixels = paint([&](Commands& commands) {
-        commands.bind(forState);
-        CALL(vkCmdBindShadersEXT, commands, 3, stages, shaders);
+        commands.bind(earlier);
+        CALL(vkCmdBindShadersEXT, commands, std::size(stages), stages, shaders);
+        setPlainState(commands);
         drawingTasks(8)(commands);
     });
-    checkSquares(pixels, spawnedSquares(8));
+    std::vector<uint32_t> numbers = spawnedSquares(8);
+    for (uint32_t& number : numbers)
+        number += 2 * size.requiredSubgroupSize;
+    checkSquares(pixels, numbers);
 }
 
 } // namespace
