@@ -23,6 +23,9 @@ constexpr uint64_t minJobsPerWorker = 8;
 
 constexpr uint64_t maxSubgroupsPerRun = 128;
 
+/// The tier changes only between runs.
+constexpr uint64_t firstTierSubgroupsPerRun = 32;
+
 struct Arguments {
     const shader::Resources* resources;
     std::byte* sharedMemory;
@@ -112,7 +115,6 @@ void ComputeRunner::dispatch(const execution::BoundShader& shader, const shader:
     const uint64_t perJob =
         std::max(std::clamp(goodSubgroupsPerJob / subgroups, sharedAmong(jobsPerWorker), sharedAmong(minJobsPerWorker)),
                  divideRoundingUp(minSubgroupsPerJob, subgroups));
-    const uint64_t perRun = divideRoundingUp(maxSubgroupsPerRun, subgroups);
     execution::runCancellable(
         pool_, static_cast<uint32_t>(divideRoundingUp(workgroups, perJob)), [&](uint32_t job, uint32_t worker) {
             const ActivityScope activity(Activity::Compute);
@@ -125,6 +127,8 @@ void ComputeRunner::dispatch(const execution::BoundShader& shader, const shader:
             for (uint64_t at = job * perJob; at < end;) {
                 const uint64_t x = at % count[0];
                 const uint64_t row = at / count[0];
+                const uint64_t perRun = divideRoundingUp(
+                    program->tier() == Tier::Compile ? maxSubgroupsPerRun : firstTierSubgroupsPerRun, subgroups);
                 const uint64_t length = std::min({end - at, count[0] - x, perRun});
                 arguments.first[0] = base[0] + static_cast<uint32_t>(x);
                 arguments.first[1] = base[1] + static_cast<uint32_t>(row % count[1]);
