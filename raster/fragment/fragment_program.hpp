@@ -22,9 +22,8 @@ struct FragmentKey {
     uint8_t multiview;
     uint8_t stippled;
     uint8_t smooth;
-    uint8_t previewsAgain;      ///< The packets before may have hidden one that passed the first preview.
-    uint8_t groupsAreInstances; ///< So that the compiler may run two groups in step.
-    uint8_t unused[3];
+    uint8_t previewsAgain; ///< The packets before may have hidden one that passed the first preview.
+    uint8_t unused[4];
 };
 
 FragmentKey makeFragmentKey(const DrawState& state, const Rendering& rendering);
@@ -34,8 +33,5 @@ bool overwritesColors(const FragmentKey& key, const Rendering& rendering);
 
 /// Shades TileArguments::packets, makes the late tests and writes the colours. Null if there is nothing to do.
 execution::SharedProgram fragmentProgram(const DrawState& state, const FragmentKey& key);
-
-/// How many instances of the fragment program take that many packets.
-uint32_t fragmentInstances(const DrawState& state, uint32_t packets);
 
 } // namespace extrema::raster
