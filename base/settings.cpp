@@ -21,10 +21,16 @@ constexpr SettingInfo tierSetting{"EXTREMA_TIER", "auto, interpret, compile, qui
                                   "How programs run. auto starts them at once, and compiles those that are hot."};
 constexpr SettingInfo isaSetting{"EXTREMA_ISA", "auto, baseline, avx2, avx512, neon",
                                  "The instruction set to use, which the CPU must have. auto takes the fastest."};
-constexpr SettingInfo profileSetting{"EXTREMA_PROFILE", "default, weakest, conformance",
-                                     "weakest does the worst that Vulkan allows; conformance is for the Vulkan CTS."};
+constexpr SettingInfo profileSetting{
+    "EXTREMA_PROFILE", "default, weakest, conformance, minimum",
+    "weakest does the worst that Vulkan allows; minimum also offers the least; conformance is for the Vulkan CTS."};
+constexpr SettingInfo deviceSetting{"EXTREMA_DEVICE", "FILE or FILE#PROFILE",
+                                    "Stands in for the device that a Vulkan Profiles JSON file describes."};
+constexpr SettingInfo faultSetting{"EXTREMA_FAULT", "device-lost=N, out-of-memory=N, out-of-date=N",
+                                   "Makes the Nth submission, allocation or presentation fail, counting from 1.", true};
 constexpr SettingInfo overrideSetting{"EXTREMA_OVERRIDE", "name=value,...",
-                                      "Sets conformanceVersion, deviceID, deviceName, deviceType or vendorID.", true};
+                                      "Sets features, limits and properties, by their names in the specification.",
+                                      true};
 constexpr SettingInfo timeoutSetting{"EXTREMA_TIMEOUT", "positive numbers of seconds",
                                      "How long one submission may run before the device is lost."};
 constexpr SettingInfo assertionsSetting{"EXTREMA_ASSERTIONS", "off, on",
@@ -77,19 +83,25 @@ size_t readChoice(const SettingInfo& setting, Complaint complain) {
     return 0;
 }
 
+/// Zero for any other text.
+template <class Number>
+Number positiveNumber(std::string_view text, Number highest) {
+    Number number = 0;
+    const char* last = text.data() + text.size();
+    const auto [end, error] = std::from_chars(text.data(), last, number);
+    return error == std::errc() && end == last && number > 0 && number <= highest ? number : 0;
+}
+
 /// Zero when the variable is unset or wrong.
 template <class Number>
 Number readPositive(const SettingInfo& setting, Number highest, Complaint complain) {
     const std::string value = valueOf(setting);
     if (value.empty())
         return 0;
-    Number number = 0;
-    const char* last = value.data() + value.size();
-    const auto [end, error] = std::from_chars(value.data(), last, number);
-    if (error == std::errc() && end == last && number > 0 && number <= highest)
-        return number;
-    complain(rejection(setting, value, setting.choices));
-    return 0;
+    const Number number = positiveNumber(value, highest);
+    if (number == 0)
+        complain(rejection(setting, value, setting.choices));
+    return number;
 }
 
 void readThreads(Settings& result, Complaint complain) {
@@ -136,6 +148,29 @@ DebugOptions readDebugOptions(Complaint complain) {
     return result;
 }
 
+Faults readFaults(Complaint complain) {
+    static constexpr std::pair<std::string_view, uint64_t Faults::*> kinds[] = {
+        {"device-lost=", &Faults::deviceLost},
+        {"out-of-memory=", &Faults::outOfMemory},
+        {"out-of-date=", &Faults::outOfDate}};
+    std::string list = valueOf(faultSetting);
+    std::ranges::replace(list, '_', '-');
+    for (const std::string_view spaced : {" =", "= "})
+        for (size_t at = 0; (at = list.find(spaced)) != std::string::npos;)
+            list.replace(at, spaced.size(), "=");
+    Faults result;
+    for (const std::string_view word : wordsOf(list)) {
+        const auto* kind = std::ranges::find_if(kinds, [&](const auto& each) { return word.starts_with(each.first); });
+        const uint64_t number =
+            kind != std::end(kinds) ? positiveNumber(word.substr(kind->first.size()), UINT64_MAX) : 0;
+        if (number != 0)
+            result.*kind->second = number;
+        else
+            complain(rejection(faultSetting, word, faultSetting.choices + std::string(", with N from 1")));
+    }
+    return result;
+}
+
 Settings readAndLogSettings() {
     const Settings result = readSettings([](const std::string& line) { logWarning("%s", line.c_str()); });
     if (result.debug.help) {
@@ -170,6 +205,7 @@ Settings readSettings(Complaint complain) {
     result.deviceProfile = static_cast<DeviceProfile>(readChoice(profileSetting, complain));
     readChoice(assertionsSetting, complain);
     result.debug = readDebugOptions(complain);
+    result.faults = readFaults(complain);
     return result;
 }
 
@@ -187,9 +223,14 @@ std::string readOverrideSetting() {
     return rawValue(overrideSetting);
 }
 
+std::string readDeviceSetting() {
+    return std::string(unquoted(rawValue(deviceSetting)));
+}
+
 std::span<const SettingInfo> knownSettings() {
-    static constexpr SettingInfo all[] = {threadsSetting,  tierSetting,    isaSetting,        profileSetting,
-                                          overrideSetting, timeoutSetting, assertionsSetting, debugSetting};
+    static constexpr SettingInfo all[] = {threadsSetting,    tierSetting,     isaSetting,   profileSetting,
+                                          deviceSetting,     overrideSetting, faultSetting, timeoutSetting,
+                                          assertionsSetting, debugSetting};
     return all;
 }
 

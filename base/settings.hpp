@@ -11,7 +11,7 @@
 namespace extrema {
 
 enum class Tier : uint8_t { Auto, Interpret, Compile, Quick };
-enum class DeviceProfile : uint8_t { Default, Weakest, Conformance };
+enum class DeviceProfile : uint8_t { Default, Weakest, Conformance, Minimum };
 
 /// As the variables spell them.
 std::string nameOf(Tier tier);
@@ -37,6 +37,13 @@ struct DebugOptions {
     bool noSrgbControl = false;
 };
 
+/// Which submission, allocation and presentation of the process is to fail, counted from 1. Zero for none.
+struct Faults {
+    uint64_t deviceLost = 0;
+    uint64_t outOfMemory = 0;
+    uint64_t outOfDate = 0;
+};
+
 struct Settings {
     uint32_t threads = 1;
     Tier tier = Tier::Auto;
@@ -44,6 +51,7 @@ struct Settings {
     double timeoutSeconds = 0; ///< Zero for no limit.
     DeviceProfile deviceProfile = DeviceProfile::Default;
     DebugOptions debug;
+    Faults faults;
 
     // Why each was chosen, to follow its value in a line of text.
     const char* threadsReason = "";
@@ -65,6 +73,9 @@ bool readAssertionsSetting();
 
 /// EXTREMA_OVERRIDE as it was typed, for device/ to parse.
 std::string readOverrideSetting();
+
+/// EXTREMA_DEVICE, without quotes.
+std::string readDeviceSetting();
 
 struct SettingInfo {
     const char* variable;

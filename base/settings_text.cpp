@@ -1,6 +1,7 @@
 #include "base/settings_text.hpp"
 
 #include <algorithm>
+#include <cstdint>
 #include <utility>
 
 namespace extrema {
@@ -36,6 +37,30 @@ std::string lowerCase(std::string_view text) {
     for (char& letter : result)
         letter = letter >= 'A' && letter <= 'Z' ? static_cast<char>(letter - 'A' + 'a') : letter;
     return result;
+}
+
+std::string keyOf(std::string_view text) {
+    std::string key = lowerCase(unquoted(text));
+    std::erase_if(key, [](char letter) { return letter == '_' || letter == '-' || letter == ' '; });
+    return key;
+}
+
+bool isPlainText(std::string_view text) {
+    for (size_t i = 0; i < text.size();) {
+        const auto first = static_cast<uint8_t>(text[i++]);
+        const int extra = first >= 0xf0 ? 3 : first >= 0xe0 ? 2 : first >= 0xc0 ? 1 : 0;
+        uint32_t code = extra == 0 ? first : first & (0x7fU >> (extra + 1));
+        for (int count = 0; count < extra; count++, i++) {
+            if (i == text.size() || (text[i] & 0xc0) != 0x80)
+                return false;
+            code = code << 6 | (text[i] & 0x3f);
+        }
+        static constexpr uint32_t least[] = {0x20, 0xa0, 0x800, 0x10000};
+        static constexpr uint32_t most[] = {0x7e, 0x7ff, 0xffff, 0x10ffff};
+        if (code < least[extra] || code > most[extra] || first > 0xf4 || (code >= 0xd800 && code <= 0xdfff))
+            return false;
+    }
+    return true;
 }
 
 std::vector<std::string_view> wordsOf(std::string_view list) {

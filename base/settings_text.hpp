@@ -16,6 +16,12 @@ std::string_view unquoted(std::string_view text);
 /// Of ASCII letters only, whatever the host's locale.
 std::string lowerCase(std::string_view text);
 
+/// So that vendorID, vendor_id and VENDOR-ID are one name, and DISCRETE_GPU and wgpu's DiscreteGpu one value.
+std::string keyOf(std::string_view text);
+
+/// Well-formed UTF-8, which the specification demands of strings, and no control character.
+bool isPlainText(std::string_view text);
+
 /// The unquoted words of a list that is separated by commas, semicolons or white space.
 std::vector<std::string_view> wordsOf(std::string_view list);
 

@@ -25,7 +25,7 @@ set(documents ${CMAKE_INSTALL_DATADIR}/doc/extrema)
 install(FILES ${PROJECT_SOURCE_DIR}/LICENSE DESTINATION ${documents} RENAME copyright)
 
 # The notices of what is linked in statically, where Debian keeps them.
-set(linked libcli11-dev libxxhash-dev)
+set(linked libcli11-dev libxxhash-dev nlohmann-json3-dev)
 if(TARGET extrema_compiler)
   get_directory_property(llvm_version DIRECTORY ${PROJECT_SOURCE_DIR}/ir/compiler DEFINITION llvm_version)
   string(REGEX MATCH "^[0-9]+" llvm_version "${llvm_version}")

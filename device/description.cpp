@@ -5,10 +5,7 @@
 
 #include "base/assert.hpp"
 #include "base/log.hpp"
-#include "device/defaults.hpp"
-#include "device/limits.hpp"
-#include "device/overrides.hpp"
-#include "device/profiles.hpp"
+#include "device/describe.hpp"
 
 namespace extrema::device {
 namespace {
@@ -21,25 +18,12 @@ size_t rowOf(const formats::Format& format) {
     return row;
 }
 
-Description describe() {
-    Description device{.features = defaultFeatures(), .properties = defaultProperties()};
-    for (auto* offer : {offerRays, offerBindingModels, offerSparseResources, offerRasterization})
-        offer(device.features, device.properties);
-    for (size_t i = 0; i < knownExtensions().size(); i++)
-        device.extensions[i] = knownExtensions()[i].isOffered && !knownExtensions()[i].isInstance;
-    for (const formats::Format& format : formats::allFormats())
-        device.formats[format] = formats::features(format.format);
-    const VkQueueFlags sparse = device.features.core.sparseBinding ? VK_QUEUE_SPARSE_BINDING_BIT : 0;
-    device.queueFamilies.add(
-        {.queueFlags = VK_QUEUE_GRAPHICS_BIT | VK_QUEUE_COMPUTE_BIT | VK_QUEUE_TRANSFER_BIT | sparse,
-         .queueCount = queueCount,
-         .timestampValidBits = 64,
-         .minImageTransferGranularity = {1, 1, 1}});
-
-    applyProfile(device, settings());
-    applyOverrides(device.properties, readOverrideSetting(),
-                   [](const std::string& line) { logWarning("%s", line.c_str()); });
-    return device;
+Description describeAndLog() {
+    const Request request{settings(), readDeviceSetting(), readOverrideSetting()};
+    const Described result = describe(request, [](const std::string& line) { logWarning("%s", line.c_str()); });
+    if (!result.shortfalls.empty())
+        logWarning("%s", summarizeShortfalls(result).c_str());
+    return result.device;
 }
 
 } // namespace
@@ -64,7 +48,7 @@ bool Description::offers(std::string_view extension) const {
 }
 
 const Description& description() {
-    static const Description instance = describe();
+    static const Description instance = describeAndLog();
     return instance;
 }
 

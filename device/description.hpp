@@ -47,21 +47,30 @@ private:
     size_t size_ = 0;
 };
 
+struct MemoryLayout {
+    ShortList<VkMemoryHeap, VK_MAX_MEMORY_HEAPS> heaps; ///< A size of zero stands for all that the process may have.
+    ShortList<VkMemoryType, VK_MAX_MEMORY_TYPES> types;
+    uint32_t sparseTypeBits = 0; ///< The type that sparse resources need, if the device has them.
+};
+
 /// It owns no memory, so that it outlives the host's static destructors.
 struct Description {
     /// By name, since some extensions exist on one operating system only.
     bool offers(std::string_view extension) const;
 
-    Extensions extensions; ///< Of the device. Those of the instance do not vary.
+    Extensions extensions;                                ///< Of the device. Those of the instance do not vary.
+    std::array<uint8_t, Extensions().size()> revisions{}; ///< Where not zero, the most that specVersion says.
     Features features;     ///< Each member of each chained structure once, under its name in the specification.
     Properties properties; ///< Likewise, but for the UUIDs, which icd/ derives from the build.
     FormatFeatures formats;
     std::span<const MatrixProduct> products = matrixProducts;
     ShortList<VkQueueFamilyProperties, 16> queueFamilies;
+    MemoryLayout memory;
     Behavior behavior;
+    bool isStandIn = false; ///< It may offer less than the driver can do, so what goes beyond it is reported.
 };
 
-/// Made once: the defaults, then EXTREMA_PROFILE and the weaknesses in EXTREMA_DEBUG, then EXTREMA_OVERRIDE.
+/// Made once, from the settings: see device/describe.hpp. Throws Error, each time, if EXTREMA_DEVICE cannot be used.
 const Description& description();
 
 } // namespace extrema::device

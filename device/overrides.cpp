@@ -7,43 +7,18 @@
 
 #include "base/log.hpp"
 #include "base/settings_text.hpp"
+#include "device/stand_in/single_values.hpp"
 
 namespace extrema::device {
 namespace {
 
 constexpr size_t nowhere = std::string_view::npos;
 
-/// So that vendorID, vendor_id and VENDOR-ID are one name, and DISCRETE_GPU and wgpu's DiscreteGpu one value.
-std::string keyOf(std::string_view text) {
-    std::string key = lowerCase(unquoted(text));
-    std::erase_if(key, [](char letter) { return letter == '_' || letter == '-' || letter == ' '; });
-    return key;
-}
-
 std::optional<uint32_t> numberOf(std::string_view digits, int base) {
     uint32_t number = 0;
     const char* last = digits.data() + digits.size();
     const auto [end, error] = std::from_chars(digits.data(), last, number, base);
     return error == std::errc() && end == last ? std::optional(number) : std::nullopt;
-}
-
-/// Well-formed UTF-8, which the specification demands of strings, and no control character.
-bool isPlainText(std::string_view text) {
-    for (size_t i = 0; i < text.size();) {
-        const auto first = static_cast<uint8_t>(text[i++]);
-        const int extra = first >= 0xf0 ? 3 : first >= 0xe0 ? 2 : first >= 0xc0 ? 1 : 0;
-        uint32_t code = extra == 0 ? first : first & (0x7fU >> (extra + 1));
-        for (int count = 0; count < extra; count++, i++) {
-            if (i == text.size() || (text[i] & 0xc0) != 0x80)
-                return false;
-            code = code << 6 | (text[i] & 0x3f);
-        }
-        static constexpr uint32_t least[] = {0x20, 0xa0, 0x800, 0x10000};
-        static constexpr uint32_t most[] = {0x7e, 0x7ff, 0xffff, 0x10ffff};
-        if (code < least[extra] || code > most[extra] || first > 0xf4 || (code >= 0xd800 && code <= 0xdfff))
-            return false;
-    }
-    return true;
 }
 
 uint32_t idOf(const std::string& name, std::string_view value) {
@@ -104,13 +79,13 @@ void setDeviceId(Properties& properties, std::string_view value) {
     properties.core.deviceID = idOf("deviceID", value);
 }
 
-struct Member {
+struct Identity {
     const char* name;
     void (*set)(Properties& properties, std::string_view value);
     bool isText = false; ///< The value may hold the separators of entries.
 };
 
-constexpr Member members[] = {
+constexpr Identity identities[] = {
     {"conformanceVersion", setConformanceVersion},
     {"deviceID", setDeviceId},
     {"deviceName", setDeviceName, true},
@@ -118,10 +93,14 @@ constexpr Member members[] = {
     {"vendorID", setVendorId},
 };
 
-const Member* memberOf(std::string_view entry) {
+const Identity* identityOf(std::string_view entry) {
     const std::string key = keyOf(entry.substr(0, entry.find('=')));
-    const auto* found = std::ranges::find(members, key, [](const Member& member) { return keyOf(member.name); });
-    return found != std::end(members) ? found : nullptr;
+    const auto* found = std::ranges::find(identities, key, [](const Identity& each) { return keyOf(each.name); });
+    return found != std::end(identities) ? found : nullptr;
+}
+
+bool startsWithKnownName(std::string_view entry) {
+    return identityOf(entry) != nullptr || isSettable(entry.substr(0, entry.find('=')));
 }
 
 /// Whether the text starts with one word and an equals sign.
@@ -140,33 +119,37 @@ size_t lengthOfEntry(std::string_view text) {
     if (start < text.size() && (text[start] == '"' || text[start] == '\''))
         if (const size_t closing = text.find(text[start], start + 1); closing != nowhere)
             start = closing;
-    const Member* member = memberOf(text);
-    const bool isText = member != nullptr && member->isText;
+    const Identity* identity = identityOf(text);
+    const bool isText = identity != nullptr && identity->isText;
+    if (identity == nullptr && start < text.size() && (text[start] == '[' || text[start] == '('))
+        start = std::min(text.find_first_of("])", start), text.size());
     for (size_t end = start; (end = text.find_first_of(",; \t\n", end)) != nowhere; end++) {
         const std::string_view rest = text.substr(end + 1);
         const std::string_view next = trimmed(rest.substr(0, rest.find_first_of(",;\n")));
         const bool isSpace = text[end] == ' ' || text[end] == '\t';
-        if (isSpace ? startsWithAssignment(next) && memberOf(next)
-                    : !isText || text[end] == '\n' || next.empty() || startsWithAssignment(next) || memberOf(next))
+        if (isSpace ? startsWithAssignment(next) && startsWithKnownName(next)
+                    : !isText || text[end] == '\n' || next.empty() || startsWithAssignment(next) || identityOf(next))
             return end;
     }
     return text.size();
 }
 
-void applyEntry(Properties& properties, std::string_view entry) {
+void applyEntry(Description& device, const Description& fullest, std::string_view entry) {
     const size_t equals = entry.find('=');
-    const Member* member = memberOf(entry);
-    if (member != nullptr && equals != nowhere)
-        return member->set(properties, unquoted(entry.substr(equals + 1)));
+    if (const Identity* identity = identityOf(entry); identity != nullptr && equals != nowhere)
+        return identity->set(device.properties, unquoted(entry.substr(equals + 1)));
+    if (equals != nowhere && isSettable(entry.substr(0, equals)))
+        return setSingleValue(device, fullest, entry.substr(0, equals), unquoted(entry.substr(equals + 1)));
     std::string names;
-    for (const Member& known : members)
-        names += (names.empty() ? "" : ", ") + std::string(known.name);
-    throw Error((equals == nowhere ? "an entry is name=value, and the names are " : "the names are ") + names);
+    for (const Identity& known : identities)
+        names += known.name + std::string(", ");
+    throw Error((equals == nowhere ? "an entry is name=value, and the names are " : "the names are ") + names +
+                "apiVersion, and those of the extensions, features, limits and properties in docs/features.md");
 }
 
 } // namespace
 
-void applyOverrides(Properties& properties, std::string_view text, Complaint complain) {
+void applyOverrides(Description& device, const Description& fullest, std::string_view text, Complaint complain) {
     constexpr size_t longestText = 4096;
     if (text.size() > longestText)
         return complain(formatText("EXTREMA_OVERRIDE: ignoring a value of more than %zu bytes", longestText));
@@ -176,7 +159,7 @@ void applyOverrides(Properties& properties, std::string_view text, Complaint com
         text.remove_prefix(std::min(length + 1, text.size()));
         try {
             if (!entry.empty())
-                applyEntry(properties, entry);
+                applyEntry(device, fullest, entry);
         } catch (const Error& error) {
             complain(formatText("EXTREMA_OVERRIDE: ignoring \"%s\"; %s", printable(entry).c_str(), error.what()));
         }

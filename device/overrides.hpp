@@ -1,15 +1,14 @@
-// EXTREMA_OVERRIDE: members of the description, set by their names in the specification.
+// EXTREMA_OVERRIDE.
 #pragma once
 
 #include <string_view>
 
 #include "base/settings.hpp"
-#include "device/generated/capabilities.hpp"
+#include "device/description.hpp"
 
 namespace extrema::device {
 
-/// The text is `name=value,...`. An entry that is wrong gets a complaint and changes nothing; the others apply in
-/// order.
-void applyOverrides(Properties& properties, std::string_view text, Complaint complain);
+/// Applies each entry that is right and within `fullest`, and complains of each of the others.
+void applyOverrides(Description& device, const Description& fullest, std::string_view text, Complaint complain);
 
 } // namespace extrema::device

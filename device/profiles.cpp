@@ -41,16 +41,17 @@ VkFormatFeatureFlags2 mishandledByCts(const formats::Format& format) {
 
 } // namespace
 
-void applyProfile(Description& device, const Settings& settings) {
-    if (settings.deviceProfile == DeviceProfile::Conformance) {
-        for (const formats::Format& format : formats::allFormats())
-            device.formats.remove(format, mishandledByCts(format));
-        // It asks for a shader for each product, but builds none for these, and crashes.
-        while (device.products.back().factors == VK_COMPONENT_TYPE_FLOAT32_NV)
-            device.products = device.products.first(device.products.size() - 1);
-    }
+void suitToCts(Description& device) {
+    for (const formats::Format& format : formats::allFormats())
+        device.formats.remove(format, mishandledByCts(format));
+    // It asks for a shader for each product, but builds none for these, and crashes.
+    while (device.products.back().factors == VK_COMPONENT_TYPE_FLOAT32_NV)
+        device.products = device.products.first(device.products.size() - 1);
+}
 
-    const bool weakest = settings.deviceProfile == DeviceProfile::Weakest;
+void applyWeaknesses(Description& device, const Settings& settings) {
+    const bool weakest =
+        settings.deviceProfile == DeviceProfile::Weakest || settings.deviceProfile == DeviceProfile::Minimum;
     const DebugOptions& options = settings.debug;
     if (weakest || options.noMinmax)
         removeMinmax(device);

@@ -5,7 +5,10 @@
 
 namespace extrema::device {
 
-/// Takes from the description what the profile and the debugging options give up.
-void applyProfile(Description& device, const Settings& settings);
+/// The conformance profile.
+void suitToCts(Description& device);
+
+/// Those of the weakest and minimum profiles, and those that EXTREMA_DEBUG names.
+void applyWeaknesses(Description& device, const Settings& settings);
 
 } // namespace extrema::device

@@ -11,6 +11,8 @@ constexpr int usageStatus = 2;
 constexpr int failureStatus = 125;
 
 int run(const Options& options);
+int runOnEach(const Options& options);
+int sweepFault(const Options& options);
 int info();
 
 } // namespace extrema::launcher

@@ -3,7 +3,7 @@
 #include "base/os/command.hpp"
 #include "base/os/process.hpp"
 #include "base/settings.hpp"
-#include "device/overrides.hpp"
+#include "device/describe.hpp"
 #include "launcher/paths.hpp"
 
 namespace extrema::launcher {
@@ -31,9 +31,12 @@ std::string listablePath(const std::filesystem::path& manifest, const std::strin
 std::vector<std::string> complaintsAboutSettings() {
     std::vector<std::string> lines;
     const auto complain = [&](const std::string& line) { lines.push_back(line); };
-    readSettings(complain);
-    device::Properties scratch{};
-    device::applyOverrides(scratch, readOverrideSetting(), complain);
+    const Settings chosen = readSettings(complain);
+    try {
+        device::describe({chosen, readDeviceSetting(), readOverrideSetting()}, complain);
+    } catch (const Error& error) {
+        complain(error.what());
+    }
     return lines;
 }
 
@@ -48,6 +51,14 @@ void applySettings(const std::vector<Assignment>& assignments) {
                                                         : line.replace(0, variable.size(), option));
         }
     }
+}
+
+void anchorDeviceFile() {
+    const std::string file = readDeviceSetting();
+    std::error_code error;
+    const std::filesystem::path path = std::filesystem::absolute(pathOf(file), error);
+    if (!file.empty() && !error)
+        os::exportVariable("EXTREMA_DEVICE", textOf(path));
 }
 
 void selectZink() {

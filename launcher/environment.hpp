@@ -15,6 +15,9 @@ std::vector<std::string> complaintsAboutSettings();
 /// Throws UsageError for a value that the driver would ignore.
 void applySettings(const std::vector<Assignment>& assignments);
 
+/// Makes the path in EXTREMA_DEVICE absolute, since a command may change its folder, as CTest does.
+void anchorDeviceFile();
+
 /// Makes Mesa run OpenGL on the Vulkan driver.
 void selectZink();
 

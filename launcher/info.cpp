@@ -7,6 +7,7 @@
 #include "base/os/process.hpp"
 #include "base/os/thread.hpp"
 #include "base/settings.hpp"
+#include "device/describe.hpp"
 #include "ir/compiler/interface.hpp"
 #include "launcher/commands.hpp"
 #include "launcher/environment.hpp"
@@ -80,6 +81,20 @@ void printExecution(const Installation& installation) {
     print("profile", nameOf(chosen.deviceProfile));
 }
 
+/// A file that cannot be used is among the wrong settings.
+void printStandIn() {
+    const auto ignore = [](const std::string& /*complaint*/) {};
+    try {
+        const device::Described described = device::describe({readSettings(ignore), readDeviceSetting()}, ignore);
+        if (!described.profileName.empty())
+            print("stands in for", printable(described.profileName));
+        for (const std::string& shortfall : described.shortfalls)
+            print("cannot offer", shortfall);
+    } catch (const Error&) {
+        print("stands in for", "nothing, as the device file cannot be used");
+    }
+}
+
 } // namespace
 
 int info() {
@@ -94,6 +109,7 @@ int info() {
     if (!probe.device.empty())
         print("device", probe.device);
     printExecution(installation);
+    printStandIn();
     for (const SettingInfo& setting : knownSettings()) {
         if (const std::string value = os::environmentVariable(setting.variable); !value.empty())
             print("setting", setting.variable + ("=" + printable(value)));

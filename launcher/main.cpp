@@ -13,7 +13,14 @@ int main(int count, char** arguments) {
         if (options.action == Options::Action::Print)
             return std::fputs(options.text.c_str(), stdout) >= 0 ? 0 : failureStatus;
         applySettings(options.assignments);
-        return options.action == Options::Action::Run ? run(options) : info();
+        if (options.action == Options::Action::Info)
+            return info();
+        if (options.gl)
+            selectZink();
+        anchorDeviceFile();
+        return !options.each.empty()         ? runOnEach(options)
+               : !options.faultSweep.empty() ? sweepFault(options)
+                                             : run(options);
     } catch (const UsageError& error) {
         logLine("%s; see extrema --help", error.what());
         return usageStatus;

@@ -20,10 +20,13 @@ Exit status:
   the command's own, or as a shell gives it: 126 if it cannot be run, 127 if it is not found, and
   128 + N if signal N ended it; 2 for a wrong option; 125 if the driver is missing, or if
   --require-use is not met by a command that succeeded
+  with --each, 1 if a run failed; with --fault-sweep, 1 if one crashed or hung
 
 Examples:
   extrema run -- vkcube --c 50
   extrema run --gl --require-use -- glxinfo -B
+  extrema run --each default minimum phone.json --junit out.xml -- ctest
+  extrema run --fault-sweep out-of-memory -- ./test
   extrema run --override conformanceVersion=1.4.0.0 -- cargo test     (for wgpu))";
 
 /// EXTREMA_THREADS has the option --threads.
@@ -76,6 +79,7 @@ public:
         run_->add_flag("--require-use", options_.requireUse,
                        wrapped("Fail if the command and its children make no device on Extrema. Otherwise that "
                                "only gets a warning."));
+        addSeriesOptions();
         addSettings(*run_);
         addSettings(*info_);
         run_->footer(describeDebugOptions() + exitStatuses);
@@ -101,12 +105,44 @@ public:
         }
         if (run_->parsed() && options_.command.empty())
             throw UsageError("there is no command to run");
+        collectSeriesOptions();
         options_.action = run_->parsed() ? Options::Action::Run : Options::Action::Info;
         collectAssignments(run_->parsed() ? *run_ : *info_);
         return options_;
     }
 
 private:
+    void addSeriesOptions() {
+        const auto add = [&](const char* name, const char* value, const char* help) {
+            return run_->add_option(name)->type_name(value)->description(wrapped(help))->group("Several runs");
+        };
+        add("--each", "LIST", "Run on each of these profiles and device files, and end with a table.")->take_all();
+        add("--fault-sweep", "KIND",
+            "Run with --fault KIND=1, 2, ... until it no longer fires, and list the runs that crashed or hung. "
+            "KIND is out-of-memory, device-lost or out-of-date.");
+        add("--junit", "FILE", "Write the results of those runs as JUnit XML.");
+        add("--hang-limit", "SECONDS", "Kill a run that takes longer. By default 60 in a sweep, and none otherwise.")
+            ->check(CLI::Range(0.001, 1e6).description(""));
+    }
+
+    void collectSeriesOptions() {
+        const auto valueOf = [&](const char* name) {
+            return run_->count(name) != 0 ? run_->get_option(name)->results().back() : "";
+        };
+        const Words& listed = run_->get_option("--each")->results();
+        options_.each.insert(options_.each.begin(), listed.begin(), listed.end());
+        options_.faultSweep = valueOf("--fault-sweep");
+        if (!options_.each.empty() && !options_.faultSweep.empty())
+            throw UsageError("--each and --fault-sweep cannot be combined");
+        options_.junit = valueOf("--junit");
+        CLI::detail::lexical_cast(valueOf("--hang-limit"), options_.hangSeconds);
+        if (run_->count("--fault-sweep") != 0 && options_.faultSweep.empty())
+            throw UsageError("--fault-sweep needs a value");
+        if (options_.each.empty() && options_.faultSweep.empty() &&
+            run_->count("--junit") + run_->count("--hang-limit") != 0)
+            throw UsageError("--junit and --hang-limit need --each or --fault-sweep");
+    }
+
     static void addSettings(CLI::App& command) {
         for (const SettingInfo& setting : knownSettings()) {
             const std::string help =
@@ -122,16 +158,26 @@ private:
     /// The command starts after "--", or at the first word that is neither an option nor its value. It never goes
     /// through CLI11, which would rewrite a word such as "[a,b]". Returns the words before it.
     Words takeCommand(const Words& arguments) {
+        Words own{arguments[0]};
+        const auto end = std::ranges::find(arguments, "--");
         auto word = arguments.begin() + 1;
         for (; word != arguments.end() && *word != "--" && word->starts_with('-'); ++word) {
+            // Before "--", --each takes all the words that follow it, so that a shell's pattern can list files.
+            if (*word == "--each" && end != arguments.end() && !word[1].starts_with('-')) {
+                while (!word[1].starts_with('-'))
+                    options_.each.push_back(*++word);
+                continue;
+            }
+            own.push_back(*word);
             const CLI::Option* option = run_->get_option_no_throw(*word);
             if (option != nullptr && option->get_items_expected_max() > 0) {
                 if (++word == arguments.end() || *word == "--")
                     throw UsageError(option->get_name() + " needs a value");
+                own.push_back(*word);
             }
         }
         options_.command.assign(word != arguments.end() && *word == "--" ? word + 1 : word, arguments.end());
-        return {arguments.begin(), word};
+        return own;
     }
 
     /// Lists add up. Of other settings the last counts, but each is checked.

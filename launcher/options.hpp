@@ -28,6 +28,10 @@ struct Options {
     std::vector<Assignment> assignments;
     bool gl = false;
     bool requireUse = false;
+    std::vector<std::string> each; ///< Profiles and device files, perhaps with commas between them.
+    std::string faultSweep;
+    std::string junit;
+    double hangSeconds = 0; ///< Zero for the default.
     std::vector<std::string> command;
 };
 

@@ -1,4 +1,6 @@
-#include "base/os/command.hpp"
+#include "launcher/run.hpp"
+
+#include "base/os/clock.hpp"
 #include "base/os/shared_page.hpp"
 #include "base/tally.hpp"
 #include "launcher/commands.hpp"
@@ -32,19 +34,6 @@ private:
     os::SharedPage page_;
 };
 
-struct Result {
-    os::Outcome outcome;
-    bool loadedDriver;
-    bool madeDevice;
-};
-
-Result runOnDriver(const std::vector<std::string>& command) {
-    const DriverSelection selection(findInstallation());
-    const OpenTally tally(selection.temporaryFolder());
-    const os::Outcome outcome = os::runCommand(command);
-    return {outcome, tally[Count::Loads] != 0, tally[Count::Devices] != 0};
-}
-
 const char* adviceOnDisuse(const Options& options, bool loadedDriver) {
     if (loadedDriver)
         return "it loaded the driver. wgpu needs --override conformanceVersion=1.4.0.0, and a program that passes "
@@ -60,20 +49,35 @@ const char* adviceOnDisuse(const Options& options, bool loadedDriver) {
 
 } // namespace
 
-int run(const Options& options) {
-    if (options.gl)
-        selectZink();
-    const auto [outcome, loadedDriver, madeDevice] = runOnDriver(options.command);
-    if (outcome.interrupted)
+Run runOnDriver(const Options& options, double limitSeconds) {
+    Run result;
+    {
+        const DriverSelection selection(findInstallation());
+        const OpenTally tally(selection.temporaryFolder());
+        const uint64_t start = os::monotonicNanoseconds();
+        result = {os::runCommand(options.command, limitSeconds), tally[Count::Loads] != 0, tally[Count::Devices] != 0,
+                  tally[Count::Faults] != 0, static_cast<double>(os::monotonicNanoseconds() - start) / 1e9};
+    }
+    // Only now, when the temporary files are gone.
+    if (result.outcome.interrupted)
         os::exitAsInterrupted();
+    return result;
+}
+
+int concludeRun(const Options& options, const Run& result) {
+    const os::Outcome& outcome = result.outcome;
     const std::string name = printable(options.command[0]);
-    if (!outcome.cause.empty())
+    if (!outcome.cause.empty() && !outcome.timedOut)
         logLine("%s: %s", name.c_str(), outcome.cause.c_str());
-    if (madeDevice || !outcome.started)
+    if (result.madeDevice || !outcome.started)
         return outcome.status;
     logLine("%s: %s made no device on Extrema: %s", options.requireUse ? "error" : "warning", name.c_str(),
-            adviceOnDisuse(options, loadedDriver));
+            adviceOnDisuse(options, result.loadedDriver));
     return options.requireUse && outcome.status == 0 ? failureStatus : outcome.status;
+}
+
+int run(const Options& options) {
+    return concludeRun(options, runOnDriver(options));
 }
 
 } // namespace extrema::launcher

@@ -20,7 +20,7 @@ from cts_runner.execute import Runner, StartError
 from cts_runner.report import Expectations, Report
 
 ROOT = Path(__file__).resolve().parent.parent
-PROFILES = ["conformance", "default", "weakest"]
+PROFILES = ["conformance", "default", "minimum", "weakest"]
 QUIET_LOG = ["--deqp-log-images=disable", "--deqp-log-shader-sources=disable", "--deqp-log-decompiled-spirv=disable"]
 
 

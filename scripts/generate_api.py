@@ -4,21 +4,10 @@
 import argparse
 from pathlib import Path
 
-from vulkan_model import GLOBAL_COMMANDS, VERSIONS, Extension, Member, Model, stem
+from member_tables import copied_members, flat_name, member_tables
+from vulkan_model import GLOBAL_COMMANDS, VERSIONS, Extension, Model, stem
 
 LEVELS = {"VkInstance": "Instance", "VkPhysicalDevice": "PhysicalDevice"}
-
-RENAMED = {
-    # VkPhysicalDeviceVulkan11Properties spells these differently.
-    "supportedStages": "subgroupSupportedStages",
-    "supportedOperations": "subgroupSupportedOperations",
-    "quadOperationsInAllStages": "subgroupQuadOperationsInAllStages",
-    # VkPhysicalDeviceDescriptorBufferPropertiesEXT has another member of this name.
-    "VkPhysicalDeviceDescriptorHeapPropertiesEXT::samplerDescriptorSize": "heapSamplerDescriptorSize",
-}
-
-# The capacities of the application's arrays, which a plain copy would overwrite.
-NOT_COPIED = {"sType", "copySrcLayoutCount", "copyDstLayoutCount"}
 
 
 def source_file(includes: list[str], lines: list[str], header: bool, layer: str = "icd") -> str:
@@ -78,14 +67,6 @@ def entry_point_files(model: Model) -> dict[str, str]:
     }
 
 
-def copied_members(model: Model, struct: str) -> list[Member]:
-    return [member for member in model.members[struct] if member.name not in NOT_COPIED and "*" not in member.type]
-
-
-def flat_name(struct: str, member: Member) -> str:
-    return RENAMED.get(member.name) or RENAMED.get(f"{struct}::{member.name}", member.name)
-
-
 def flat_struct(model: Model, kind: str) -> list[str]:
     members: dict[str, str] = {}
     for struct in model.chain(kind, model.extensions):
@@ -117,6 +98,7 @@ def description_files(model: Model) -> dict[str, str]:
     return {
         "device/generated/extensions.hpp": source_file(["base/vulkan.hpp"], enumeration, True, "device"),
         "device/generated/extensions.cpp": source_file(["device/extensions.hpp"], table, False, "device"),
+        "device/generated/members.cpp": source_file(["device/members.hpp"], member_tables(model), False, "device"),
         "device/generated/capabilities.hpp": source_file(["base/vulkan.hpp"], flat, True, "device"),
     }
 

@@ -22,6 +22,17 @@ LONGEST_NAME = 256
 # Identities, and what depends on the machine or the build.
 NOT_LISTED = re.compile(r"UUID|LUID|^driver|^conformance|^minImportedHost|LayoutCount$|^integerDotProduct|^deviceNode")
 
+NOTES = """\
+| What | Why |
+|---|---|
+| Protected memory | The host can read all that a CPU device has. So `pipelineProtectedAccess` only accepts its flags. |
+| Fences and semaphores as sync files | Only a kernel driver can make one that is not yet signaled. Opaque \
+descriptors work. |
+| HDR output | VK_EXT_hdr_metadata takes its values and drops them, since every surface is shown in standard range. |
+| `sparseResidency16Samples` | No image has 16 samples. |
+| On Windows: sparse resources | A mapped view cannot be replaced in place there. |
+| On Windows: the `_fd` extensions | It has no such descriptors. |"""
+
 
 class Driver:
     def __init__(self, library: Path, model: Model) -> None:
@@ -103,7 +114,7 @@ def page(driver: Driver) -> str:
     return "\n\n".join([
         "# Features",
         "What the driver reports with its default settings. It is a Vulkan 1.4 device of type CPU, with one memory "
-        "type and one\nqueue family. Formats are in [formats.md](formats.md). This page is the output of\n"
+        "heap and one\nqueue family. Formats are in [formats.md](formats.md). This page is the output of\n"
         "`scripts/generate_features_page.py build/libvulkan_extrema.so`, and a test keeps it current.",
         f"## Instance extensions ({len(instance)})", paragraph(instance),
         f"## Device extensions ({len(device)})", paragraph(device),
@@ -111,6 +122,7 @@ def page(driver: Driver) -> str:
         "## Features that the device lacks", paragraph([member.name for member, value in features if not value]),
         "## Properties that are true", paragraph([name for name, value in flags if value]),
         "## Properties that are false", paragraph([name for name, value in flags if not value]),
+        "## Left out, or less than the name says", NOTES,
         "## Limits", "\n".join(["| Limit | Value |", "|---|---|", *rows]),
     ]) + "\n"
 

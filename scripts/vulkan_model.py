@@ -54,6 +54,7 @@ class Model:
         self.aliases: dict[str, str] = {}
         self.first_parameters: dict[str, str] = {}
         self.enumerants: dict[str, str] = {}
+        self.values: dict[str, int] = {}
         self.extensions: list[Extension] = []
         self.inert_commands: set[str] = set()
         for name in ["vulkan_core.h", *PLATFORM_HEADERS[system]]:
@@ -77,6 +78,8 @@ class Model:
             number = re.search(r"\b\d+", value)
             # An old spelling may differ from the one that it stands for in its underscores alone.
             self.enumerants.setdefault(name.replace("_", "").lower(), number[0] if number else value)
+        for name, value in re.findall(r"(VK_(?!STRUCTURE)\w+) =\s+(?:Vk\w+\()?(0x[\dA-Fa-f]+|\d+)", text):
+            self.values.setdefault(name, int(value, 0))
         for name, body in re.findall(r"struct (Vk\w+) \{(.*?)\}", text, re.S):
             members = re.findall(r"^\s*([\w *]+?)\s+(\w+)((?:\[\w+\])*);", body, re.M)
             self.members[name] = [Member(*member) for member in members]

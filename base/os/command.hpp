@@ -28,12 +28,17 @@ struct Outcome {
     std::string cause;
     /// The user's interrupt reached this process too, and ended the command.
     bool interrupted = false;
+    /// This process was asked to end, whatever the command made of that.
+    bool endRequested = false;
+    bool timedOut = false;
 };
 
 /// Runs a program, which is looked up in PATH, with exactly these arguments, and waits for it. It shares this process's
 /// streams, gets the signals that are sent to this process, and is killed if this process is. Afterwards those signals
 /// stay held, so that the caller can clean up. Throws Error.
-Outcome runCommand(const std::vector<std::string>& command);
+///
+/// With a time limit it runs unattended: it has no input, and when the time is up it is killed with what it started.
+Outcome runCommand(const std::vector<std::string>& command, double limitSeconds = 0);
 
 /// Ends this process the way an interrupt does, which makes a shell stop its script too.
 [[noreturn]] void exitAsInterrupted();

@@ -7,6 +7,7 @@
 #include "icd/instance/capabilities.hpp"
 #include "icd/instance/instance.hpp"
 #include "icd/pipeline/stage.hpp"
+#include "icd/stand_in/interposition.hpp"
 
 namespace extrema::icd {
 
@@ -108,7 +109,8 @@ PFN_vkVoidFunction vkGetDeviceProcAddr(VkDevice handle, const char* name) {
     if (!handle || !entry || entry->level != Level::Device)
         return nullptr;
     const Device& device = *from<Device>(handle);
-    return entry->isEnabled(device.physicalDevice.instance.apiVersion, device.extensions) ? entry->function : nullptr;
+    const uint32_t version = std::min(device.physicalDevice.instance.apiVersion, supportedApiVersion());
+    return entry->isEnabled(version, device.extensions) ? functionFor(*entry) : nullptr;
 }
 
 void vkGetDeviceQueue2(VkDevice handle, const VkDeviceQueueInfo2* info, VkQueue* queue) {

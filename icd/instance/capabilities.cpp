@@ -4,6 +4,7 @@
 #include <cstring>
 
 #include "base/hash.hpp"
+#include "device/members.hpp"
 #include "icd/core/chain.hpp"
 #include "icd/core/object.hpp"
 
@@ -26,10 +27,18 @@ void visitChain(const void* chain, std::span<const ChainField> fields, Visit vis
     }
 }
 
-void checkBooleans(const void* wanted, const void* supported, size_t bytes) {
-    for (size_t i = 0; i < bytes / sizeof(VkBool32); i++)
-        if (static_cast<const VkBool32*>(wanted)[i] && !static_cast<const VkBool32*>(supported)[i])
-            throw Failure{VK_ERROR_FEATURE_NOT_PRESENT};
+/// `offset` is in device::Features.
+void checkBooleans(const void* wanted, size_t offset, size_t bytes) {
+    const device::Description& device = device::description();
+    const auto* supported = reinterpret_cast<const VkBool32*>(&device.features) + offset / sizeof(VkBool32);
+    for (size_t i = 0; i < bytes / sizeof(VkBool32); i++) {
+        if (!static_cast<const VkBool32*>(wanted)[i] || supported[i])
+            continue;
+        for (const device::Member& member : device::allMembers())
+            if (device.isStandIn && member.isFeature && member.offset == offset + i * sizeof(VkBool32))
+                logError("the device lacks %s, which the application enables", member.name);
+        throw Failure{VK_ERROR_FEATURE_NOT_PRESENT};
+    }
 }
 
 void setUuid(uint8_t (&uuid)[VK_UUID_SIZE], const Hash& hash) {
@@ -62,17 +71,19 @@ Extensions offeredExtensions(bool ofInstance) {
     return offered;
 }
 
-VkResult enumerateExtensions(const Extensions& extensions, uint32_t* count, VkExtensionProperties* properties) {
+VkResult enumerateExtensions(const Extensions& extensions, uint32_t* count, VkExtensionProperties* properties,
+                             std::span<const uint8_t> revisions) {
     const ExtensionInfo* list[Extensions().size()];
     size_t size = 0;
     for (size_t i = 0; i < knownExtensions().size(); i++)
         if (extensions[i])
             list[size++] = &knownExtensions()[i];
-    return enumerate(std::span(list, size), count, properties,
-                     [](VkExtensionProperties& target, const ExtensionInfo* extension) {
-                         target = {.specVersion = extension->specVersion};
-                         std::snprintf(target.extensionName, sizeof target.extensionName, "%s", extension->name);
-                     });
+    return enumerate(
+        std::span(list, size), count, properties, [&](VkExtensionProperties& target, const ExtensionInfo* extension) {
+            const uint32_t most = revisions.empty() ? 0 : revisions[extension - knownExtensions().data()];
+            target = {.specVersion = most != 0 ? std::min(most, extension->specVersion) : extension->specVersion};
+            std::snprintf(target.extensionName, sizeof target.extensionName, "%s", extension->name);
+        });
 }
 
 Extensions enableExtensions(const Extensions& offered, std::span<const char* const> names) {
@@ -81,8 +92,11 @@ Extensions enableExtensions(const Extensions& offered, std::span<const char* con
     for (const char* name : names) {
         const auto matches = [&](const ExtensionInfo& extension) { return std::strcmp(extension.name, name) == 0; };
         const size_t index = std::find_if(known.begin(), known.end(), matches) - known.begin();
-        if (!offered[index])
+        if (!offered[index]) {
+            if (device::description().isStandIn)
+                logError("the device lacks %s, which the application enables", printable(name).c_str());
             throw Failure{VK_ERROR_EXTENSION_NOT_PRESENT};
+        }
         enabled.set(index);
     }
     return enabled;
@@ -95,13 +109,13 @@ void fillChain(void* chain, std::span<const ChainField> fields, const void* flat
 }
 
 void checkFeatures(const VkDeviceCreateInfo& info) {
-    const device::Features& supported = device::description().features;
+    constexpr size_t core = offsetof(device::Features, core);
     if (info.pEnabledFeatures)
-        checkBooleans(info.pEnabledFeatures, &supported.core, sizeof supported.core);
+        checkBooleans(info.pEnabledFeatures, core, sizeof(VkPhysicalDeviceFeatures));
     if (const auto* chained = findInChain<VkPhysicalDeviceFeatures2>(info.pNext))
-        checkBooleans(&chained->features, &supported.core, sizeof supported.core);
+        checkBooleans(&chained->features, core, sizeof(VkPhysicalDeviceFeatures));
     visitChain(info.pNext, featureFields(), [&](const std::byte* member, const ChainField& field) {
-        checkBooleans(member, reinterpret_cast<const std::byte*>(&supported) + field.flatOffset, field.size);
+        checkBooleans(member, field.flatOffset, field.size);
     });
 }
 

@@ -9,7 +9,10 @@
 namespace extrema::icd {
 
 Extensions offeredExtensions(bool ofInstance);
-VkResult enumerateExtensions(const Extensions& extensions, uint32_t* count, VkExtensionProperties* properties);
+
+/// `revisions` is empty, or as in the description.
+VkResult enumerateExtensions(const Extensions& extensions, uint32_t* count, VkExtensionProperties* properties,
+                             std::span<const uint8_t> revisions = {});
 
 /// Fails with VK_ERROR_EXTENSION_NOT_PRESENT.
 Extensions enableExtensions(const Extensions& offered, std::span<const char* const> names);

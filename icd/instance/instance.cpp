@@ -8,9 +8,24 @@
 #include "icd/core/guard.hpp"
 #include "icd/core/messenger.hpp"
 #include "icd/instance/capabilities.hpp"
+#include "icd/stand_in/interposition.hpp"
 #include "icd/wsi/old_loader.hpp"
 
 namespace extrema::icd {
+
+namespace {
+
+/// Any complaint about the settings comes now.
+void readDescription() {
+    try {
+        device::description();
+    } catch (const Error& error) {
+        logError("%s", error.what());
+        throw Failure{VK_ERROR_INITIALIZATION_FAILED};
+    }
+}
+
+} // namespace
 
 Instance::Instance(const VkInstanceCreateInfo& info, const Allocator& allocator)
     : allocator(allocator),
@@ -35,7 +50,7 @@ VkResult vkCreateInstance(const VkInstanceCreateInfo* info, const VkAllocationCa
          link = findInChain<MessengerInfo>(link->pNext))
         messengers.emplace_back(&messengers, *link);
     try {
-        device::description(); // Any complaint about the settings comes now.
+        readDescription();
         const Allocator allocator = Allocator().overriddenBy(callbacks);
         *instance = allocator.make<Instance, VK_SYSTEM_ALLOCATION_SCOPE_INSTANCE>(*info, allocator)->handle();
         return VK_SUCCESS;
@@ -89,7 +104,9 @@ PFN_vkVoidFunction vkGetInstanceProcAddr(VkInstance instance, const char* name) 
         return nullptr;
     // No device is known yet, so any of its extensions may come to be enabled.
     const Extensions extensions = from<Instance>(instance)->extensions | offeredExtensions(false);
-    return entry->isEnabled(supportedApiVersion(), extensions) ? entry->function : nullptr;
+    // The instance keeps its own version when the device has an older one.
+    const uint32_t version = entry->level == Level::Device ? supportedApiVersion() : UINT32_MAX;
+    return entry->isEnabled(version, extensions) ? functionFor(*entry) : nullptr;
 }
 
 } // namespace extrema::icd

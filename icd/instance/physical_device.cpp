@@ -6,7 +6,6 @@
 #include "icd/core/chain.hpp"
 #include "icd/instance/capabilities.hpp"
 #include "icd/instance/instance.hpp"
-#include "icd/resource/memory.hpp"
 
 namespace extrema::icd {
 namespace {
@@ -65,6 +64,11 @@ void describeQueueFamily(VkQueueFamilyProperties2& target, const VkQueueFamilyPr
 
 PhysicalDevice::PhysicalDevice(Instance& instance) : instance(instance), heapSize(os::memoryFigures().limit) {}
 
+uint64_t PhysicalDevice::sizeOfHeap(uint32_t index) const {
+    const uint64_t stated = device::description().memory.heaps.all()[index].size;
+    return stated != 0 ? stated : heapSize;
+}
+
 Extensions PhysicalDevice::extensions() const {
     Extensions offered = offeredExtensions(false);
     // An extension is unsupported without the instance extension that it depends on. This one matters, because a
@@ -77,7 +81,8 @@ Extensions PhysicalDevice::extensions() const {
 VkResult vkEnumerateDeviceExtensionProperties(VkPhysicalDevice device, const char* layer, uint32_t* count,
                                               VkExtensionProperties* properties) {
     return layer ? VK_ERROR_LAYER_NOT_PRESENT
-                 : enumerateExtensions(from<PhysicalDevice>(device)->extensions(), count, properties);
+                 : enumerateExtensions(from<PhysicalDevice>(device)->extensions(), count, properties,
+                                       device::description().revisions);
 }
 
 VkResult vkEnumerateDeviceLayerProperties(VkPhysicalDevice, uint32_t* count, VkLayerProperties*) {
@@ -133,20 +138,24 @@ void vkGetPhysicalDeviceQueueFamilyProperties2(VkPhysicalDevice, uint32_t* count
 }
 
 void vkGetPhysicalDeviceMemoryProperties(VkPhysicalDevice device, VkPhysicalDeviceMemoryProperties* properties) {
-    *properties = {.memoryTypeCount = memoryTypeCount(), .memoryHeapCount = 1};
-    for (VkMemoryType& type : std::span(properties->memoryTypes, properties->memoryTypeCount))
-        type.propertyFlags = VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT | VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT |
-                             VK_MEMORY_PROPERTY_HOST_COHERENT_BIT | VK_MEMORY_PROPERTY_HOST_CACHED_BIT;
-    properties->memoryHeaps[0] = {from<PhysicalDevice>(device)->heapSize, VK_MEMORY_HEAP_DEVICE_LOCAL_BIT};
+    const device::MemoryLayout& memory = device::description().memory;
+    *properties = {.memoryTypeCount = static_cast<uint32_t>(memory.types.all().size()),
+                   .memoryHeapCount = static_cast<uint32_t>(memory.heaps.all().size())};
+    std::ranges::copy(memory.types.all(), properties->memoryTypes);
+    for (uint32_t i = 0; i < properties->memoryHeapCount; i++)
+        properties->memoryHeaps[i] = {from<PhysicalDevice>(device)->sizeOfHeap(i), memory.heaps.all()[i].flags};
 }
 
 void vkGetPhysicalDeviceMemoryProperties2(VkPhysicalDevice handle, VkPhysicalDeviceMemoryProperties2* properties) {
     vkGetPhysicalDeviceMemoryProperties(handle, &properties->memoryProperties);
     if (auto* budget = findOutput<VkPhysicalDeviceMemoryBudgetPropertiesEXT>(properties->pNext)) {
         const PhysicalDevice& device = *from<PhysicalDevice>(handle);
-        const uint64_t usage = device.heapUsage;
-        const uint64_t allowed = std::clamp<uint64_t>(usage + os::memoryFigures().available, 1, device.heapSize);
-        *budget = {budget->sType, budget->pNext, {allowed}, {usage}};
+        const uint64_t available = os::memoryFigures().available;
+        *budget = {budget->sType, budget->pNext};
+        for (uint32_t i = 0; i < properties->memoryProperties.memoryHeapCount; i++) {
+            budget->heapUsage[i] = device.usageByHeap.at(i);
+            budget->heapBudget[i] = std::clamp<uint64_t>(budget->heapUsage[i] + available, 1, device.sizeOfHeap(i));
+        }
     }
 }
 

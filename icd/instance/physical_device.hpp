@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <atomic>
 
 #include "icd/core/dispatch.hpp"
@@ -16,10 +17,12 @@ struct PhysicalDevice : ObjectOf<VkPhysicalDevice> {
     explicit PhysicalDevice(Instance& instance);
 
     Extensions extensions() const;
+    uint64_t sizeOfHeap(uint32_t index) const;
 
     Instance& instance;
-    const uint64_t heapSize; ///< What the process may have when the instance is made.
-    std::atomic<uint64_t> heapUsage = 0;
+    const uint64_t heapSize;             ///< What the process may have when the instance is made.
+    std::atomic<uint64_t> heapUsage = 0; ///< Of all heaps together.
+    std::array<std::atomic<uint64_t>, VK_MAX_MEMORY_HEAPS> usageByHeap{};
 };
 
 } // namespace extrema::icd

@@ -210,6 +210,7 @@ VkResult vkQueuePresentKHR(VkQueue queue, const VkPresentInfoKHR* info) {
 
         VkResult result = swapchain->enqueue(index);
         try {
+            const std::lock_guard lock(from<Queue>(queue)->submitting);
             result = worse(from<Queue>(queue)->submit(std::move(submission)), result);
         } catch (...) {
             swapchain->release(index);

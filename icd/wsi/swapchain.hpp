@@ -25,6 +25,9 @@ public:
     /// No image can be acquired afterwards.
     void retire() { retired_ = true; }
 
+    /// As if its window had changed: presentations and acquisitions fail from now on.
+    void makeOutOfDate() { failure_ = VK_ERROR_OUT_OF_DATE_KHR; }
+
     /// Takes an image back for a queue to show. Returns what was last found out about the window.
     VkResult enqueue(uint32_t index);
 

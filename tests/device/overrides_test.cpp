@@ -1,6 +1,7 @@
 #include <cstring>
 #include <random>
 
+#include "device/describe.hpp"
 #include "device/overrides.hpp"
 #include "tests/support/support.hpp"
 
@@ -16,9 +17,12 @@ struct Outcome {
 };
 
 Outcome overridden(const std::string& text) {
+    static const extrema::device::Description fullest = extrema::device::fullestDevice();
     Outcome outcome;
-    extrema::device::applyOverrides(outcome.properties, text,
+    extrema::device::Description device{};
+    extrema::device::applyOverrides(device, fullest, text,
                                     [&](const std::string& line) { outcome.complaints.push_back(line); });
+    outcome.properties = device.properties;
     return outcome;
 }
 

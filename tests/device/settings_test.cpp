@@ -48,9 +48,9 @@ TEST_CASE("A decimal comma is refused, and not read as far as it goes") {
     CHECK(reading.settings.timeoutSeconds == 0);
 }
 
-TEST_CASE("Each variable but the overrides is checked with the settings") {
+TEST_CASE("Each variable but the overrides and the device file is checked with the settings") {
     for (const SettingInfo& setting : knownSettings())
-        if (setting.variable != std::string("EXTREMA_OVERRIDE"))
+        if (setting.variable != std::string("EXTREMA_OVERRIDE") && setting.variable != std::string("EXTREMA_DEVICE"))
             CHECK_THAT(readWith(setting.variable, "maybe").complaints,
                        Catch::StartsWith(setting.variable + std::string(": ignoring \"maybe\"")));
 }

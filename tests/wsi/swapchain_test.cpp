@@ -99,3 +99,15 @@ TEST_CASE("HDR metadata is accepted, and presentation goes on", "[VK_EXT_hdr_met
     CLIENT_FUNCTION(test::device(), vkSetHdrMetadataEXT)(test::device(), 1, &handle, &metadata);
     CHECK(swapchain.show(pattern()) == VK_SUCCESS);
 }
+
+TEST_CASE("the Nth presentation goes out of date, and a new swapchain works") {
+    if (test::delegatedToChild({"EXTREMA_FAULT=out-of-date=2"}))
+        return;
+    const Surface surface;
+    const Swapchain swapchain(surface);
+    CHECK(swapchain.show(pattern()) == VK_SUCCESS);
+    CHECK(swapchain.show(pattern()) == VK_ERROR_OUT_OF_DATE_KHR);
+    uint32_t index = 0;
+    CHECK(swapchain.acquire(index) == VK_ERROR_OUT_OF_DATE_KHR);
+    CHECK(Swapchain(surface, {.old = swapchain}).show(pattern()) == VK_SUCCESS);
+}

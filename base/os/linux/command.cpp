@@ -14,6 +14,7 @@
 #include <filesystem>
 
 #include "base/log.hpp"
+#include "base/os/clock.hpp"
 
 namespace extrema::os {
 namespace {
@@ -43,7 +44,12 @@ struct HeldSignals {
 };
 
 /// In the child. If the program does not start, the error goes to `report`.
-[[noreturn]] void becomeCommand(char** arguments, const HeldSignals& signals, pid_t parent, int report) {
+[[noreturn]] void becomeCommand(char** arguments, const HeldSignals& signals, pid_t parent, int report,
+                                bool isUnattended) {
+    if (isUnattended) {
+        setpgid(0, 0);
+        dup2(open("/dev/null", O_RDONLY | O_CLOEXEC), STDIN_FILENO);
+    }
     prctl(PR_SET_PDEATHSIG, SIGKILL);
     if (getppid() != parent)
         _exit(cannotRunStatus);
@@ -72,20 +78,49 @@ Outcome describeEnd(int status, bool sawInterrupt) {
     return outcome;
 }
 
-Outcome waitFor(pid_t child, const sigset_t& held) {
+/// False once the deadline has passed. Zero stands for none.
+bool awaitSignal(const sigset_t& held, uint64_t deadline, siginfo_t& signal) {
+    constexpr uint64_t second = 1'000'000'000;
+    for (;;) {
+        const uint64_t now = monotonicNanoseconds();
+        if (deadline != 0 && now >= deadline)
+            return false;
+        const timespec left{static_cast<time_t>((deadline - now) / second),
+                            static_cast<long>((deadline - now) % second)};
+        if (sigtimedwait(&held, &signal, deadline != 0 ? &left : nullptr) > 0)
+            return true;
+    }
+}
+
+Outcome waitFor(pid_t child, const sigset_t& held, double limitSeconds) {
+    // A command with a limit leads a process group, which the terminal's signals do not reach.
+    const bool leadsGroup = limitSeconds > 0;
+    const uint64_t deadline = leadsGroup ? monotonicNanoseconds() + static_cast<uint64_t>(limitSeconds * 1e9) : 0;
     bool sawInterrupt = false;
+    bool endRequested = false;
+    bool timedOut = false;
     for (;;) {
         siginfo_t signal{};
-        if (sigwaitinfo(&held, &signal) < 0)
+        if (!awaitSignal(held, timedOut ? 0 : deadline, signal)) {
+            timedOut = true;
+            kill(-child, SIGKILL);
+            kill(child, SIGKILL); // In case it has left the group.
             continue;
-        sawInterrupt = sawInterrupt || signal.si_signo == SIGINT;
-        if (shouldPassOn(signal, child))
-            kill(child, signal.si_signo);
+        }
+        const int number = signal.si_signo;
+        sawInterrupt = sawInterrupt || number == SIGINT;
+        endRequested = endRequested || number == SIGINT || number == SIGTERM || number == SIGHUP || number == SIGQUIT;
+        if (leadsGroup ? number != SIGCHLD : shouldPassOn(signal, child))
+            kill(leadsGroup ? -child : child, number);
         // Any child: as the first process of a container, this one inherits the orphans.
         int status = 0;
         for (pid_t ended = 0; (ended = waitpid(-1, &status, WNOHANG)) > 0;) {
-            if (ended == child)
-                return describeEnd(status, sawInterrupt);
+            if (ended != child)
+                continue;
+            Outcome outcome = describeEnd(status, sawInterrupt);
+            outcome.endRequested = endRequested;
+            outcome.timedOut = timedOut;
+            return outcome;
         }
     }
 }
@@ -125,7 +160,7 @@ std::string makeTemporaryFolder() {
     return {};
 }
 
-Outcome runCommand(const std::vector<std::string>& command) {
+Outcome runCommand(const std::vector<std::string>& command, double limitSeconds) {
     std::vector<std::string> words = command;
     std::vector<char*> arguments;
     arguments.reserve(words.size() + 1);
@@ -140,13 +175,13 @@ Outcome runCommand(const std::vector<std::string>& command) {
     const pid_t parent = getpid();
     const pid_t child = fork();
     if (child == 0)
-        becomeCommand(arguments.data(), signals, parent, report[1]);
+        becomeCommand(arguments.data(), signals, parent, report[1], limitSeconds > 0);
     int error = child < 0 ? errno : 0;
     close(report[1]);
     const bool started = child > 0 && read(report[0], &error, sizeof error) <= 0;
     close(report[0]);
 
-    Outcome outcome = child > 0 ? waitFor(child, signals.held) : Outcome{};
+    Outcome outcome = child > 0 ? waitFor(child, signals.held, limitSeconds) : Outcome{};
     if (started)
         return outcome;
     const bool searched = command[0].find('/') == std::string::npos;

@@ -134,7 +134,7 @@ std::string makeTemporaryFolder() {
     return "";
 }
 
-Outcome runCommand(const std::vector<std::string>& command) {
+Outcome runCommand(const std::vector<std::string>& command, double limitSeconds) {
     const std::string program = findProgram(command.at(0));
     if (program.empty())
         return {.status = notFound, .started = false, .cause = "command not found"};
@@ -160,7 +160,7 @@ Outcome runCommand(const std::vector<std::string>& command) {
     SetConsoleCtrlHandler(noteInterrupt, TRUE);
     STARTUPINFOW startup = {.cb = sizeof startup,
                             .dwFlags = STARTF_USESTDHANDLES,
-                            .hStdInput = GetStdHandle(STD_INPUT_HANDLE),
+                            .hStdInput = limitSeconds > 0 ? nullptr : GetStdHandle(STD_INPUT_HANDLE),
                             .hStdOutput = GetStdHandle(STD_OUTPUT_HANDLE),
                             .hStdError = GetStdHandle(STD_ERROR_HANDLE)};
     PROCESS_INFORMATION child{};
@@ -172,13 +172,21 @@ Outcome runCommand(const std::vector<std::string>& command) {
     AssignProcessToJobObject(job.get(), process.get());
     ResumeThread(Handle(child.hThread).get());
 
+    const bool timedOut =
+        limitSeconds > 0 && WaitForSingleObject(process.get(), static_cast<DWORD>(limitSeconds * 1000)) == WAIT_TIMEOUT;
+    if (timedOut) {
+        TerminateJobObject(job.get(), 1);
+        TerminateProcess(process.get(), 1);
+    }
     DWORD status = 0;
     if (WaitForSingleObject(process.get(), INFINITE) != WAIT_OBJECT_0 || !GetExitCodeProcess(process.get(), &status))
         throw Error("cannot wait for the command: " + errorText());
     spareSurvivors(job);
     return {.status = static_cast<int>(status),
             .cause = causeOf(status),
-            .interrupted = wasInterrupted && status == STATUS_CONTROL_C_EXIT};
+            .interrupted = wasInterrupted && status == STATUS_CONTROL_C_EXIT,
+            .endRequested = wasInterrupted,
+            .timedOut = timedOut};
 }
 
 void exitAsInterrupted() {
