@@ -7,6 +7,7 @@
 #include "icd/descriptor/mappings.hpp"
 #include "icd/device/device.hpp"
 #include "icd/pipeline/pipeline_cache.hpp"
+#include "icd/stand_in/shader_checks.hpp"
 
 namespace extrema::icd {
 namespace {
@@ -74,6 +75,7 @@ StageResult makeStage(Device& device, const StageRequest& request) {
     }
     if (request.cache && !result.wasInCache)
         request.cache->insert(key, translationOf(result.shader));
+    checkOnStandIn(source.code, result.shader->interface());
     return result;
 }
 
