@@ -83,7 +83,8 @@ Lowered lower(const Function& function, CallLowering lowerCall, Effort effort) {
         keep("coalescing", coalesceAccesses(current));
     bool hasStages = false;
     if (isFull && has(Family::Hint)) {
-        Function hoisted = checked("hoisting", hoistInvariants(current));
+        // Equal values from different arms meet once they are hoisted, and each would need a home.
+        Function hoisted = checked("hoisting", hoistInvariants(simplify(hoistInvariants(current))));
         hasStages = interleaveTurns(hoisted);
         keep("interleaving", std::move(hoisted));
     }
