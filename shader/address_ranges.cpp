@@ -6,6 +6,7 @@
 #include <optional>
 #include <set>
 #include <shared_mutex>
+#include <tuple>
 
 #include "base/lasting.hpp"
 
@@ -20,7 +21,9 @@ struct Range {
     uint64_t address;
     uint64_t size;
 
-    auto operator<=>(const Range&) const = default;
+    bool operator<(const Range& other) const {
+        return std::tie(width, address, size) < std::tie(other.width, other.address, other.size);
+    }
 };
 
 struct Registry {

@@ -172,4 +172,13 @@ void vkCmdDrawIndirectByteCount2EXT(VkCommandBuffer commands, uint32_t instanceC
                                   counterOffset, stride);
 }
 
+VkResult vkCreateAccelerationStructure2KHR(VkDevice device, const VkAccelerationStructureCreateInfo2KHR* info,
+                                           const VkAllocationCallbacks* callbacks,
+                                           VkAccelerationStructureKHR* structure) {
+    Lent storage(info->addressRange, __func__);
+    const VkAccelerationStructureCreateInfoKHR older{
+        .createFlags = info->createFlags, .buffer = storage, .size = info->addressRange.size, .type = info->type};
+    return vkCreateAccelerationStructureKHR(device, &older, callbacks, structure);
+}
+
 } // namespace extrema::icd

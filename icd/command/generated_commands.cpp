@@ -9,6 +9,7 @@
 #include "icd/command/commands_layout.hpp"
 #include "icd/command/draw.hpp"
 #include "icd/command/execution_set.hpp"
+#include "icd/rays/trace.hpp"
 #include "icd/resource/buffer.hpp"
 #include "icd/resource/memory.hpp"
 
@@ -64,7 +65,7 @@ private:
         case Token::Type::DrawIndexed: return draws<VkDrawIndexedIndirectCommand>(token, data);
         case Token::Type::DrawMeshTasks: return draws<VkDrawMeshTasksIndirectCommandEXT>(token, data);
         case Token::Type::Dispatch: return dispatch(readUnaligned<std::array<uint32_t, 3>>(data));
-        case Token::Type::TraceRays: throw Error("rays cannot be traced");
+        case Token::Type::TraceRays: return traceRays(executor_, readUnaligned<VkTraceRaysIndirectCommand2KHR>(data));
         }
     }
 

@@ -18,6 +18,15 @@ VkBufferUsageFlags2 usageOf(const VkBufferCreateInfo& info) {
     return wide ? wide->usage : info.usage;
 }
 
+void describeBuffer(uint64_t size, VkBufferUsageFlags2 usage, bool isSparse, VkMemoryRequirements2& requirements) {
+    describeRequirements(size, requirements, isSparse);
+    // A structure's offset and its address must both be multiples of this.
+    constexpr VkDeviceSize structureAlignment = 256;
+    VkDeviceSize& alignment = requirements.memoryRequirements.alignment;
+    if (usage & VK_BUFFER_USAGE_ACCELERATION_STRUCTURE_STORAGE_BIT_KHR)
+        alignment = std::max(alignment, structureAlignment);
+}
+
 void bindBuffer(const VkBindBufferMemoryInfo& info) {
     Buffer& buffer = *from<Buffer>(info.buffer);
     buffer.bind(from<Memory>(info.memory)->place(info.memoryOffset, buffer.size));
@@ -25,8 +34,7 @@ void bindBuffer(const VkBindBufferMemoryInfo& info) {
 
 } // namespace
 
-Buffer::Buffer(const VkBufferCreateInfo& info)
-    : size(info.size), hasAddress(usageOf(info) & VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT) {
+Buffer::Buffer(const VkBufferCreateInfo& info) : size(info.size), usage(usageOf(info)) {
     if (size > device::maxBufferBytes)
         throw Failure{VK_ERROR_OUT_OF_DEVICE_MEMORY};
     sparse = makeSparseRange(info);
@@ -35,12 +43,12 @@ Buffer::Buffer(const VkBufferCreateInfo& info)
 }
 
 Buffer::~Buffer() {
-    if (hasAddress && data)
+    if (hasAddress() && data)
         shader::removeAddressRange(data, size);
 }
 
 void Buffer::bind(std::byte* memory) {
-    if (hasAddress)
+    if (hasAddress())
         shader::addAddressRange(memory, size);
     data = memory;
 }
@@ -85,19 +93,20 @@ void vkDestroyBuffer(VkDevice device, VkBuffer buffer, const VkAllocationCallbac
 void vkGetBufferMemoryRequirements2(VkDevice, const VkBufferMemoryRequirementsInfo2* info,
                                     VkMemoryRequirements2* requirements) {
     const Buffer& buffer = *from<Buffer>(info->buffer);
-    describeRequirements(buffer.size, *requirements, buffer.sparse != nullptr);
+    describeBuffer(buffer.size, buffer.usage, buffer.sparse != nullptr, *requirements);
 }
 
-void vkGetBufferMemoryRequirements(VkDevice, VkBuffer buffer, VkMemoryRequirements* requirements) {
+void vkGetBufferMemoryRequirements(VkDevice device, VkBuffer buffer, VkMemoryRequirements* requirements) {
+    const VkBufferMemoryRequirementsInfo2 info{.buffer = buffer};
     VkMemoryRequirements2 extended{};
-    describeRequirements(from<Buffer>(buffer)->size, extended, from<Buffer>(buffer)->sparse != nullptr);
+    vkGetBufferMemoryRequirements2(device, &info, &extended);
     *requirements = extended.memoryRequirements;
 }
 
 void vkGetDeviceBufferMemoryRequirements(VkDevice, const VkDeviceBufferMemoryRequirements* info,
                                          VkMemoryRequirements2* requirements) {
-    describeRequirements(info->pCreateInfo->size, *requirements,
-                         info->pCreateInfo->flags & VK_BUFFER_CREATE_SPARSE_BINDING_BIT);
+    const VkBufferCreateInfo& buffer = *info->pCreateInfo;
+    describeBuffer(buffer.size, usageOf(buffer), buffer.flags & VK_BUFFER_CREATE_SPARSE_BINDING_BIT, *requirements);
 }
 
 VkResult vkBindBufferMemory2(VkDevice, uint32_t count, const VkBindBufferMemoryInfo* infos) {

@@ -17,13 +17,16 @@ class SparseRange;
 struct Buffer : ObjectOf<VkBuffer> {
     explicit Buffer(const VkBufferCreateInfo& info);
     /// One that a command is lent for the time of its recording.
-    explicit Buffer(std::span<std::byte> bytes) : size(bytes.size()), hasAddress(false), data(bytes.data()) {}
+    explicit Buffer(std::span<std::byte> bytes) : size(bytes.size()), data(bytes.data()) {}
     ~Buffer();
 
     void bind(std::byte* memory);
 
+    /// Whether it is among the address ranges, once it has memory.
+    bool hasAddress() const { return usage & VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT; }
+
     const uint64_t size;
-    const bool hasAddress; ///< Whether it is among the address ranges, once it has memory.
+    const VkBufferUsageFlags2 usage = 0;
     std::byte* data = nullptr;
     std::shared_ptr<SparseRange> sparse;
 };

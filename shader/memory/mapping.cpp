@@ -4,6 +4,7 @@
 #include "shader/memory/descriptor.hpp"
 #include "shader/memory/stored.hpp"
 #include "shader/memory/variable.hpp"
+#include "shader/rays/instructions.hpp"
 
 namespace extrema::shader {
 
@@ -43,7 +44,10 @@ public:
 
     /// The root's bytes, from the operand's offset on.
     Region root(const Operand& operand) const {
-        require(operand.root == Root::PushData, "a binding is mapped to the shader record, and the stage has none");
+        if (operand.root == Root::ShaderRecord) {
+            const ShaderRecord record = shaderRecordOf(context_);
+            return tail({record.base, record.tableBytes}, record.offset + operand.offset);
+        }
         const auto data = ir::loadConstant<ir::Pointer>(context_.resources, offsetof(Resources, pushConstants));
         return tail({data, maxPushConstantBytes}, operand.offset);
     }
@@ -53,8 +57,8 @@ public:
         if (operand.root == Root::None)
             return Value(0);
         if (operand.isIndirect == 0)
-            return first<Value>(root(operand));
-        const auto address = first<ir::Pointer>(root(operand));
+            return inRoot<Value>(operand);
+        const auto address = inRoot<ir::Pointer>(operand);
         return ir::load<Value>(ir::advance(address, operand.indirectOffset), element_ * operand.indirectStride,
                                {ir::Memory::Invariant, address != 0U});
     }
@@ -99,8 +103,10 @@ public:
 
 private:
     template <class Value>
-    static Value first(const Region& region) {
-        return ir::load<Value>(region.base, 0U, {ir::Memory::Constant, region.size >= ir::byteSize(Value::type)});
+    Value inRoot(const Operand& operand) const {
+        const Region region = root(operand);
+        const ir::Memory memory = operand.root == Root::PushData ? ir::Memory::Constant : ir::Memory::Invariant;
+        return ir::load<Value>(region.base, 0U, {memory, region.size >= ir::byteSize(Value::type)});
     }
 
     Context& context_;
@@ -133,10 +139,10 @@ void enterMappedBuffer(Context& context, const BindingMapping& mapping, Pointer&
     case Target::RootData: buffer = mapped.root(formula.index); break;
     case Target::Address: buffer.base = mapped.read<ir::Pointer>(formula.index); break;
     }
-    const bool isAlwaysReadable = mapping.target == Target::HeapData || mapping.target == Target::RootData;
-    require(!isAlwaysReadable || isUniformBuffer(*pointer.variable),
+    const bool isData = mapping.target == Target::HeapData || mapping.target == Target::RootData;
+    require(!isData || isUniformBuffer(*pointer.variable),
             "only a uniform buffer can be mapped to the data of a heap, of a push or of a shader record");
-    pointIntoBuffer(context, pointer, buffer.base, buffer.size, !isAlwaysReadable);
+    pointIntoBuffer(context, pointer, buffer.base, buffer.size, !isData || formula.index.root == Root::ShaderRecord);
 }
 
 void loadMappedOpaque(Context& context, const BindingMapping& mapping, const Pointer& pointer, Values result) {
