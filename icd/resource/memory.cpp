@@ -6,7 +6,6 @@
 #include "base/log.hpp"
 #include "base/os/file.hpp"
 #include "device/description.hpp"
-#include "device/limits.hpp"
 #include "formats/sparse/block_map.hpp"
 #include "icd/core/chain.hpp"
 #include "icd/core/guard.hpp"
@@ -35,16 +34,10 @@ os::Pages required(os::Pages pages) {
 
 } // namespace
 
-uint32_t memoryTypeCount() {
-    return device::description().features.core.sparseBinding ? sparseMemoryType + 1 : 1;
-}
-
-Memory::Memory(PhysicalDevice& physicalDevice, const VkMemoryAllocateInfo& info)
-    : physicalDevice_(physicalDevice), size_(info.allocationSize) {
-    if (size_ > device::maxBufferBytes)
-        throw Failure{VK_ERROR_OUT_OF_DEVICE_MEMORY};
+Memory::Memory(Device& device, const VkMemoryAllocateInfo& info)
+    : heapShare(device, info), physicalDevice_(device.physicalDevice), size_(info.allocationSize) {
     try {
-        if ((physicalDevice.heapUsage += size_) > physicalDevice.heapSize)
+        if ((physicalDevice_.heapUsage += size_) > physicalDevice_.heapSize)
             throw Failure{VK_ERROR_OUT_OF_DEVICE_MEMORY};
         obtain(info);
     } catch (...) {
@@ -58,7 +51,7 @@ Memory::~Memory() {
 }
 
 void Memory::obtain(const VkMemoryAllocateInfo& info) {
-    const bool isSparse = info.memoryTypeIndex == sparseMemoryType;
+    const bool isSparse = isSparseMemoryType(info.memoryTypeIndex);
     if (const auto* host = findInChain<VkImportMemoryHostPointerInfoEXT>(info.pNext); host && host->handleType) {
         data_ = static_cast<std::byte*>(host->pHostPointer);
         return;
@@ -138,8 +131,7 @@ int Memory::exportFile() const {
 
 void describeRequirements(uint64_t size, VkMemoryRequirements2& requirements, bool isSparse) {
     const uint64_t alignment = isSparse ? formats::sparseBlockBytes : Memory::alignment;
-    requirements.memoryRequirements = {alignUp(size, alignment), alignment,
-                                       isSparse ? 1U << sparseMemoryType : (1U << memoryTypeCount()) - 1};
+    requirements.memoryRequirements = memoryRequirements(size, alignment, isSparse);
     if (auto* dedicated = findOutput<VkMemoryDedicatedRequirements>(requirements.pNext))
         dedicated->prefersDedicatedAllocation = dedicated->requiresDedicatedAllocation = VK_FALSE;
 }
@@ -165,7 +157,7 @@ template VkResult bindAll(std::span<const VkBindImageMemoryInfo>, void (*)(const
 
 VkResult vkAllocateMemory(VkDevice device, const VkMemoryAllocateInfo* info, const VkAllocationCallbacks* callbacks,
                           VkDeviceMemory* memory) {
-    return create<Memory>(device, callbacks, memory, from<Device>(device)->physicalDevice, *info);
+    return create<Memory>(device, callbacks, memory, *from<Device>(device), *info);
 }
 
 void vkFreeMemory(VkDevice device, VkDeviceMemory memory, const VkAllocationCallbacks* callbacks) {
@@ -174,7 +166,7 @@ void vkFreeMemory(VkDevice device, VkDeviceMemory memory, const VkAllocationCall
 
 VkResult vkMapMemory(VkDevice, VkDeviceMemory memory, VkDeviceSize offset, VkDeviceSize, VkMemoryMapFlags,
                      void** data) {
-    *data = from<Memory>(memory)->data() + offset;
+    *data = from<Memory>(memory)->heapShare.map(from<Memory>(memory)->data()) + offset;
     return VK_SUCCESS;
 }
 
@@ -201,7 +193,7 @@ VkResult vkGetMemoryHostPointerPropertiesEXT(VkDevice, VkExternalMemoryHandleTyp
                                              VkMemoryHostPointerPropertiesEXT* properties) {
     if (type != VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_ALLOCATION_BIT_EXT)
         return VK_ERROR_INVALID_EXTERNAL_HANDLE;
-    properties->memoryTypeBits = memoryTypeBits;
+    properties->memoryTypeBits = hostPointerTypeBits();
     return VK_SUCCESS;
 }
 

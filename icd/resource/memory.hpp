@@ -5,20 +5,18 @@
 #include "base/arena.hpp"
 #include "base/os/memory.hpp"
 #include "icd/core/object.hpp"
+#include "icd/resource/heap_share.hpp"
 
 namespace extrema::icd {
 
 struct PhysicalDevice;
 class SparseMemory;
 
-/// The types have the same properties and the same heap. The second, if there is one, also suits sparse resources.
-uint32_t memoryTypeCount();
-
 class Memory : public ObjectOf<VkDeviceMemory> {
 public:
     static constexpr uint32_t alignment = 64;
 
-    Memory(PhysicalDevice& physicalDevice, const VkMemoryAllocateInfo& info);
+    Memory(Device& device, const VkMemoryAllocateInfo& info);
     ~Memory();
 
     std::byte* data() const { return data_; }
@@ -31,6 +29,8 @@ public:
 
     /// A new descriptor for the file behind exportable memory.
     int exportFile() const;
+
+    HeapShare heapShare;
 
 private:
     void obtain(const VkMemoryAllocateInfo& info);

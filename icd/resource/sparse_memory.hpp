@@ -1,4 +1,4 @@
-// Memory that sparse resources can be bound to. Only memory of the second type is, since its pages must be those of a
+// Memory that sparse resources can be bound to. Only memory of one type is, since its pages must be those of a
 // file to appear at two addresses, and such pages are slower to get and are seldom huge.
 #pragma once
 
@@ -12,8 +12,6 @@ namespace extrema::icd {
 
 class SparseResource;
 class SparseFile;
-
-constexpr uint32_t sparseMemoryType = 1;
 
 /// Guards the bindings of all sparse resources, and the count of their mappings.
 std::mutex& sparseMutex();
