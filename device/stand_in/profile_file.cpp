@@ -3,6 +3,7 @@
 #include <cerrno>
 #include <cstring>
 #include <optional>
+#include <utility>
 
 #include "base/os/file.hpp"
 #include "device/stand_in/stand_in.hpp"
