@@ -119,6 +119,8 @@ void addRequiredFormats(Description& device) {
             if (std::ranges::count(names, withoutAuthor(format.name)) != 0) {
                 device.formats[format].optimalTiling |= row.optimalTiling;
                 device.formats[format].buffer |= row.buffer;
+                // The CTS asks this of the formats that Y'CbCr conversion requires.
+                device.formats[format].linearTiling |= format.isYcbcr ? copied : 0;
             }
         }
     }
