@@ -12,7 +12,7 @@ struct SparseTexel {
 
 /// The coordinates are inside the level in the lanes of `valid`; the others get no block. The layer and the sample may
 /// be absent.
-SparseTexel locateInBlocks(const Context& context, const Level& level, std::array<UInt, 3> place, UInt sample,
+SparseTexel locateInBlocks(const Context& context, const Level& level, const std::array<UInt, 3>& place, UInt sample,
                            Mask valid);
 
 /// A square of `side` 1 or 2. An unbound texel is zeros. If the operation gives residency, each texel is a float
