@@ -20,6 +20,9 @@ namespace {
 /// Readable after the end, for vector loads of the last bytes.
 constexpr uint64_t slack = 256;
 
+/// Of an allocation's address: the most that any resource asks of its own, which is an acceleration structure.
+constexpr uint64_t baseAlignment = 256;
+
 /// From this size pages come straight from the system, zeroed and untouched until they are used.
 constexpr uint64_t smallestMapping = 128 << 10;
 
@@ -83,10 +86,11 @@ void Memory::obtain(const VkMemoryAllocateInfo& info) {
 
 void Memory::allocatePrivate() {
     if (size_ < smallestMapping) {
-        heapBlock_ = AlignedBytes(size_ + slack);
-        data_ = heapBlock_.data();
+        heapBlock_ = AlignedBytes(size_ + slack + baseAlignment);
+        const auto start = reinterpret_cast<uintptr_t>(heapBlock_.data());
+        data_ = heapBlock_.data() + (alignUp(start, baseAlignment) - start);
         // Like fresh pages, so that a program which reads undefined memory still gives the same pixels on each run.
-        std::fill_n(data_, heapBlock_.size(), std::byte{0});
+        std::fill_n(data_, size_ + slack, std::byte{0});
         return;
     }
     const uint64_t boundary = size_ >= hugePage ? hugePage : 1;
