@@ -51,7 +51,7 @@ TEST_CASE("A slice of a sparse volume can be rendered to") {
                        .depth = 20,
                        .type = VK_IMAGE_VIEW_TYPE_3D,
                        .usage = colorUsage,
-                       .flags = VK_IMAGE_CREATE_2D_ARRAY_COMPATIBLE_BIT},
+                       .flags = VK_IMAGE_CREATE_2D_VIEW_COMPATIBLE_BIT_EXT},
                       4);
     const Pipeline pipeline = makeGraphicsPipeline(device(), {.vertex = slantedTriangle, .fragment = gradient});
     const ViewInfo slice{.type = VK_IMAGE_VIEW_TYPE_2D, .baseLayer = 18, .layers = 1};

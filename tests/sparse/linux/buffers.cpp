@@ -46,7 +46,9 @@ Words perBlock(const Words& values) {
 } // namespace
 
 TEST_CASE("A sparse buffer shows the blocks that are bound to it, and keeps its address", "[sparseBinding]") {
-    const SparseBuffer buffer(3 * blockBytes - 4, 0);
+    const VkExternalMemoryBufferCreateInfo external{VK_STRUCTURE_TYPE_EXTERNAL_MEMORY_BUFFER_CREATE_INFO, nullptr,
+                                                    VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT};
+    const SparseBuffer buffer(3 * blockBytes - 4, 0, &external);
     VkMemoryRequirements requirements{};
     vkGetBufferMemoryRequirements(device(), buffer.handle, &requirements);
     CHECK(requirements.size == 3 * blockBytes);

@@ -67,8 +67,9 @@ Words compute(uint32_t count, uint32_t words, const std::string& declarations, c
     return result.read<uint32_t>();
 }
 
-SparseBuffer::SparseBuffer(VkDeviceSize size, VkBufferCreateFlags flags) : size(size) {
+SparseBuffer::SparseBuffer(VkDeviceSize size, VkBufferCreateFlags flags, const void* next) : size(size) {
     const VkBufferCreateInfo info{.sType = VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO,
+                                  .pNext = next,
                                   .flags = flags | VK_BUFFER_CREATE_SPARSE_BINDING_BIT,
                                   .size = size,
                                   .usage = (VK_BUFFER_USAGE_INDIRECT_BUFFER_BIT * 2 - 1) |
@@ -112,11 +113,12 @@ SparseImage::SparseImage(const ImageInfo& given) : info(withUsage(given)) {
     vkGetImageSparseMemoryRequirements(device(), image_, &count, aspects.data());
     view_ = makeView({});
 
-    const VkImageMemoryBarrier toGeneral{.sType = VK_STRUCTURE_TYPE_IMAGE_MEMORY_BARRIER,
-                                         .dstAccessMask = VK_ACCESS_MEMORY_READ_BIT | VK_ACCESS_MEMORY_WRITE_BIT,
-                                         .newLayout = VK_IMAGE_LAYOUT_GENERAL,
-                                         .image = image_,
-                                         .subresourceRange = {aspectsOf(info.format), 0, info.levels, 0, info.layers}};
+    const VkImageMemoryBarrier toGeneral{
+        .sType = VK_STRUCTURE_TYPE_IMAGE_MEMORY_BARRIER,
+        .dstAccessMask = VK_ACCESS_MEMORY_READ_BIT | VK_ACCESS_MEMORY_WRITE_BIT,
+        .newLayout = VK_IMAGE_LAYOUT_GENERAL,
+        .image = image_,
+        .subresourceRange = {aspectsOf(info.format), 0, info.levels, 0, VK_REMAINING_ARRAY_LAYERS}};
     run(device(), [&](Commands& commands) {
         vkCmdPipelineBarrier(commands, VK_PIPELINE_STAGE_TOP_OF_PIPE_BIT, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT, 0, 0,
                              nullptr, 0, nullptr, 1, &toGeneral);

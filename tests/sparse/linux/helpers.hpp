@@ -35,7 +35,8 @@ Words compute(uint32_t count, uint32_t words, const std::string& declarations, c
               std::vector<Binding> bindings);
 
 struct SparseBuffer {
-    explicit SparseBuffer(VkDeviceSize size, VkBufferCreateFlags flags = VK_BUFFER_CREATE_SPARSE_RESIDENCY_BIT);
+    explicit SparseBuffer(VkDeviceSize size, VkBufferCreateFlags flags = VK_BUFFER_CREATE_SPARSE_RESIDENCY_BIT,
+                          const void* next = nullptr);
 
     VkResult bind(const std::vector<VkSparseMemoryBind>& binds) const;
     void bindBlock(VkDeviceSize block, VkDeviceMemory memory, VkDeviceSize memoryBlock = 0) const;
