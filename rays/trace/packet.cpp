@@ -6,6 +6,8 @@
 // points another way than the rest. All leave once the packet has cost more than it has saved.
 #include "rays/trace/packet.hpp"
 
+#include <limits>
+
 namespace extrema::rays {
 namespace {
 

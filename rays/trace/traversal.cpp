@@ -5,6 +5,8 @@
 // and the next step is another ray's, so the processor overlaps them.
 #include "rays/trace/traversal.hpp"
 
+#include <limits>
+
 #include "rays/trace/packet.hpp"
 
 namespace extrema::rays {
