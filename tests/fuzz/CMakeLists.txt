@@ -28,3 +28,6 @@ endfunction()
 extrema_fuzzer(spirv extrema_shader)
 extrema_fuzzer(pipeline_cache extrema_shader)
 target_sources(fuzz_pipeline_cache PRIVATE ${PROJECT_SOURCE_DIR}/icd/pipeline/shader_record.cpp)
+
+extrema_fuzzer(device_file extrema_device extrema_shader)
+file(COPY ${PROJECT_SOURCE_DIR}/examples/devices/ DESTINATION ${PROJECT_BINARY_DIR}/corpus/device_file)
