@@ -65,7 +65,7 @@ Record drawingTasks(uint32_t x, uint32_t y = 1, uint32_t z = 1) {
     return [=](Commands& commands) { CALL(vkCmdDrawMeshTasksEXT, commands, x, y, z); };
 }
 
-std::vector<Vec4> paint(const Record& record, uint32_t layers = 1, uint32_t viewMask = 0) {
+std::vector<Vec4> paintRecorded(const Record& record, uint32_t layers = 1, uint32_t viewMask = 0) {
     const Image target(test::device(), {.format = floatFormat,
                                         .width = width,
                                         .height = height,
@@ -82,7 +82,7 @@ std::vector<Vec4> paint(const Record& record, uint32_t layers = 1, uint32_t view
 std::vector<Vec4> paint(const GraphicsInfo& info, const Record& draw, uint32_t layers = 1,
                         const std::vector<VkDescriptorSet>& sets = {}) {
     const Pipeline pipeline = makePipeline(info);
-    return paint(
+    return paintRecorded(
         [&](Commands& commands) {
             commands.bind(pipeline, sets);
             draw(commands);
@@ -324,7 +324,7 @@ TEST_CASE("Libraries make a mesh pipeline without a vertex input part") {
     VkPipeline handle = VK_NULL_HANDLE;
     check(vkCreateGraphicsPipelines(test::device(), VK_NULL_HANDLE, 1, &info, nullptr, &handle));
     const Pipeline linked{.handle = {test::device(), handle, vkDestroyPipeline}};
-    checkSquares(paint([&](Commands& commands) {
+    checkSquares(paintRecorded([&](Commands& commands) {
                      commands.bind(linked);
                      drawingTasks(8)(commands);
                  }),
@@ -354,7 +354,7 @@ TEST_CASE("Task and mesh shader objects take the place of a pipeline's vertex sh
                                             VK_SHADER_STAGE_GEOMETRY_BIT};
     const VkShaderEXT shaders[std::size(stages)] = {task, mesh, fragment};
     const Pipeline earlier = makePipeline({});
-    const auto pixels = paint([&](Commands& commands) {
+    const auto pixels = paintRecorded([&](Commands& commands) {
         commands.bind(earlier);
         CALL(vkCmdBindShadersEXT, commands, std::size(stages), stages, shaders);
         setPlainState(commands);
