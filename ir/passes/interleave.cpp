@@ -285,6 +285,7 @@ private:
 };
 
 /// Whether the loop is still as forIndependentTurns() made it: it counts before the marker, and leaves only there.
+/// A body that may talk to other threads keeps its order, since it may wait for an earlier turn.
 bool isWellFormed(const Function& function, const Turns& turns) {
     if (function.code[turns.loop].op != Op::Loop || turns.index.id < turns.loop || turns.end - turns.marker > maxBody ||
         function[turns.index].op != Op::LoadVariable || function.code[turns.marker].operands[1].id > turns.loop)
@@ -294,8 +295,10 @@ bool isWellFormed(const Function& function, const Turns& turns) {
         const auto isOfHeader = [&](Value value) {
             return value.id > turns.loop && value.id < turns.marker && value != turns.index;
         };
-        if ((each.op == Op::Break && each.immediate <= turns.loop) || each.op == Op::Barrier ||
-            each.op == Op::Independent || std::ranges::any_of(each.operands, isOfHeader))
+        const bool isOrdered =
+            each.op == Op::Barrier || each.op == Op::Atomic || each.op == Op::Fence || each.memory == Memory::Coherent;
+        if ((each.op == Op::Break && each.immediate <= turns.loop) || isOrdered || each.op == Op::Independent ||
+            std::ranges::any_of(each.operands, isOfHeader))
             return false;
     }
     return true;

@@ -15,6 +15,8 @@ constexpr uint32_t stageCycles = 60;
 /// A chain this little longer is not worth another stage.
 constexpr uint32_t toleratedCycles = stageCycles * 4 / 3;
 
+constexpr uint32_t lanesPerCycle = 32;
+
 /// Roughly, on processors since 2015.
 uint32_t latencyOf(const Instruction& instruction, bool isUniform) {
     switch (instruction.op) {
@@ -56,12 +58,22 @@ public:
           lastStore_(lowered.function.variables.size()) {}
 
     StagePlan run(uint32_t begin, uint32_t end) {
+        const uint32_t turns = structure_.parent(begin);
+        bool streams = false;
+        bool samples = false;
         for (uint32_t index = begin; index < end; ++index) {
             if (code_[index].op == Op::If && code_[index].isLikely())
                 markRareAlternative(index, end);
             else if (code_[index].op == Op::CallHost)
                 markCall(index);
         }
+        for (uint32_t index = begin; index < end; ++index) {
+            streams = streams || (structure_.loop(index) != turns && readsBuffer(index));
+            samples = samples || awaitsMemory(index);
+        }
+        // A loop through a buffer overlaps its own iterations, and the turns would only break up its stream.
+        if (streams && !samples)
+            return std::move(plan_);
         for (uint32_t index = end; index-- > begin;) {
             if (opensConstruct(code_[index].op) && !isRare_[index])
                 decideOpening(index);
@@ -73,6 +85,12 @@ public:
     }
 
 private:
+    bool readsBuffer(uint32_t index) const {
+        const Instruction& each = code_[index];
+        return isLoad(each.op) && !isRare_[index] && lowered_.uniform[index] == 0 &&
+               code_[each.operands[0].id].op != Op::Scratch;
+    }
+
     bool awaitsMemory(uint32_t index) const {
         return code_[index].op == Op::Prefetch && code_[index].immediate == endsStage && !isRare_[index];
     }
@@ -126,10 +144,22 @@ private:
         return latest;
     }
 
+    /// What the instructions would take if none waited for another.
+    uint32_t busyCycles(uint32_t first, uint32_t last) const {
+        uint32_t operations = 0;
+        for (uint32_t index = first; index <= last; ++index)
+            operations += !isRare_[index] && lowered_.uniform[index] == 0 && code_[index].op != Op::Bitcast ? 1 : 0;
+        return operations * lowered_.function.lanes / lanesPerCycle;
+    }
+
     /// Inner constructs come first. A loop's turns usually depend on each other, so a shorter chain counts there.
     void decideOpening(uint32_t construct) {
         const uint32_t enough = code_[construct].op == Op::Loop ? stageCycles * 2 / 3 : toleratedCycles;
-        if (plan_.isOpened[construct] || schedule(construct, construct, structure_.end(construct)) > enough)
+        const auto waits = [&] {
+            const uint32_t cycles = schedule(construct, construct, structure_.end(construct));
+            return cycles > enough && cycles > busyCycles(construct, structure_.end(construct));
+        };
+        if (plan_.isOpened[construct] || waits())
             plan_.isOpened[construct] = plan_.isOpened[structure_.parent(construct)] = plan_.hasStages = true;
     }
 

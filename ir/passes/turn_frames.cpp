@@ -81,8 +81,13 @@ void TurnFrames::findSources() {
         const Instruction& each = source_.code[index];
         if (each.op == Op::CallHost)
             isCallArea[each.operands[2].id] = true;
-        isScratch[index] = each.op == Op::Scratch ||
-                           (each.op == Op::Add && (isScratch[each.operands[0].id] || isScratch[each.operands[1].id]));
+        const auto pointsToScratch = [&](Value operand) { return isScratch[operand.id]; };
+        const bool derives =
+            info(each.op).kind <= Kind::CrossLane && std::ranges::any_of(each.operands, pointsToScratch);
+        isScratch[index] = each.op == Op::Scratch || derives;
+        // A pointer that goes through a variable is lost from sight.
+        if (each.op == Op::StoreVariable && pointsToScratch(each.operands[0]))
+            arePrivate_ = false;
     }
     followsIndex_[turns_.index.id] = true;
     for (uint32_t index = turns_.marker + 1; index < turns_.end; ++index) {
@@ -100,7 +105,7 @@ void TurnFrames::findSources() {
         }
         costs_[index] = static_cast<uint8_t>(std::min(cost, maxRecomputed + 1U));
         followsIndex_[index] = followsIndex_[index] && cost <= maxRecomputed;
-        if (isAccess(each.op) && !isLoad(each.op) && !isCallArea[base] && !followsIndex_[base])
+        if (isAccess(each.op) && !isLoad(each.op) && isScratch[base] && !isCallArea[base] && !followsIndex_[base])
             arePrivate_ = false;
     }
 }

@@ -34,7 +34,7 @@ public:
     uint32_t homeOf(Value value) const { return homes_[value.id]; }
     uint32_t homeOfVariable(uint64_t variable) const { return homes_[stages_.size() + variable]; }
 
-    /// False if the turns share memory that one of them writes, such as a shader's arrays.
+    /// False if the turns share scratch memory that they write, such as a shader's arrays.
     bool arePrivate() const { return arePrivate_; }
 
     uint32_t bytes() const { return bytes_; }

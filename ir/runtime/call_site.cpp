@@ -150,22 +150,20 @@ std::vector<Value> CallSite::emitInlined(const Callee& callee, std::span<const V
     return values;
 }
 
-std::vector<Value> CallSite::emitLookUp(std::span<const Value> arguments, Value active, Value area,
-                                        uint32_t firstLane) {
+std::vector<Value> CallSite::emitLookUp(std::span<const Value> arguments, Value active, Value area) {
     const Pointer base(area);
-    const Run own{firstLane, signature_.lanes};
     if (isSharedPart())
         store(base, 0U, ir::arguments());
     else
-        store(base, 0U, maskToBits(Mask(active)) >> firstLane);
+        store(base, 0U, maskToBits(Mask(active)));
     for (uint32_t i = 0; i < signature_.uniforms; ++i)
         store(base, uniformOffset(i), Pointer(arguments[1 + i]));
     for (uint32_t i = 0; i < signature_.words; ++i)
-        storeRun(base, wordOffset(signature_, i), UInt(arguments[1 + signature_.uniforms + i]), own);
+        storeRun(base, wordOffset(signature_, i), UInt(arguments[1 + signature_.uniforms + i]));
     callHost(invoke, hostAddress(this), ULong(arguments[0]), base);
     std::vector<Value> results;
     for (uint32_t i = 0; i < signature_.results; ++i)
-        results.push_back(loadRun(UInt(0U), base, wordOffset(signature_, i), own).value);
+        results.push_back(loadRun(UInt(0U), base, wordOffset(signature_, i)).value);
     return results;
 }
 

@@ -40,8 +40,8 @@ public:
                                    std::span<const uint64_t> keys) const;
 
     /// Lowers the Call to a look-up. `area` is scratch memory of areaBytes(), in which arguments and results are
-    /// passed. In a function of paired instances, the call is that of the one whose lanes start at `firstLane`.
-    std::vector<Value> emitLookUp(std::span<const Value> arguments, Value active, Value area, uint32_t firstLane);
+    /// passed.
+    std::vector<Value> emitLookUp(std::span<const Value> arguments, Value active, Value area);
 
     /// Makes the routine now, if it is known already which will be called.
     void prepare();

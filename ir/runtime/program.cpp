@@ -8,8 +8,9 @@
 //   Compiling  One thread holds `compiling`.           that thread, for Idle or Settled
 //   Settled    Runs count nothing more.                nobody
 //
-// A compiled program goes back to Idle if it calls routines, since others may become hot and be worth inlining. So does
-// one that there was no memory to compile. A program starts Settled under a fixed first tier, or if it is huge.
+// A compiled program goes back to Idle if it calls routines, since others may become hot and be worth inlining, or if
+// it has switches, which may turn. So does one that there was no memory to compile.
+// A program starts Settled under a fixed first tier, or if it is huge.
 // EXTREMA_TIER=compile and Program::compile() take `compiling` directly, on the calling thread. The former does so
 // again after a run that called routines, so that it tests the code with those inlined.
 
@@ -25,12 +26,12 @@
 #include "base/summary.hpp"
 #include "base/thread.hpp"
 #include "ir/interpreter/interpreter.hpp"
-#include "ir/passes/pairing.hpp"
 #include "ir/quick/quick_code.hpp"
 #include "ir/runtime/background.hpp"
 #include "ir/runtime/call_site.hpp"
 #include "ir/runtime/compiled_code.hpp"
 #include "ir/runtime/diagnostics.hpp"
+#include "ir/runtime/switch_watch.hpp"
 
 namespace extrema::ir {
 namespace {
@@ -53,9 +54,6 @@ constexpr uint64_t doublingSize = 16'000;
 /// A larger program would take LLVM minutes and gigabytes, and hold up all the others.
 constexpr uint64_t maxHotSize = 100'000;
 
-/// How many times the work in its calls a program must do in all, for its instances to be paired.
-constexpr uint64_t pairingRatio = 4;
-
 constexpr uint32_t maxCompilations = 6;
 constexpr size_t maxInlinedSize = 12'000;
 constexpr size_t smallFrame = 8192;
@@ -64,6 +62,11 @@ constexpr size_t maxStackFrame = size_t{512} << 10;
 // Estimates of the memory that a program holds.
 constexpr size_t fixedBytes = 4096;
 constexpr size_t quickBytesPerInstruction = 16;
+
+struct Version {
+    std::unique_ptr<CompiledCode> code;
+    Assumption assumption; ///< A run for which it does not hold takes the first tier.
+};
 
 enum class Status : uint8_t { Idle, Queued, Compiling, Settled };
 
@@ -101,25 +104,23 @@ struct Program::State : std::enable_shared_from_this<State> {
     std::function<void()> routineEmitter; ///< Empty but for a routine.
     std::vector<std::vector<uint64_t>> partKeys;
     std::vector<std::unique_ptr<CallSite>> sites;
+    std::unique_ptr<SwitchWatch> watch;
     std::unique_ptr<QuickCode> quick;
     std::optional<Interpreter> interpreter; ///< If there is no quick code.
     uint32_t areaBytes = 0;
     bool looksUpRoutines = false; ///< Even once it is compiled.
-    bool allowsPairs = false;
     bool compilesAtOnce = false;
-    bool isPaired = false; ///< Of the compiled code, and set before there is any.
     uint64_t cost = 0;
 
-    std::atomic<const CompiledCode*> code = nullptr;
+    std::atomic<const Version*> code = nullptr;
     std::atomic<Status> status = Status::Idle;
     std::atomic<size_t> bytes = 0;
 
     std::mutex compiling;
-    std::vector<std::unique_ptr<CompiledCode>> versions; ///< Other threads may still be running an old one.
-    std::vector<std::vector<uint64_t>> inlinedKeys;      ///< By site, in the newest version.
+    std::vector<std::unique_ptr<Version>> versions; ///< Other threads may still be running an old one.
+    std::vector<std::vector<uint64_t>> inlinedKeys; ///< By site, in the newest version.
 
     alignas(64) std::atomic<uint64_t> heat = 0;
-    std::atomic<uint64_t> workInCalls = 0; ///< Of the first tier's heat.
 
     void emit(FunctionRef<void()> emitter, uint32_t lanes) {
         struct KeysScope {
@@ -133,7 +134,6 @@ struct Program::State : std::enable_shared_from_this<State> {
 
     void prepare(FunctionRef<void()> emitter, const ProgramOptions& options) {
         const ActivityScope activity(Activity::Prepare);
-        allowsPairs = options.allowsPairs;
         compilesAtOnce = options.tier == Tier::Compile;
         emit(emitter, options.lanes);
         findCallSites();
@@ -145,6 +145,8 @@ struct Program::State : std::enable_shared_from_this<State> {
             interpreter.emplace(lowered);
         const size_t size = lowered.function.code.size();
         cost = costOfCompiling(size + 300 * sites.size());
+        if (!routineEmitter && (options.tier == Tier::Auto || options.tier == Tier::Compile) && size <= maxHotSize)
+            watch = SwitchWatch::make(source);
         if (routineEmitter)
             source.code = std::vector<Instruction>();
         source.code.shrink_to_fit();
@@ -176,40 +178,27 @@ struct Program::State : std::enable_shared_from_this<State> {
         Value area;
         const auto lookUp = [&](const Callee& callee, std::span<const Value> arguments, Value active) {
             area = area ? area : Builder::current().allocateScratch(areaBytes);
-            const bool isUpper = callee.import >= sites.size();
-            return sites[callee.import % sites.size()]->emitLookUp(arguments, active, area, isUpper ? source.lanes : 0);
+            return sites[callee.import]->emitLookUp(arguments, active, area);
         };
         Lowered lowered = lower(function, lookUp, effort);
         if (settings().debug.ir)
-            logLine("program %s%s\n%s", name.c_str(),
-                    effort == Effort::Quick ? ""
-                    : isPaired              ? ", to be compiled in pairs"
-                                            : ", to be compiled",
+            logLine("program %s%s\n%s", name.c_str(), effort == Effort::Quick ? "" : ", to be compiled",
                     print(lowered.function).c_str());
         return lowered;
     }
 
-    /// Paired instances do not inline their calls, so they pay only where those are a small part of the work.
-    bool isBestPaired() const {
-        if (!allowsPairs || abilitiesOf(settings().isa).registerWords < defaultLanes)
-            return false;
-        const uint64_t work = heat;
-        const Pairing needed = work == 0 || sites.empty() ? Pairing::Likely : Pairing::Possible;
-        return work >= pairingRatio * workInCalls && assessPairing(source) >= needed;
-    }
-
-    Lowered lowerForCompiler() {
+    Lowered lowerForCompiler(Assumption assumption) {
         const CompilerScope scope;
         if (routineEmitter)
             emit(routineEmitter, source.lanes);
-        if (isPaired)
-            return lowerWithLookUps(pairInstances(source, static_cast<uint32_t>(sites.size())), Effort::Full);
         const auto inlineRoutines = [&](const Callee& callee, std::span<const Value> arguments) {
             const bool hasRoom = Builder::current().function().code.size() < maxInlinedSize;
             const std::span<const uint64_t> keys(inlinedKeys[callee.import]);
             return sites[callee.import]->emitInlined(callee, arguments, keys.first(hasRoom ? keys.size() : 0));
         };
-        return lowerWithLookUps(expandCalls(source, inlineRoutines), Effort::Full);
+        const Function pruned =
+            assumption.mask != 0 ? assumeSwitches(source, watch->switches(), assumption) : Function{};
+        return lowerWithLookUps(expandCalls(assumption.mask != 0 ? pruned : source, inlineRoutines), Effort::Full);
     }
 
     /// Adds the keys that have become hot. True if there are any.
@@ -231,19 +220,18 @@ struct Program::State : std::enable_shared_from_this<State> {
     /// False if the compiler is unavailable.
     bool addVersion() {
         const ActivityScope activity(Activity::Compile);
-        if (versions.empty())
-            isPaired = isBestPaired();
-        const bool hasNewKeys = !isPaired && updateInlinedKeys();
-        if (!hasNewKeys && !versions.empty())
+        const bool hasNewKeys = updateInlinedKeys();
+        const bool isLast = versions.size() + 1 == maxCompilations;
+        const Assumption assumption = watch && !isLast ? watch->assumption() : Assumption{};
+        if (!hasNewKeys && !versions.empty() && assumption == versions.back()->assumption)
             return true;
-        std::unique_ptr<CompiledCode> compiled = CompiledCode::compile(name, lowerForCompiler());
+        std::unique_ptr<CompiledCode> compiled = CompiledCode::compile(name, lowerForCompiler(assumption));
         if (!compiled)
             return false;
-        versions.push_back(std::move(compiled));
-        bytes += versions.back()->bytes();
+        bytes += compiled->bytes();
+        versions.push_back(std::make_unique<Version>(Version{std::move(compiled), assumption}));
         code.store(versions.back().get(), std::memory_order_release);
         tally(Tally::ProgramsCompiled);
-        tally(Tally::ProgramsPaired, isPaired ? 1 : 0);
         return true;
     }
 
@@ -256,7 +244,7 @@ struct Program::State : std::enable_shared_from_this<State> {
         bool isFinal = true;
         try {
             runOnLargeStack(
-                [&] { isFinal = !addVersion() || isPaired || !looksUpRoutines || versions.size() == maxCompilations; });
+                [&] { isFinal = !addVersion() || !(looksUpRoutines || watch) || versions.size() == maxCompilations; });
         } catch (const std::bad_alloc&) {
             isFinal = false;
             warnOfSlowerTier("too little memory is left");
@@ -298,9 +286,8 @@ struct Program::State : std::enable_shared_from_this<State> {
     /// Adds the work of a first tier to `work`.
     bool run(const CompiledCode* compiled, const void* arguments, uint32_t instances, uint64_t& work) {
         if (compiled != nullptr)
-            return withFrames(compiled->frameBytes(instances), [&](std::byte* frames) {
-                return compiled->run(arguments, isPaired ? instances / 2 : instances, frames);
-            });
+            return withFrames(compiled->frameBytes(instances),
+                              [&](std::byte* frames) { return compiled->run(arguments, instances, frames); });
         // A long run asks for the compiler while it lasts, so that the next need not be as slow.
         const auto count = [&](uint64_t more) {
             if ((work += more) >= workBetweenReports && !routineEmitter)
@@ -358,7 +345,7 @@ Tier Program::tier() const {
 }
 
 bool Program::isPaired() const {
-    return state_->code != nullptr && state_->isPaired;
+    return false;
 }
 
 size_t Program::bytes() const {
@@ -369,18 +356,18 @@ bool Program::run(const void* arguments, uint32_t instances) const {
     State& state = *state_;
     if (state.compilesAtOnce && state.status == Status::Idle && state.heat != 0)
         state.compile();
-    const CompiledCode* code = state.code.load(std::memory_order_acquire);
-    EXTREMA_ASSERT(!state.allowsPairs || instances % 2 == 0);
+    const Version* version = state.code.load(std::memory_order_acquire);
+    const uint64_t switches = state.watch ? state.watch->read(arguments) : 0;
+    const CompiledCode* code =
+        version != nullptr && version->assumption.holds(switches) ? version->code.get() : nullptr;
     uint64_t work = 0;
-    if (code != nullptr && !state.looksUpRoutines && !state.isPaired)
+    if (code != nullptr && !state.looksUpRoutines)
         return state.run(code, arguments, instances, work);
 
     ThreadState& thread = threadState();
     const bool completed = state.run(code, arguments, instances, work);
     if (thread.table != nullptr)
         std::exchange(thread.table, nullptr)->giveBack();
-    if (code == nullptr && state.allowsPairs)
-        state.workInCalls.fetch_add(thread.work, std::memory_order_relaxed);
     work += std::exchange(thread.work, 0);
     if (thread.outOfMemory || thread.failure[0] != '\0')
         rethrowRoutineFailure(thread);
@@ -390,7 +377,8 @@ bool Program::run(const void* arguments, uint32_t instances) const {
 }
 
 uint64_t Program::runAsRoutine(const void* arguments, uint32_t weight) const {
-    const CompiledCode* code = state_->code.load(std::memory_order_acquire);
+    const Version* version = state_->code.load(std::memory_order_acquire);
+    const CompiledCode* code = version != nullptr ? version->code.get() : nullptr;
     const QuickCode* quick = state_->quick.get();
     uint64_t work = 0;
     // A routine is short, so the general way would cost a fifth as much again.
