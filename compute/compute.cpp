@@ -84,11 +84,21 @@ void emitCompute(const execution::BoundShader& shader, uint32_t invocations) {
     const Mask exists = invocations % lanes == 0 ? Mask(true) : instanceIndex() * lanes + laneIndex() < invocations;
     const auto first = loadConstant<UInt>(arguments(), offsetof(Arguments, first));
     const auto end = loadConstant<UInt>(arguments(), offsetof(Arguments, endX));
+    const auto emitSubgroup = [&](UInt workgroup) {
+        ComputeStage stage(workgroup, divideRoundingUp(invocations, lanes));
+        ifThen(exists, [&] { shader.shader().emit(stage, shader); });
+    };
+    // Workgroups that share nothing can overlap.
+    if (!shader.interface().hasBarriers && shader.interface().sharedBytes == 0) {
+        return forRange(0U, (end - first - 1U) / maxIndependentTurns + 1U, [&](UInt group) {
+            const UInt start = first + group * maxIndependentTurns;
+            forIndependentTurns(min(end - start, maxIndependentTurns), [&](UInt turn) { emitSubgroup(start + turn); });
+        });
+    }
     const Variable<UInt> next(first);
     loop([&](Label done) {
         const UInt workgroup = next.get();
-        ComputeStage stage(workgroup, divideRoundingUp(invocations, lanes));
-        ifThen(exists, [&] { shader.shader().emit(stage, shader); });
+        emitSubgroup(workgroup);
         next.set(workgroup + 1U);
         breakIf(done, workgroup + 1U == end);
         if (invocations > lanes && shader.interface().hasBarriers)
@@ -108,8 +118,7 @@ void ComputeRunner::dispatch(const execution::BoundShader& shader, const shader:
     const uint64_t workgroups = uint64_t{count[0]} * count[1] * count[2];
     if (workgroups == 0 || subgroups == 0)
         return;
-    const execution::SharedProgram program = shader.program(
-        uint32_t{0}, [&] { emitCompute(shader, invocations); }, subgroups % 2 == 0);
+    const execution::SharedProgram program = shader.program(uint32_t{0}, [&] { emitCompute(shader, invocations); });
 
     const auto sharedAmong = [&](uint64_t jobs) { return divideRoundingUp(workgroups, jobs * pool_.workerCount()); };
     const uint64_t perJob =
