@@ -165,7 +165,7 @@ void RayTracer::traceRay(RayFrame& caller, uint32_t lanes) {
                                caller.rayDepth + 1, pipeline_.maxRecursion));
     rays::Batch& batch = *caller.outgoingRays;
     for (uint32_t& flags : batch.flags)
-        flags |= pipeline_.rayFlags;
+        flags |= pipeline_.rayFlags << rays::flag::pipelineShift;
     RayFrame& frame = descend(caller, caller);
     for (uint32_t waiting = rays::proceed(batch, lanes); waiting != 0; waiting = rays::proceed(batch, waiting)) {
         const uint32_t boxes =

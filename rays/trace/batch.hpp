@@ -27,6 +27,10 @@ constexpr uint32_t cullOpaque = 0x40;
 constexpr uint32_t cullNoOpaque = 0x80;
 constexpr uint32_t skipTriangles = 0x100;
 constexpr uint32_t skipBoxes = 0x200;
+
+/// The last two may also come from the pipeline. They are then this much higher, where no shader sees them.
+constexpr uint32_t pipelineShift = 16;
+constexpr uint32_t ofShader = (1U << pipelineShift) - 1;
 } // namespace flag
 
 struct Hit {

@@ -6,7 +6,7 @@ using namespace ir;
 
 void emitStart(const Rows& rays, const RayDescription& ray) {
     rays.set(field.structure, ray.structure);
-    rays.set(field.flags, ray.flags);
+    rays.set(field.flags, ray.flags & flag::ofShader);
     rays.set(field.cullMask, ray.cullMask & 0xffU);
     rays.set(field.origin, ray.origin);
     rays.set(field.direction, ray.direction);

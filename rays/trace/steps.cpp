@@ -134,7 +134,7 @@ Mask isVisible(const Rows& ray, Pointer instance) {
 
 Mask skipsContents(const Rows& ray, const Checks::Opened& structure) {
     const UInt skip = select(structure.hasTriangles, UInt(flag::skipTriangles), flag::skipBoxes);
-    return (ray.get(field.flags) & skip) != 0U;
+    return (ray.get(field.flags) & (skip | skip << flag::pipelineShift)) != 0U;
 }
 
 UInt rulesWithin(const Rows& ray, Pointer instance) {

@@ -245,7 +245,7 @@ UInt loadRayBuiltIn(Context& context, uint32_t builtIn, uint32_t component) {
     case spv::BuiltInWorldRayDirectionKHR: return ir::as<UInt>(rows.get(field.direction[axis()]));
     case spv::BuiltInRayTminKHR: return ir::as<UInt>(rows.get(field.tMin));
     case spv::BuiltInRayTmaxKHR: return ir::as<UInt>(rows.get(nearest.t));
-    case spv::BuiltInIncomingRayFlagsKHR: return rows.get(field.flags);
+    case spv::BuiltInIncomingRayFlagsKHR: return rows.get(field.flags) & rays::flag::ofShader;
     case spv::BuiltInCullMaskKHR: return rows.get(field.cullMask);
     default: return context.isStage(hitStages) ? loadHitBuiltIn(context, builtIn, component) : UInt();
     }

@@ -138,11 +138,11 @@ TEST_CASE("A miss shader sees its ray, and a pipeline may skip triangles", "[VK_
     const Structure top = topLevelOf({bottom.instance()});
     const RayPipelineInfo info{.generation = generating(),
                                .misses = {stage("#extension GL_EXT_ray_cull_mask : require\n" + incomingWord,
-                                                "word = gl_CullMaskEXT << 16 | (gl_IncomingRayFlagsEXT & 0xff) << 8 | "
+                                                "word = gl_CullMaskEXT << 16 | gl_IncomingRayFlagsEXT << 8 | "
                                                 "uint(gl_RayTminEXT + gl_RayTmaxEXT);")},
                                .flags = VK_PIPELINE_CREATE_RAY_TRACING_SKIP_TRIANGLES_BIT_KHR};
-    CHECK(words(Trace(device(), top, {{{0.25F, 0.25F, 5}, {0, 0, -1}, 1, 32, Opaque, 0x345}}).run(info))[0] ==
-          0x450121);
+    CHECK(words(Trace(device(), top, {{{0.25F, 0.25F, 5}, {0, 0, -1}, 1, 32, Opaque, 0x344}}).run(info))[0] ==
+          0x440121);
 }
 
 TEST_CASE("A group has the same handle in a library, in what links it, and when it is made again",
