@@ -32,6 +32,9 @@ void offerRays(Features& f, Properties& p) {
     p.maxRayRecursionDepth = 31;
     p.maxRayDispatchInvocationCount = 1 << 30;
     p.maxRayHitAttributeSize = 32;
+    p.subgroupSupportedStages |= VK_SHADER_STAGE_RAYGEN_BIT_KHR | VK_SHADER_STAGE_ANY_HIT_BIT_KHR |
+                                 VK_SHADER_STAGE_CLOSEST_HIT_BIT_KHR | VK_SHADER_STAGE_MISS_BIT_KHR |
+                                 VK_SHADER_STAGE_INTERSECTION_BIT_KHR | VK_SHADER_STAGE_CALLABLE_BIT_KHR;
 
     // VK_KHR_ray_tracing_maintenance1
     f.rayTracingMaintenance1 = VK_TRUE;
