@@ -49,6 +49,14 @@ class ClientTest(unittest.TestCase):
             self.assertEqual((width, height), size)
             self.assertGreater(variety, 100)
 
+    def test_the_path_tracer_writes_its_picture(self) -> None:
+        result = self.run_program(BUILD / "example_path_tracer", "paths.png", "2", "160")
+        self.assertEqual((result.returncode, result.stderr), (0, ""))
+        width, height, variety = png_size_and_variety(self.folder / "paths.png")
+        self.assertEqual((width, height), (160, 90))
+        self.assertGreater(variety, 100)
+        self.assertEqual(self.run_program(BUILD / "example_path_tracer", "paths.png", "0").returncode, 2)
+
     def test_the_weakest_profile_catches_a_bug_that_passes_by_default(self) -> None:
         example = BUILD / "example_portability"
         self.assertEqual(self.run_program(example).returncode, 0)
