@@ -51,6 +51,10 @@ constexpr Scene scenes[] = {
     {"foliage", "alpha-tested sRGB leaves that reflect a half-float cube map", foliage, nullptr, 2},
     {"meshlets", "5 million triangles in meshlets, culled by a task shader against a MIN depth pyramid", culledMeshlets,
      nullptr, 1, true},
+    {"rays", "primary and shadow rays by ray query, through 4.7 million triangles", primaryAndShadowRays, nullptr, 1,
+     true},
+    // A path that grazes an edge goes another way in another driver.
+    {"paths", "four incoherent bounces through a ray tracing pipeline, 960x540", incoherentBounces, nullptr, 3, true},
     {"suite", "100 new pipelines, each drawn once at 64x64 and read back", nullptr, pipelineSuite},
     {"suite-flow", "the same, with shaders that sample in loops and branches", nullptr, branchingSuite},
     {"start", "from vkCreateInstance to the first pixels read back", nullptr, firstPixels},

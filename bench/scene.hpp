@@ -75,7 +75,10 @@ public:
 private:
     void account(const client::Buffer& buffer) { bufferBytes_ += buffer.size(); }
     void account(const scenery::Mesh& mesh) { bufferBytes_ += mesh.vertices.size() + mesh.indices.size(); }
-    void account(const auto&) {}
+    void account(const auto& object) {
+        if constexpr (requires { object.bytes(); })
+            bufferBytes_ += object.bytes();
+    }
 
     std::vector<std::shared_ptr<void>> objects_;
     uint64_t bufferBytes_ = 0;

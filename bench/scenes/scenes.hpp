@@ -32,6 +32,10 @@ Workload rayMarching(Stage& stage);
 Workload minPyramid(Stage& stage);
 Workload matrixProduct(Stage& stage);
 
+// rays.cpp
+Workload primaryAndShadowRays(Stage& stage);
+Workload incoherentBounces(Stage& stage);
+
 // cold.cpp
 ColdRun pipelineSuite(Size size);
 ColdRun branchingSuite(Size size);
