@@ -1,6 +1,7 @@
 // One thread does an operation's work. A build shares it out further, among the driver's own threads.
 #include "icd/rays/deferred_operation.hpp"
 
+#include <condition_variable>
 #include <mutex>
 
 #include "icd/core/guard.hpp"
@@ -10,6 +11,7 @@ namespace {
 
 struct DeferredOperation : ObjectOf<VkDeferredOperationKHR> {
     std::mutex mutex;
+    std::condition_variable finished;
     std::function<VkResult()> work; ///< Until a thread takes it.
     VkResult result = VK_SUCCESS;   ///< VK_NOT_READY until the work is done.
 };
@@ -50,8 +52,11 @@ VkResult vkDeferredOperationJoinKHR(VkDevice, VkDeferredOperationKHR handle) {
     DeferredOperation& operation = *from<DeferredOperation>(handle);
     std::unique_lock lock(operation.mutex);
     const std::function<VkResult()> work = std::exchange(operation.work, nullptr);
-    if (!work)
-        return operation.result == VK_NOT_READY ? VK_THREAD_DONE_KHR : VK_SUCCESS;
+    if (!work) {
+        // Told VK_THREAD_DONE_KHR, a thread would poll for the result, and take a core from the work.
+        operation.finished.wait(lock, [&] { return operation.result != VK_NOT_READY; });
+        return VK_SUCCESS;
+    }
     lock.unlock();
     VkResult result = VK_SUCCESS;
     try {
@@ -61,6 +66,7 @@ VkResult vkDeferredOperationJoinKHR(VkDevice, VkDeferredOperationKHR handle) {
     }
     lock.lock();
     operation.result = result;
+    operation.finished.notify_all();
     return VK_SUCCESS;
 }
 
