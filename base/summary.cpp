@@ -35,12 +35,18 @@ void switchTo(Activity activity) {
     const char* activities[activityCount] = {
         "translating SPIR-V", "preparing programs", "compiling", "geometry", "tiles", "compute",
         "transfers",          "commands (serial)"};
-    const char* names[tallyCount] = {"programs interpreted", "programs in quick code",
-                                     "programs compiled",    "programs paired",
-                                     "programs evicted",     "routines made",
-                                     "routines inlined",     "accesses coalesced",
-                                     "loops interleaved",    "draws",
-                                     "dispatches",           "bin flushes"};
+    const char* names[tallyCount] = {"programs interpreted",
+                                     "programs in quick code",
+                                     "programs compiled",
+                                     "programs evicted",
+                                     "routines made",
+                                     "routines inlined",
+                                     "accesses coalesced",
+                                     "loops interleaved",
+                                     "hidden blocks dropped",
+                                     "draws",
+                                     "dispatches",
+                                     "bin flushes"};
     logLine("summary (processor time, summed over threads):");
     for (size_t i = 0; i < activityCount; ++i)
         logLine("  %-22s %10.2f ms", activities[i], static_cast<double>(nanoseconds[i]) * 1e-6);
