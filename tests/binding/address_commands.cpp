@@ -5,6 +5,8 @@ using namespace binding;
 
 namespace {
 
+constexpr VkAddressCopyFlagsKHR deviceLocal = VK_ADDRESS_COPY_DEVICE_LOCAL_BIT_KHR;
+
 VkStridedDeviceAddressRangeKHR strided(VkDeviceAddressRangeKHR range, VkDeviceSize stride) {
     return {range.address, range.size, stride};
 }
@@ -18,8 +20,12 @@ void copyMemory(const Device& owner, VkCommandBuffer commands, VkDeviceAddressRa
 
 void copyIndirectly(const Device& owner, VkCommandBuffer commands, const Memory& table, uint32_t count,
                     uint32_t stride) {
-    const VkCopyMemoryIndirectInfoKHR info{
-        VK_STRUCTURE_TYPE_COPY_MEMORY_INDIRECT_INFO_KHR, nullptr, 0, 0, count, strided(table.range(), stride)};
+    const VkCopyMemoryIndirectInfoKHR info{VK_STRUCTURE_TYPE_COPY_MEMORY_INDIRECT_INFO_KHR,
+                                           nullptr,
+                                           deviceLocal,
+                                           deviceLocal,
+                                           count,
+                                           strided(table.range(), stride)};
     CALL_ON(owner, vkCmdCopyMemoryIndirectKHR, commands, &info);
 }
 
@@ -28,7 +34,7 @@ void copyToImageIndirectly(const Device& owner, const Image& image, const VkCopy
     std::memcpy(table.data(), &copy, sizeof copy);
     const VkCopyMemoryToImageIndirectInfoKHR info{VK_STRUCTURE_TYPE_COPY_MEMORY_TO_IMAGE_INDIRECT_INFO_KHR,
                                                   nullptr,
-                                                  0,
+                                                  deviceLocal,
                                                   1,
                                                   strided(table.range(), sizeof copy),
                                                   image,
@@ -120,7 +126,7 @@ TEST_CASE("Images are copied from and to addresses") {
     run(device(), [&](Commands& commands) {
         CALL(vkCmdCopyMemoryToImageKHR, commands, &info);
         commands.barrier();
-        region.addressRange = result.range(4);
+        region.addressRange = {result.deviceAddress() + 4, 8}; // Too small, which GPUs do not mind.
         region.addressRowLength = 3;
         CALL(vkCmdCopyImageToMemoryKHR, commands, &info);
     });
@@ -202,8 +208,8 @@ TEST_CASE("Indirect copies read their parameters as they run", "[VK_KHR_copy_mem
                               {12, 0, untouched, untouched},
                               wordsOf(source.deviceAddress() + 24),
                               wordsOf(result.deviceAddress()),
-                              {8, 0}}));
-    const Memory table{Words(14)};
+                              {8, 0, 0, 0}}));
+    const Memory table{Words(16)};
     run(device(), [&](Commands& commands) {
         const VkBufferCopy whole{0, 0, table.size()};
         vkCmdCopyBuffer(commands, staged, table, 1, &whole);

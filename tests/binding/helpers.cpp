@@ -172,6 +172,8 @@ Pipeline makeStoredPipeline(const Shader& shader, const std::vector<VkDescriptor
 size_t descriptorSize(VkDescriptorType type, const Device& owner) {
     const auto sizes = owner.queryProperties<VkPhysicalDeviceDescriptorBufferPropertiesEXT>(
         VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DESCRIPTOR_BUFFER_PROPERTIES_EXT);
+    if (type == VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR)
+        return sizes.accelerationStructureDescriptorSize;
     return std::array{sizes.samplerDescriptorSize,
                       sizes.combinedImageSamplerDescriptorSize,
                       sizes.sampledImageDescriptorSize,
@@ -225,6 +227,8 @@ void Bindings::write(uint32_t binding, VkDescriptorType type, const Resource& re
     VkDescriptorGetInfoEXT info{VK_STRUCTURE_TYPE_DESCRIPTOR_GET_INFO_EXT, nullptr, type};
     if (type == VK_DESCRIPTOR_TYPE_SAMPLER)
         info.data.pSampler = &image.sampler;
+    else if (type == VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR)
+        info.data.accelerationStructure = resource.range.address;
     else if (holdsSampler(type) || resource.image != nullptr)
         info.data.pSampledImage = &image;
     else if (resource.range.address != 0)

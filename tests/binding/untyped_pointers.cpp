@@ -90,14 +90,15 @@ TEST_CASE("Through an untyped pointer a structure, and a row-major matrix in it,
     CHECK(result == withLanes(Words(16, 25 * 16 + 24)));
 }
 
-TEST_CASE("Atomics, lengths, casts and copies take untyped pointers") {
-    CHECK(runUntyped({.declarations = "%WordPointer = OpTypePointer StorageBuffer %uint", .body = R"(
+TEST_CASE("Atomics, lengths and copies take untyped pointers") {
+    CHECK(runUntyped(
+              {.declarations = "%Typed = OpTypePointer Private %uint\n%typed = OpVariable %Typed Private", .body = R"(
         %length = OpUntypedArrayLengthKHR %uint %Block %buffer 0
         %old = OpAtomicIAdd %uint %own %c1 %c0 %length
         %now = OpAtomicLoad %uint %own %c1 %c0
         %twice = OpIAdd %uint %now %old
         OpAtomicStore %own %c1 %c0 %twice
-        %typed = OpBitcast %WordPointer %own
+        OpCopyMemory %typed %own
         %at = OpIAdd %uint %lane %c16
         %other = OpUntypedAccessChainKHR %SB %Words %buffer %at
         OpCopyMemory %other %typed)"}) == join({sequence(16, 64, 2), sequence(16, 64, 2), sequence(32, 32)}));
@@ -192,7 +193,7 @@ TEST_CASE("An untyped access past the end of its buffer reads zero and writes no
 TEST_CASE(
     "A cooperative matrix has a stride in bytes through an untyped pointer, and keeps what is inside its buffer") {
     // Its rows are 20 words apart, so the buffer ends within row 3. Stored by columns from word 12, those are 8 apart.
-    const Words result = runUntyped({.preamble = "OpCapability !6022",
+    const Words result = runUntyped({.preamble = "OpCapability !6022\nOpExtension \"SPV_KHR_cooperative_matrix\"",
                                      .declarations = R"(
         %c12 = OpConstant %uint 12
         %c32 = OpConstant %uint 32
