@@ -52,6 +52,12 @@ void drawCounted(PFN_vkCmdDrawIndirectCount older, VkCommandBuffer commands, con
           strideOf(info.addressRange));
 }
 
+/// The region says how many bytes a copy takes. GPUs ignore the size, so applications get away with one that is too
+/// small, and here only the end of the buffer limits it.
+VkDeviceAddressRangeKHR restOfBuffer(const VkDeviceMemoryImageCopyKHR& copy) {
+    return {copy.addressRange.address, VK_WHOLE_SIZE};
+}
+
 VkBufferImageCopy regionOf(const VkDeviceMemoryImageCopyKHR& copy) {
     return {
         0, copy.addressRowLength, copy.addressImageHeight, copy.imageSubresource, copy.imageOffset, copy.imageExtent};
@@ -114,14 +120,14 @@ void vkCmdCopyMemoryKHR(VkCommandBuffer commands, const VkCopyDeviceMemoryInfoKH
 void vkCmdCopyMemoryToImageKHR(VkCommandBuffer commands, const VkCopyDeviceMemoryImageInfoKHR* info) {
     for (const VkDeviceMemoryImageCopyKHR& copy : std::span(info->pRegions, info->regionCount)) {
         const VkBufferImageCopy region = regionOf(copy);
-        vkCmdCopyBufferToImage(commands, Lent(copy.addressRange, __func__), info->image, copy.imageLayout, 1, &region);
+        vkCmdCopyBufferToImage(commands, Lent(restOfBuffer(copy), __func__), info->image, copy.imageLayout, 1, &region);
     }
 }
 
 void vkCmdCopyImageToMemoryKHR(VkCommandBuffer commands, const VkCopyDeviceMemoryImageInfoKHR* info) {
     for (const VkDeviceMemoryImageCopyKHR& copy : std::span(info->pRegions, info->regionCount)) {
         const VkBufferImageCopy region = regionOf(copy);
-        vkCmdCopyImageToBuffer(commands, info->image, copy.imageLayout, Lent(copy.addressRange, __func__), 1, &region);
+        vkCmdCopyImageToBuffer(commands, info->image, copy.imageLayout, Lent(restOfBuffer(copy), __func__), 1, &region);
     }
 }
 

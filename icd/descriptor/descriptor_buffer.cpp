@@ -64,7 +64,7 @@ void vkCmdBindDescriptorBuffersEXT(VkCommandBuffer commands, uint32_t count,
         throw Error(formatText("%s: %u buffers are over the limit of %zu", __func__, count, buffers.size()));
     buffers = {};
     for (uint32_t i = 0; i < count; i++)
-        buffers[i] = addressRange(infos[i].address, VK_WHOLE_SIZE, __func__);
+        buffers[i] = addressRange(infos[i].address, infos[i].address != 0 ? VK_WHOLE_SIZE : 0, __func__);
 }
 
 void vkCmdSetDescriptorBufferOffsets2EXT(VkCommandBuffer commands, const VkSetDescriptorBufferOffsetsInfoEXT* info) {

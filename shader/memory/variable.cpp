@@ -121,10 +121,10 @@ void allocateShared(Context& context, Variable& variable) {
     require(context.sharedMemory.present(), "only a compute shader has Workgroup variables");
     uint32_t& total = context.interface.sharedBytes;
     const Type& type = *variable.type;
-    if (!overlaysOthers(context, variable)) {
-        const uint32_t start = context.module.hasUntypedPointers ? std::max(total, overlaidBytes(context)) : total;
-        variable.offset = alignUp(start, type.size >= sharedAlignment ? sharedAlignment : 8);
-    }
+    if (total == 0 && context.module.hasUntypedPointers)
+        total = alignUp(std::min(overlaidBytes(context), limits::sharedBytes), 4);
+    if (!overlaysOthers(context, variable))
+        variable.offset = alignUp(total, type.size >= sharedAlignment ? sharedAlignment : 8);
     if (uint64_t{variable.offset} + type.size > limits::sharedBytes)
         refuse("Workgroup variables are over the limit of %u bytes", limits::sharedBytes);
     total = std::max(total, alignUp(variable.offset + type.size, 4));
