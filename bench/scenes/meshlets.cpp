@@ -2,6 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <span>
+#include <string>
+#include <vector>
 
 #include "bench/scenes/scenes.hpp"
 #include "examples/scenery/depth_pyramid.hpp"

@@ -1,7 +1,9 @@
 #include "raster/draw/implicit_samples.hpp"
 
+#include <algorithm>
 #include <bit>
 #include <cstring>
+#include <new>
 #include <utility>
 
 #include "raster/tile/attachments.hpp"

@@ -1,5 +1,6 @@
 #include "raster/draw/sampling_rules.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 namespace extrema::raster {

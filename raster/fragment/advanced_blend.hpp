@@ -1,6 +1,8 @@
 // The advanced blend operations.
 #pragma once
 
+#include <array>
+
 #include "ir/typed.hpp"
 #include "raster/state.hpp"
 

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <vector>
+
 #include "raster/fragment/fragment_stage.hpp"
 #include "raster/fragment/packets.hpp"
 

@@ -1,6 +1,8 @@
 #include "raster/fragment/runs.hpp"
 
 #include <algorithm>
+#include <array>
+#include <bit>
 
 namespace extrema::raster {
 namespace {

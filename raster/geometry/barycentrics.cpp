@@ -1,5 +1,10 @@
 #include "raster/geometry/barycentrics.hpp"
 
+#include <algorithm>
+#include <bit>
+#include <cstring>
+#include <span>
+
 namespace extrema::raster {
 
 namespace slot = shader::slot;

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <array>
+
 #include "raster/draw/draw_state.hpp"
 #include "raster/geometry/vertex_store.hpp"
 

@@ -1,5 +1,7 @@
 #include "raster/mesh/mesh_assembler.hpp"
 
+#include <algorithm>
+#include <cstring>
 #include <numeric>
 
 #include "raster/geometry/stage_programs.hpp"

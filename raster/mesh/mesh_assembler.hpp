@@ -1,5 +1,8 @@
 #pragma once
 
+#include <array>
+#include <vector>
+
 #include "base/arena.hpp"
 #include "raster/draw/draw_state.hpp"
 #include "raster/geometry/primitives.hpp"

@@ -1,5 +1,7 @@
 #include "raster/mesh/mesh_layout.hpp"
 
+#include <bitset>
+
 #include "base/arena.hpp"
 
 namespace extrema::raster {

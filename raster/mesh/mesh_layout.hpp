@@ -1,5 +1,7 @@
 #pragma once
 
+#include <array>
+
 #include "raster/draw/vertex_layout.hpp"
 #include "shader/shader.hpp"
 

@@ -1,5 +1,7 @@
 #include "raster/mesh/mesh_programs.hpp"
 
+#include <vector>
+
 #include "base/arena.hpp"
 #include "raster/geometry/vertex_stage.hpp"
 

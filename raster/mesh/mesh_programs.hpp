@@ -1,6 +1,8 @@
 // The programs of task and mesh shaders. A run is one workgroup, with an instance for each subgroup.
 #pragma once
 
+#include <array>
+
 #include "raster/draw/draw_state.hpp"
 
 namespace extrema::raster {

@@ -1,5 +1,8 @@
 #include "raster/mesh/task_runner.hpp"
 
+#include <algorithm>
+#include <array>
+
 #include "base/summary.hpp"
 #include "raster/mesh/mesh_programs.hpp"
 
