@@ -47,6 +47,8 @@ void suitToCts(Description& device) {
     // It asks for a shader for each product, but builds none for these, and crashes.
     while (device.products.back().factors == VK_COMPONENT_TYPE_FLOAT32_NV)
         device.products = device.products.first(device.products.size() - 1);
+    // Its mesh shaders with such outputs read a buffer in the wrong layout, and compare integers as subnormal floats.
+    device.features.storageInputOutput16 = VK_FALSE;
 }
 
 void applyWeaknesses(Description& device, const Settings& settings) {

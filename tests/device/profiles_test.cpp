@@ -64,11 +64,14 @@ TEST_CASE("The conformance profile leaves out the format features that the CTS m
         checkMishandledFeatures(false);
 }
 
-TEST_CASE("The conformance profile changes nothing else") {
+TEST_CASE("The conformance profile also hides 16-bit inputs and outputs, and changes nothing else") {
     const device::Description& whole = device::description();
     const device::Description profile = describedWith({.deviceProfile = DeviceProfile::Conformance});
     CHECK(profile.extensions == whole.extensions);
-    CHECK(std::memcmp(&profile.features, &whole.features, sizeof whole.features) == 0);
+    device::Features expected = whole.features;
+    CHECK(expected.storageInputOutput16 == VK_TRUE);
+    expected.storageInputOutput16 = VK_FALSE;
+    CHECK(std::memcmp(&profile.features, &expected, sizeof expected) == 0);
     CHECK(weaknessesOf(profile) == weaknessesOf(whole));
     for (const formats::Format& format : formats::allFormats()) {
         const formats::Features before = whole.formats.of(format.format);
