@@ -1,5 +1,7 @@
 #include "device/describe.hpp"
 
+#include <utility>
+
 #include "base/log.hpp"
 #include "device/defaults.hpp"
 #include "device/limits.hpp"

@@ -35,7 +35,7 @@ def copied_members(model: Model, struct: str) -> list[Member]:
 
 
 def flat_name(struct: str, member: Member) -> str:
-    return RENAMED.get(member.name) or RENAMED.get(f"{struct}::{member.name}", member.name)
+    return RENAMED.get(f"{struct}::{member.name}", RENAMED.get(member.name, member.name))
 
 
 def enumerant_prefix(type_name: str) -> str:

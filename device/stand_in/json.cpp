@@ -3,6 +3,7 @@
 #define JSON_NO_IO
 #include <algorithm>
 #include <nlohmann/json.hpp>
+#include <utility>
 
 #include "base/log.hpp"
 

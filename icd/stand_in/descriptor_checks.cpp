@@ -1,9 +1,11 @@
 // Layouts, descriptors and dynamic offsets against a stand-in's limits.
+#include <cstring>
 #include <map>
 #include <mutex>
 
 #include "base/lasting.hpp"
 #include "icd/core/chain.hpp"
+#include "icd/descriptor/descriptor_set.hpp"
 #include "icd/descriptor/pipeline_layout.hpp"
 #include "icd/resource/buffer.hpp"
 #include "icd/stand_in/interposition.hpp"
@@ -110,18 +112,41 @@ const char* offsetLimitOf(VkDescriptorType type) {
     return isAmong(type, uniformBuffers) ? "minUniformBufferOffsetAlignment" : "minStorageBufferOffsetAlignment";
 }
 
+void checkBufferInfo(const Checker& check, VkDescriptorType type, const VkDescriptorBufferInfo& buffer) {
+    check.multipleOf("a buffer's offset", buffer.offset, offsetLimitOf(type));
+    check.atMost("a buffer's range", bufferRange(buffer.buffer, buffer.offset, buffer.range).size(),
+                 isAmong(type, uniformBuffers) ? "maxUniformBufferRange" : "maxStorageBufferRange");
+}
+
 void checkWrites(const char* command, std::span<const VkWriteDescriptorSet> writes) {
-    const Checker check(command);
-    for (const VkWriteDescriptorSet& write : writes) {
-        if (!isAmong(write.descriptorType, uniformBuffers | storageBuffers))
-            continue;
-        for (const VkDescriptorBufferInfo& buffer : std::span(write.pBufferInfo, write.descriptorCount)) {
-            check.multipleOf("a buffer's offset", buffer.offset, offsetLimitOf(write.descriptorType));
-            check.atMost("a buffer's range", bufferRange(buffer.buffer, buffer.offset, buffer.range).size(),
-                         isAmong(write.descriptorType, uniformBuffers) ? "maxUniformBufferRange"
-                                                                       : "maxStorageBufferRange");
+    for (const VkWriteDescriptorSet& write : writes)
+        for (uint32_t i = 0;
+             isAmong(write.descriptorType, uniformBuffers | storageBuffers) && i < write.descriptorCount; i++)
+            checkBufferInfo(Checker(command), write.descriptorType, write.pBufferInfo[i]);
+}
+
+void checkTemplateData(VkDescriptorUpdateTemplate handle, const void* data) {
+    for (const VkDescriptorUpdateTemplateEntry& entry : from<DescriptorUpdateTemplate>(handle)->entries) {
+        for (size_t i = 0; isAmong(entry.descriptorType, uniformBuffers | storageBuffers) && i < entry.descriptorCount;
+             i++) {
+            VkDescriptorBufferInfo buffer;
+            std::memcpy(&buffer, static_cast<const std::byte*>(data) + entry.offset + i * entry.stride, sizeof buffer);
+            checkBufferInfo(Checker("an update template"), entry.descriptorType, buffer);
         }
     }
+}
+
+void checkTemplateUpdate(VkDevice, VkDescriptorSet, VkDescriptorUpdateTemplate handle, const void* data) {
+    checkTemplateData(handle, data);
+}
+
+void checkTemplatePush(VkCommandBuffer, VkDescriptorUpdateTemplate handle, VkPipelineLayout, uint32_t,
+                       const void* data) {
+    checkTemplateData(handle, data);
+}
+
+void checkTemplatePush2(VkCommandBuffer, const VkPushDescriptorSetWithTemplateInfo* info) {
+    checkTemplateData(info->descriptorUpdateTemplate, info->pData);
 }
 
 void checkUpdate(VkDevice, uint32_t count, const VkWriteDescriptorSet* writes, uint32_t, const VkCopyDescriptorSet*) {
@@ -168,6 +193,9 @@ Interposers descriptorInterposers() {
             checking<checkUpdate, vkUpdateDescriptorSets>("vkUpdateDescriptorSets"),
             checking<checkPush, vkCmdPushDescriptorSet>("vkCmdPushDescriptorSet"),
             checking<checkPush2, vkCmdPushDescriptorSet2>("vkCmdPushDescriptorSet2"),
+            checking<checkTemplateUpdate, vkUpdateDescriptorSetWithTemplate>("vkUpdateDescriptorSetWithTemplate"),
+            checking<checkTemplatePush, vkCmdPushDescriptorSetWithTemplate>("vkCmdPushDescriptorSetWithTemplate"),
+            checking<checkTemplatePush2, vkCmdPushDescriptorSetWithTemplate2>("vkCmdPushDescriptorSetWithTemplate2"),
             checking<checkDynamicOffsets, vkCmdBindDescriptorSets>("vkCmdBindDescriptorSets"),
             checking<checkDynamicOffsets2, vkCmdBindDescriptorSets2>("vkCmdBindDescriptorSets2")};
 }

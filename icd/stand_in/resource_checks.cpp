@@ -96,9 +96,8 @@ void checkBufferView(VkDevice, const VkBufferViewCreateInfo* info, Callbacks, Vk
     const formats::Format& format = formats::describe(info->format);
     if (!(description.formats.of(info->format).buffer & VK_FORMAT_FEATURE_2_STORAGE_TEXEL_BUFFER_BIT))
         check.formatHas(info->format, &formats::Features::buffer, VK_FORMAT_FEATURE_2_UNIFORM_TEXEL_BUFFER_BIT);
-    check.atMost("the number of texels",
-                 bufferRange(info->buffer, info->offset, info->range).size() / format.blockBytes,
-                 "maxTexelBufferElements");
+    const uint64_t texels = bufferRange(info->buffer, info->offset, info->range).size() / format.blockBytes;
+    check.atMost("the number of texels", texels, "maxTexelBufferElements");
     // The view does not say which kind it is for, so the looser of the two alignments counts.
     const device::Properties& properties = description.properties;
     if (!device::hasAnyOf(description, "1.3 texelBufferAlignment"))

@@ -132,8 +132,8 @@ void checkInterface(const Checker& check, const shader::Interface& interface) {
         check.atMost("OutputVertices", interface.outputVertices, "maxGeometryOutputVertices");
     } else if (isFragment) {
         check.atMost("the number of input components", componentsOf(interface.inputs), "maxFragmentInputComponents");
-        check.atMost("the number of outputs", (componentsOf(interface.outputs) + 3) / 4,
-                     "maxFragmentOutputAttachments");
+        const uint32_t locations = (componentsOf(interface.outputs) + 3) / 4;
+        check.atMost("the number of outputs", locations, "maxFragmentOutputAttachments");
         check.needs(interface.outputs[shader::slot::secondSource], "an output with Index 1", "dualSrcBlend");
     }
     check.needs(interface.writesMemory && (interface.stage & VK_SHADER_STAGE_ALL_GRAPHICS), "a write to memory",

@@ -141,6 +141,33 @@ TEST_CASE("What goes beyond a stand-in is reported by name, and only on a stand-
     });
 }
 
+TEST_CASE("Dynamic offsets and update templates are held to a stand-in's alignment") {
+    if (!test::inChild()) {
+        CHECK_THAT(test::rerunInChild({phone}).standardError,
+                   Contains("template: a buffer's offset is 32, but minUniformBufferOffsetAlignment is 64") &&
+                       Contains("a dynamic offset is 16, but minUniformBufferOffsetAlignment is 64"));
+        return;
+    }
+    const Device& device = test::device();
+    const Buffer buffer(device, 256);
+    constexpr VkDescriptorType type = VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER_DYNAMIC;
+    const DescriptorSet set(device, {{.type = type, .buffers = {{buffer, 0, 16}}}});
+    const VkDescriptorUpdateTemplateEntry entry{0, 0, 1, type};
+    const auto update = create(
+        device,
+        VkDescriptorUpdateTemplateCreateInfo{VK_STRUCTURE_TYPE_DESCRIPTOR_UPDATE_TEMPLATE_CREATE_INFO, nullptr, 0, 1,
+                                             &entry, VK_DESCRIPTOR_UPDATE_TEMPLATE_TYPE_DESCRIPTOR_SET, set.layout()},
+        vkCreateDescriptorUpdateTemplate, vkDestroyDescriptorUpdateTemplate);
+    const VkDescriptorBufferInfo part{buffer, 32, 16};
+    vkUpdateDescriptorSetWithTemplate(device, set, update, &part);
+    const auto layout = makePipelineLayout(device, {set.layout()});
+    run(device, [&](Commands& commands) {
+        VkDescriptorSet bound = set;
+        const uint32_t offset = 16;
+        vkCmdBindDescriptorSets(commands, VK_PIPELINE_BIND_POINT_COMPUTE, layout, 0, 1, &bound, 1, &offset);
+    });
+}
+
 TEST_CASE("A program that keeps within the minimum hears nothing, and draws the same") {
     if (!test::inChild()) {
         CHECK(test::rerunInChild({minimum}).standardError == "");
