@@ -19,7 +19,8 @@ def advertised() -> set[str]:
 def tags() -> set[str]:
     found: set[str] = set()
     for source in (ROOT / "tests").rglob("*.cpp"):
-        for text in re.findall(TAGS, source.read_text()):
+        # The formatter breaks a long string anywhere.
+        for text in re.findall(TAGS, re.sub(r'"\n\s*"', "", source.read_text())):
             found.update(re.findall(r"\[(\w+)\]", text))
     return found
 
