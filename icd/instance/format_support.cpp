@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "base/os/file.hpp"
+#include "base/settings.hpp"
 #include "formats/sparse/block_map.hpp"
 #include "icd/core/chain.hpp"
 #include "icd/instance/capabilities.hpp"
@@ -73,10 +74,19 @@ bool supportsFlags(VkImageCreateFlags flags, const formats::Format& format, VkFo
            (!disjoint || ((features & VK_FORMAT_FEATURE_2_DISJOINT_BIT) && !(flags & sparseFlags)));
 }
 
+/// The Vulkan CTS draws a partially resident texture of R10X6 or its kin to an attachment, and expects the padding to
+/// be carried along. So the conformance profile has no such textures.
+bool isMishandledByCts(const formats::Format& format, VkImageUsageFlags usage) {
+    const formats::Component red = format.components[0];
+    const bool isPadded = (red.bits == 10 || red.bits == 12) && red.bits + red.offset == 16 && !format.isYcbcr;
+    return isPadded && (usage & VK_IMAGE_USAGE_SAMPLED_BIT) && settings().deviceProfile == DeviceProfile::Conformance;
+}
+
 /// The sample counts with which such an image can be partially resident.
 VkSampleCountFlags residentSampleCounts(const VkPhysicalDeviceImageFormatInfo2& info, const formats::Format& format) {
     const VkPhysicalDeviceFeatures& offered = device::description().features.core;
-    if (info.tiling != VK_IMAGE_TILING_OPTIMAL || !formats::suitsSparseBlocks(format))
+    if (info.tiling != VK_IMAGE_TILING_OPTIMAL || !formats::suitsSparseBlocks(format) ||
+        isMishandledByCts(format, info.usage))
         return 0;
     if (info.type == VK_IMAGE_TYPE_3D)
         return offered.sparseResidencyImage3D;

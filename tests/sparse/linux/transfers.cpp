@@ -60,6 +60,13 @@ TEST_CASE("Sparse blocks have the standard shapes", "[sparseResidencyImage2D][sp
     CHECK(shapeOf(oneWord, VK_IMAGE_TYPE_2D, 1, VK_IMAGE_TILING_LINEAR).empty());
 }
 
+TEST_CASE("Only the conformance profile lacks partially resident textures of a padded format") {
+    CHECK(shapeOf(VK_FORMAT_R16_UNORM, VK_IMAGE_TYPE_2D) == Words{256, 128, 1});
+    CHECK(shapeOf(VK_FORMAT_R10X6_UNORM_PACK16, VK_IMAGE_TYPE_2D).empty() == test::inChild());
+    if (!test::inChild())
+        test::rerunInChild({"EXTREMA_PROFILE=conformance"});
+}
+
 TEST_CASE("The mip tail starts at the first level that is smaller than a block, and its levels share blocks") {
     const SparseImage image(partiallyResident({.format = oneWord,
                                                .width = 512,
