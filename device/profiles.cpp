@@ -25,10 +25,6 @@ VkFormatFeatureFlags2 mishandledByCts(const formats::Format& format) {
     // Its reference swaps the weights of "Explicit Reconstruction".
     if (format.chromaShiftX != 0)
         return VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_YCBCR_CONVERSION_CHROMA_RECONSTRUCTION_EXPLICIT_FORCEABLE_BIT;
-    // It draws these from a sparse texture, and expects the padding to be carried along.
-    if (const formats::Component red = format.components[0];
-        (red.bits == 10 || red.bits == 12) && red.bits + red.offset == 16)
-        return VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BIT | VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BLEND_BIT;
     // Its shader and its reference compute different values for a signed alpha of two bits.
     if (format.numeric == Numeric::Sint && format.components[3].bits == 2)
         return VK_FORMAT_FEATURE_2_STORAGE_WRITE_WITHOUT_FORMAT_BIT;
