@@ -26,6 +26,7 @@ public:
         /// An attachment that nobody sees before or after the tile's draws lives in `transient`, if that is given.
         Tile(const Attachments& attachments, uint32_t x, uint32_t y, AlignedBytes* transient);
 
+        const VkRect2D& rect() const { return rect_; }
         void describe(TileArguments& arguments) const;
         void load() const;
         void store() const;

@@ -5,6 +5,7 @@
 #include "base/assert.hpp"
 #include "raster/fragment/fragment_program.hpp"
 #include "raster/fragment/runs.hpp"
+#include "raster/tile/coarse_depth.hpp"
 #include "raster/tile/packer.hpp"
 
 namespace extrema::raster {
@@ -33,6 +34,7 @@ uint32_t pixelsOf(const Fragments& fragments) {
 
 struct TileWorker::Buffers {
     alignas(64) Setups setups;
+    CoarseDepth coarseDepth;
     uint32_t blocks[maxBlocks];
     Fragments fragments[maxFragments + 1];
     Quad packets[4 * (2 * fragmentsPerRun + 2)];
@@ -95,11 +97,31 @@ void TileWorker::countEarly(uint32_t firstFragment, size_t segment) {
     }
 }
 
+/// Takes setup's blocks through coverage, a few at a time, so that the earlier ones can hide the later.
+void TileWorker::coverInStrides() {
+    TileArguments& arguments = arguments_;
+    CoarseDepth& coarseDepth = buffers_->coarseDepth;
+    const uint32_t total = arguments.blockCount;
+    for (uint32_t first = 0, count = 0; first < total; first += count) {
+        count = total - first < 2 * CoarseDepth::stride ? total - first : CoarseDepth::stride;
+        arguments.blocks = buffers_->blocks + first;
+        arguments.blockCount = count;
+        coarseDepth.dropHidden(arguments);
+        if (arguments.blockCount == 0)
+            continue;
+        const uint32_t before = arguments.fragmentCount;
+        arguments.state->coverageProgram->run(&arguments);
+        coarseDepth.learn(arguments, arguments.fragmentCount - before);
+    }
+    arguments.blocks = buffers_->blocks;
+}
+
 /// Sets up and tests segments that share their state. Resources play no part in that, so small draws go together.
 void TileWorker::rasterize(size_t firstSegment, size_t endSegment) {
     const DrawState& state = *segments_[firstSegment].draw->state;
     const bool counts = std::any_of(&segments_[firstSegment], &segments_[endSegment - 1] + 1,
                                     [](const Segment& segment) { return segment.draw->queries.any(); });
+    const bool mayDropBlocks = buffers_->coarseDepth.beginState(state);
     TileArguments& arguments = arguments_;
     arguments.first = firstSegment != 0 ? segments_[firstSegment - 1].end : 0;
     arguments.end = segments_[endSegment - 1].end;
@@ -112,7 +134,10 @@ void TileWorker::rasterize(size_t firstSegment, size_t endSegment) {
             shade();
         arguments.state = &state;
         const uint32_t firstFragment = arguments.fragmentCount;
-        state.coverageProgram->run(&arguments);
+        if (mayDropBlocks)
+            coverInStrides();
+        else
+            state.coverageProgram->run(&arguments);
         if (counts)
             countEarly(firstFragment, firstSegment);
         if (state.fragmentProgram == nullptr)
@@ -201,6 +226,7 @@ void TileWorker::render(const TileWork& work, uint32_t tile) {
                       .fragments = buffers_->fragments,
                       .packets = buffers_->packets};
         attachments.describe(arguments_);
+        buffers_->coarseDepth.beginTile(work.attachments.rendering().depth.surface.format, attachments.rect());
     }
     while (!cursors_.empty() && takeTriangles(work)) {
         firstUnshaded_ = 0;

@@ -41,6 +41,7 @@ private:
 
     bool takeTriangles(const TileWork& work);
     void rasterize(size_t firstSegment, size_t endSegment);
+    void coverInStrides();
     void countEarly(uint32_t firstFragment, size_t segment);
     void shade();
     void shadeSegment(const Draw& draw, std::span<const Fragments> fragments);
