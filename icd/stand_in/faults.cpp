@@ -48,7 +48,7 @@ Interposers faultInterposers() {
             checking<maybeLoseDevice<VkSubmitInfo2>, vkQueueSubmit2>("vkQueueSubmit2"),
             checking<maybeLoseDevice<VkBindSparseInfo>, vkQueueBindSparse>("vkQueueBindSparse"),
             checking<maybeRunOutOfMemory, vkAllocateMemory>("vkAllocateMemory"),
-            checking<maybeGoOutOfDate, vkQueuePresentKHR>("vkQueuePresentKHR")};
+            checking<maybeGoOutOfDate, vkQueuePresentKHR>("vkQueuePresent")};
 }
 
 } // namespace extrema::icd
