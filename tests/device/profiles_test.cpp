@@ -1,6 +1,6 @@
 #include <cstring>
 
-#include "device/profiles.hpp"
+#include "device/describe.hpp"
 #include "tests/support/support.hpp"
 
 using namespace extrema;
@@ -48,9 +48,7 @@ std::vector<bool> weaknessesOf(const device::Description& device) {
 }
 
 device::Description describedWith(const Settings& settings) {
-    device::Description device = device::description();
-    device::applyProfile(device, settings);
-    return device;
+    return device::describe({settings}, [](const std::string& complaint) { FAIL(complaint); }).device;
 }
 
 } // namespace
