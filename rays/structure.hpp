@@ -35,9 +35,7 @@ struct Header {
     uint32_t nodeCount;
     uint32_t primitiveCount; ///< Those that are active.
     uint32_t inputCount;     ///< With the inactive ones.
-    std::array<float, 3> low;
-    std::array<float, 3> high;
-    uint32_t unused[4];
+    uint32_t unused[10];
 };
 
 struct Node {

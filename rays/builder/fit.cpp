@@ -58,9 +58,6 @@ public:
             for (uint32_t slot = 0; slot < treeWidth; ++slot)
                 if (const uint32_t child = nodes_[index].children[slot]; isNode(child))
                     setBounds(nodes_[index], slot, boundsOf(nodeAfter(index, child)));
-        const Bounds bounds = boundsOf(nodes_[0]);
-        header_.low = {bounds.low[0], bounds.low[1], bounds.low[2]};
-        header_.high = {bounds.high[0], bounds.high[1], bounds.high[2]};
     }
 
 private:
@@ -125,7 +122,7 @@ private:
 
     const Input& input_;
     std::byte* const structure_;
-    Header& header_;
+    const Header& header_;
     const uint32_t nodesOffset_;
     const std::span<Node> nodes_;
 };

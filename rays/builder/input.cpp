@@ -91,25 +91,26 @@ std::optional<Transform> inverseOf(const Transform& m) {
     return inverse;
 }
 
-Header headerOfBottomLevel(uint64_t address, uint32_t instance) {
+Node rootOfBottomLevel(uint64_t address, uint32_t instance) {
     const std::span<const std::byte> storage = findStructure(address);
     const Header header = storage.empty() ? Header{} : readUnaligned<Header>(storage.data());
-    if (header.contents != Contents::Triangles && header.contents != Contents::Boxes)
+    if ((header.contents != Contents::Triangles && header.contents != Contents::Boxes) ||
+        header.root > storage.size() - sizeof(Node))
         throw Error(formatText("instance %u refers to 0x%" PRIx64 ", where there is %s", instance, address,
                                storage.empty() ? "no acceleration structure" : "no bottom level that has been built"));
-    return header;
+    return readUnaligned<Node>(&storage[header.root]);
 }
 
 /// A ray is rounded on its way into the instance, by a share of the terms that each coordinate is the sum of.
-Bounds boundsInWorld(const Header& header, const Transform& transform) {
+Bounds boundsInWorld(const Node& node, uint32_t child, const Transform& transform) {
     Bounds bounds{};
     for (int axis = 0; axis < 3; ++axis) {
         double low = transform[axis][3];
         double high = low;
         double magnitude = std::abs(low);
         for (int column = 0; column < 3; ++column) {
-            const double first = double{transform[axis][column]} * header.low[column];
-            const double second = double{transform[axis][column]} * header.high[column];
+            const double first = double{transform[axis][column]} * node.planes[column][0][child];
+            const double second = double{transform[axis][column]} * node.planes[column][1][child];
             low += std::min(first, second);
             high += std::max(first, second);
             magnitude += std::max(std::abs(first), std::abs(second));
@@ -215,10 +216,13 @@ Extent readInstance(const Geometry& geometry, uint32_t index, InstanceLeaf& leaf
     leaf.structure = addressOf != nullptr ? addressOf(instance.reference) : instance.reference;
     leaf.worldToObject = inverse.value_or(Transform{});
     leaf.objectToWorld = instance.transform;
-    const Header header = headerOfBottomLevel(leaf.structure, index);
-    if (!inverse || !(header.low[0] <= header.high[0]))
-        return Bounds::empty();
-    return withinRange(boundsInWorld(header, instance.transform));
+    // Under a rotation, the boxes of the root's children give closer bounds than the box around them all.
+    const Node root = rootOfBottomLevel(leaf.structure, index);
+    Bounds bounds = Bounds::empty();
+    for (uint32_t child = 0; inverse && child < treeWidth; ++child)
+        if (root.planes[0][0][child] <= root.planes[0][1][child])
+            bounds.add(boundsInWorld(root, child, instance.transform));
+    return withinRange(bounds);
 }
 
 } // namespace extrema::rays
