@@ -40,7 +40,6 @@ struct Interface {
     uint32_t clipDistances = 0;       ///< The lengths of the output arrays.
     uint32_t cullDistances = 0;
     uint32_t descriptorSets = 0; ///< The setBit() of each set or heap that the code uses.
-    bool isLong = false;         ///< It has a loop, or hundreds of instructions.
     bool writesMemory = false;
     bool hasBarriers = false; ///< At which its subgroups wait for each other.
     bool readsInputAttachments = false;

@@ -44,7 +44,6 @@ public:
         ir::forEachDistinct(offset_, [&](ir::UInt offset) {
             hasCandidate.set(ir::bitsToMask(callForRays(RayCall::Proceed, ir::advance(batches_, offset), isReady)));
         });
-        context_.interface.isLong = true;
         return hasCandidate.get();
     }
 

@@ -207,8 +207,6 @@ void translateEntryPoint(Context& context) {
     if (ir::arrayBytesPerLane(context.translation.body) > limits::arrayBytes)
         refuse("dynamically indexed variables are over the limit of %u bytes", limits::arrayBytes);
     markIncompleteQuads(context.translation.body);
-    const std::vector<ir::Instruction>& code = context.translation.body.code;
-    context.interface.isLong |= code.size() > 600 || std::ranges::count(code, ir::Op::Loop, &ir::Instruction::op) != 0;
     context.interface.usesFragCoordDepth =
         context.interface.uses(SystemValue::FragCoord) && usesFragCoordDepth(context.translation.body);
 }
