@@ -1,5 +1,6 @@
 // What a ray hits, by a query and by a pipeline alike.
 #include <cmath>
+#include <cstdio>
 
 #include "tests/rays/tracing.hpp"
 
@@ -155,6 +156,31 @@ TEST_CASE("A ray finds the nearest triangle among transformed instances",
         }
     }
     CHECK(hits > rays.size() / 2);
+}
+
+TEST_CASE("Hits have the same bits in every tier, and whether a ray has neighbours or not") {
+    if (!inChild()) {
+        const std::string interpreted = rerunInChild({"EXTREMA_TIER=interpret"}).standardError;
+        CHECK_THAT(interpreted, Catch::Contains("hash "));
+        CHECK(rerunInChild({}).standardError == interpreted);
+        return;
+    }
+    Dice dice;
+    const Structure bottom = BuildInput(device()).addTriangles(dice.triangles(500, 0.2F)).build();
+    const Structure top =
+        topLevelOf({bottom.instance({{{0.6F, 0.7F, 0, 0.1F}, {-0.7F, 0.6F, 0.1F, 0}, {0, 0, 0.9F, 0}}})});
+    std::vector<Ray> rays = scatteredAndBundledRays(dice);
+    // The same rays again, with each bundle dealt out over sixteen subgroups.
+    const auto transposed = [](size_t index) { return index % 16 * 16 + index / 16; };
+    for (size_t index = 0; index < 256; ++index)
+        rays.push_back(Ray(rays[transposed(index)]));
+    const std::vector<Outcome> outcomes = trace(top, rays);
+    size_t differences = 0;
+    for (size_t index = 0; index < 256; ++index)
+        differences += std::memcmp(&outcomes[256 + index], &outcomes[transposed(index)], sizeof(Outcome)) != 0 ? 1 : 0;
+    CHECK(differences == 0);
+    const std::string_view bytes(reinterpret_cast<const char*>(outcomes.data()), outcomes.size() * sizeof(Outcome));
+    std::fprintf(stderr, "hash %zx\n", std::hash<std::string_view>()(bytes));
 }
 
 TEST_CASE("A ray through a shared edge or vertex hits exactly one triangle") {
