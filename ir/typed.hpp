@@ -7,6 +7,7 @@
 #include <type_traits>
 
 #include "ir/builder.hpp"
+#include "ir/field.hpp"
 
 namespace extrema::ir {
 
@@ -217,13 +218,23 @@ T load(Pointer base, UInt offset, const Access& access = {}) {
 
 /// A field of driver state that stays the same, and readable, for the whole run.
 template <class T>
-T loadConstant(Pointer base, size_t offset) {
-    return load<T>(base, static_cast<uint32_t>(offset), {Memory::Constant});
+T loadConstant(Pointer base, OffsetOf<T> offset) {
+    return load<T>(base, static_cast<uint32_t>(offset.bytes), {Memory::Constant});
 }
 
 template <class Scalar>
 void store(Pointer base, UInt offset, Typed<Scalar> value, const Access& access = {}) {
     emitAccess(Op::Store, Type::Void, base, offset, value.value, access);
+}
+
+template <class T, class Member>
+T load(Pointer base, Field<Member> field) {
+    return load<T>(base, static_cast<uint32_t>(OffsetOf<T>(field).bytes));
+}
+
+template <class Scalar, class Member>
+void store(Pointer base, Field<Member> field, Typed<Scalar> value) {
+    store(base, static_cast<uint32_t>(OffsetOf<Typed<Scalar>>(field).bytes), value);
 }
 
 /// `into`, with a run of its lanes read from consecutive elements at a uniform address.

@@ -51,11 +51,11 @@ struct Context {
     Address address(UInt offset) const;
 
     template <class T>
-    T viewField(size_t offset) const {
+    T viewField(ir::OffsetOf<T> offset) const {
         return ir::loadConstant<T>(operands.view, offset);
     }
     template <class T>
-    T samplerField(size_t offset) const {
+    T samplerField(ir::OffsetOf<T> offset) const {
         return ir::loadConstant<T>(operands.sampler, offset);
     }
 };

@@ -10,8 +10,8 @@ UInt fieldOf(const Context& context, const State& mask) {
     const auto shift = static_cast<uint64_t>(std::countr_zero(mask.key()));
     if (!context.state.isGeneral)
         return static_cast<uint32_t>((context.state.key() & mask.key()) >> shift);
-    const ir::ULong key =
-        context.viewField<ir::ULong>(offsetof(View, key)) | context.samplerField<ir::ULong>(offsetof(Sampler, key));
+    const ir::ULong key = context.viewField<ir::ULong>(EXTREMA_FIELD(View, key)) |
+                          context.samplerField<ir::ULong>(EXTREMA_FIELD(Sampler, key));
     return ir::to<UInt>((key & mask.key()) >> shift);
 }
 

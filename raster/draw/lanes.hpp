@@ -11,7 +11,7 @@ using ir::Vector4;
 
 /// A constant of the run, from its arguments.
 template <class T>
-T argument(size_t offset) {
+T argument(ir::OffsetOf<T> offset) {
     return ir::loadConstant<T>(ir::arguments(), offset);
 }
 

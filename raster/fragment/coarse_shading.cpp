@@ -118,7 +118,7 @@ CoarseShading::CoarseShading(const execution::BoundShader& shader, const Fragmen
 }
 
 UInt CoarseShading::tagOf(UInt packet, uint32_t quad) const {
-    return load<UInt>(argument<Pointer>(offsetof(TileArguments, packets)),
+    return load<UInt>(argument<Pointer>(EXTREMA_FIELD(TileArguments, packets)),
                       ((group_.first + packet) * 4U + quad) * uint32_t{sizeof(Quad)} + uint32_t{offsetof(Quad, tag)});
 }
 

@@ -117,7 +117,7 @@ Float DepthPlane::clampDepth(Float value, bool perViewport) const {
         const size_t at = offsetof(DrawState, bounds) + table;
         if (!perViewport)
             return stateField<Float>(at);
-        const Float limits = loadRun(Float(0), argument<Pointer>(offsetof(TileArguments, state)),
+        const Float limits = loadRun(Float(0), argument<Pointer>(EXTREMA_FIELD(TileArguments, state)),
                                      static_cast<uint32_t>(at), {}, {Memory::Constant});
         return shuffle(limits, (flags >> triangle_flags::viewportShift) % maxViewports);
     };

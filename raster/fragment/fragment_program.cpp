@@ -90,8 +90,8 @@ private:
     }
 
     void applyStipple() const {
-        const auto factor = stateField<Int>(offsetof(DrawState, graphics.rasterization.lineStippleFactor));
-        const auto pattern = load<UInt>(argument<Pointer>(offsetof(TileArguments, state)),
+        const auto factor = stateField<Int>(EXTREMA_FIELD(DrawState, graphics.rasterization.lineStippleFactor));
+        const auto pattern = load<UInt>(argument<Pointer>(EXTREMA_FIELD(TileArguments, state)),
                                         offsetof(DrawState, graphics.rasterization.lineStipplePattern),
                                         {.memory = Memory::Constant, .bytes = 2});
         const Interpolator& interpolator = stage_.interpolator();
@@ -123,7 +123,7 @@ private:
         Float alpha = key_.alphaToOne != 0 || !interface_.outputs[first + 3] ? Float(1) : as<Float>(color[3]);
         if (key_.smooth != 0) {
             // The share of the pixel that lies within the line's width, and between its ends.
-            const auto width = max(stateField<Float>(offsetof(DrawState, graphics.rasterization.lineWidth)), 1.0F);
+            const auto width = max(stateField<Float>(EXTREMA_FIELD(DrawState, graphics.rasterization.lineWidth)), 1.0F);
             const Float distance = abs(as<Float>(stage_.loadInput(generatedSlot + 1, {})));
             alpha = alpha * clamp(fma(width, 0.5F, 0.5F) - distance, 0.0F, 1.0F);
             const auto towardsEnd = [&](uint32_t end) {
@@ -188,7 +188,7 @@ void emitGroup(const execution::BoundShader* shader, const FragmentKey& key, con
 
 void emitPackets(const execution::BoundShader* shader, const FragmentKey& key) {
     const Variable<UInt> samplesPassed(0U);
-    const auto packets = argument<UInt>(offsetof(TileArguments, packetCount));
+    const auto packets = argument<UInt>(EXTREMA_FIELD(TileArguments, packetCount));
     const UInt groups = (packets + (packetsPerGroup - 1)) / packetsPerGroup;
     forRange(0U, groups, [&](UInt group) {
         const UInt first = group * packetsPerGroup;
@@ -199,7 +199,7 @@ void emitPackets(const execution::BoundShader* shader, const FragmentKey& key) {
             emitGroup(shader, key, {first, count, sample}, samplesPassed);
         });
     });
-    store(arguments(), offsetof(TileArguments, samplesPassed), samplesPassed.get());
+    store(arguments(), EXTREMA_FIELD(TileArguments, samplesPassed), samplesPassed.get());
 }
 
 } // namespace

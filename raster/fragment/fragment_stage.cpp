@@ -11,8 +11,8 @@ namespace slot = shader::slot;
 namespace {
 
 template <class T>
-T drawField(size_t offset) {
-    return loadConstant<T>(argument<Pointer>(offsetof(TileArguments, draw)), offset);
+T drawField(ir::OffsetOf<T> offset) {
+    return loadConstant<T>(argument<Pointer>(EXTREMA_FIELD(TileArguments, draw)), offset);
 }
 
 } // namespace
@@ -36,7 +36,7 @@ FragmentStage::FragmentStage(const shader::Interface& interface, const FragmentK
 }
 
 Pointer FragmentStage::resources() {
-    return drawField<Pointer>(offsetof(Draw, resources));
+    return drawField<Pointer>(EXTREMA_FIELD(Draw, resources));
 }
 
 UInt FragmentStage::systemValue(SystemValue value, uint32_t component) {
@@ -55,7 +55,7 @@ UInt FragmentStage::systemValue(SystemValue value, uint32_t component) {
     case SystemValue::SamplePosition: return as<UInt>(position_.at(component));
     case SystemValue::ShadingRate: return 0U;
     case SystemValue::SampleMask: return initialCoverage_;
-    case SystemValue::ViewIndex: return key_.multiview != 0 ? drawField<UInt>(offsetof(Draw, view)) : UInt(0U);
+    case SystemValue::ViewIndex: return key_.multiview != 0 ? drawField<UInt>(EXTREMA_FIELD(Draw, view)) : UInt(0U);
     case SystemValue::Layer:
         return key_.layered != 0 ? (flags >> triangle_flags::layerShift) - systemValue(SystemValue::ViewIndex, 0)
                                  : UInt(0U);

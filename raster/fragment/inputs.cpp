@@ -135,7 +135,7 @@ UInt loadPerVertexInput(const FragmentKey& key, uint32_t index, UInt vertex, std
         return 0U;
     const std::span<const UInt> corners = inputs.subspan(slot::corners);
     const UInt corner = select(vertex == 0U, corners[0], select(vertex == 1U, corners[1], corners[2]));
-    const auto store = argument<Pointer>(offsetof(TileArguments, vertexStore));
+    const auto store = argument<Pointer>(EXTREMA_FIELD(TileArguments, vertexStore));
     return load<UInt>(advance(store, key.layout.slotOffset(index)), corner, {Memory::Invariant});
 }
 

@@ -33,7 +33,7 @@ UInt Interpolator::vertexWord(uint32_t corner, uint32_t word, Weights& weights, 
     auto& [index, words] = weights.lastVectors[corner];
     if (std::exchange(index, word / 4) != word / 4) {
         const Pointer vectors =
-            advance(argument<Pointer>(offsetof(TileArguments, vertexStore)), word / 4 * vectorStride);
+            advance(argument<Pointer>(EXTREMA_FIELD(TileArguments, vertexStore)), word / 4 * vectorStride);
         words = Pixels::loadVector(isBlock, vectors,
                                    [&](uint32_t quad) { return pixels_.triangleWord(quad, size_t{4} * corner); });
     }

@@ -12,7 +12,7 @@ constexpr uint32_t floatOne = std::bit_cast<uint32_t>(1.0F);
 constexpr uint32_t wordBytes = 4 * lanes;
 
 void emitPacket(const FragmentKey& key, const PacketGroup& group, UInt index, PacketGroup::Body body) {
-    const Pointer packet = advance(argument<Pointer>(offsetof(TileArguments, packets)),
+    const Pointer packet = advance(argument<Pointer>(EXTREMA_FIELD(TileArguments, packets)),
                                    (group.first + index) * uint32_t{4 * sizeof(Quad)});
     Pixels::Tags tags;
     for (uint32_t quad = 0; quad < 4; ++quad)

@@ -124,7 +124,7 @@ UInt Pixels::position(uint32_t axis, bool isBlock) const {
 
 UInt Pixels::triangleWord(uint32_t quad, size_t offset) const {
     const UInt triangle = (tags_[quad] >> tag::triangleShift) * uint32_t{sizeof(Triangle)};
-    const Pointer words = advance(argument<Pointer>(offsetof(TileArguments, setups)),
+    const Pointer words = advance(argument<Pointer>(EXTREMA_FIELD(TileArguments, setups)),
                                   static_cast<uint32_t>(offsetof(Setups, triangles) + offset));
     return ir::load<UInt>(words, triangle, {Memory::Invariant});
 }
@@ -142,7 +142,7 @@ Vector4 Pixels::loadVector(bool isBlock, Pointer base, FunctionRef<UInt(uint32_t
 
 Vector4 Pixels::loadSetup(bool isBlock, Setups::Vector vector) const {
     return loadVector(isBlock,
-                      advance(argument<Pointer>(offsetof(TileArguments, setups)), Setups::vectorOffset(vector)),
+                      advance(argument<Pointer>(EXTREMA_FIELD(TileArguments, setups)), Setups::vectorOffset(vector)),
                       [&](uint32_t quad) { return (tags_[quad] >> tag::triangleShift) * vectorBytes; });
 }
 

@@ -8,17 +8,18 @@ namespace {
 using namespace ir;
 
 void emitCulling() {
-    const auto state = argument<Pointer>(offsetof(CullArguments, state));
-    const auto count = argument<UInt>(offsetof(CullArguments, count));
-    const auto spread = argument<Int>(offsetof(CullArguments, sampleSpread));
-    const auto cullMode = loadConstant<UInt>(state, offsetof(DrawState, graphics.rasterization.cullMode));
-    const Mask frontIsClockwise = loadConstant<UInt>(state, offsetof(DrawState, graphics.rasterization.frontFace)) ==
-                                  uint32_t{VK_FRONT_FACE_CLOCKWISE};
+    const auto state = argument<Pointer>(EXTREMA_FIELD(CullArguments, state));
+    const auto count = argument<UInt>(EXTREMA_FIELD(CullArguments, count));
+    const auto spread = argument<Int>(EXTREMA_FIELD(CullArguments, sampleSpread));
+    const auto cullMode = loadConstant<UInt>(state, EXTREMA_FIELD(DrawState, graphics.rasterization.cullMode));
+    const Mask frontIsClockwise =
+        loadConstant<UInt>(state, EXTREMA_FIELD(DrawState, graphics.rasterization.frontFace)) ==
+        uint32_t{VK_FRONT_FACE_CLOCKWISE};
     const Variable<UInt> keptCount(0U);
     forRange(0U, (count + (lanes - 1)) / lanes, [&](UInt group) {
-        const ScreenTriangles triangles(
-            argument<Pointer>(offsetof(CullArguments, vertexStore)),
-            advance(argument<Pointer>(offsetof(CullArguments, triangles)), group * uint32_t{lanes * sizeof(Triangle)}));
+        const ScreenTriangles triangles(argument<Pointer>(EXTREMA_FIELD(CullArguments, vertexStore)),
+                                        advance(argument<Pointer>(EXTREMA_FIELD(CullArguments, triangles)),
+                                                group * uint32_t{lanes * sizeof(Triangle)}));
         const UInt index = group * lanes + laneIndex();
         // With y downwards, a positive area is clockwise.
         const Float area = to<Float>(triangles.area());
@@ -33,12 +34,12 @@ void emitCulling() {
             tiles = tiles | (as<UInt>(first) >> tileShift | as<UInt>(last) >> tileShift << 16U) << (8 * axis);
         }
         const UInt at = keptCount.get();
-        storeRun(argument<Pointer>(offsetof(CullArguments, kept)), at * 4U,
+        storeRun(argument<Pointer>(EXTREMA_FIELD(CullArguments, kept)), at * 4U,
                  compress(index * 2U + select(back & !fixed, UInt(1U), UInt(0U)), keep));
-        storeRun(argument<Pointer>(offsetof(CullArguments, tiles)), at * 4U, compress(tiles, keep));
+        storeRun(argument<Pointer>(EXTREMA_FIELD(CullArguments, tiles)), at * 4U, compress(tiles, keep));
         keptCount.set(at + popCount(maskToBits(keep)));
     });
-    store(arguments(), offsetof(CullArguments, keptCount), keptCount.get());
+    store(arguments(), EXTREMA_FIELD(CullArguments, keptCount), keptCount.get());
 }
 
 } // namespace

@@ -21,7 +21,7 @@ public:
         : VertexStage(shader, key.outputs), key_(key), maxVertices_(shader.interface().outputVertices) {}
 
     void emitInvocation() {
-        exists_ = laneIndex() < argument<UInt>(offsetof(StageArguments, count));
+        exists_ = laneIndex() < argument<UInt>(EXTREMA_FIELD(StageArguments, count));
         resetOutputs();
         ifThen(exists_, [&] { shader_.shader().emit(*this, shader_); });
         storeRun(emitted(), 0U, count_.get());
@@ -31,7 +31,7 @@ public:
         switch (value) {
         case SystemValue::InvocationId: return instanceIndex();
         case SystemValue::PrimitiveId:
-            return load<UInt>(argument<Pointer>(offsetof(StageArguments, primitiveIds)), laneIndex() * 4U,
+            return load<UInt>(argument<Pointer>(EXTREMA_FIELD(StageArguments, primitiveIds)), laneIndex() * 4U,
                               {Memory::Constant, exists_});
         default: return VertexStage::systemValue(value, component);
         }
@@ -40,7 +40,7 @@ public:
     UInt loadInput(uint32_t slot, UInt vertex) override {
         const auto size = static_cast<uint32_t>(key_.inputVertices);
         const UInt index = laneIndex() * size + (vertex.present() ? min(vertex, size - 1) : UInt(0U));
-        const auto table = argument<Pointer>(offsetof(StageArguments, inputVertices));
+        const auto table = argument<Pointer>(EXTREMA_FIELD(StageArguments, inputVertices));
         return loadIncoming(key_.inputs, slot, load<UInt>(table, index * 4U, {Memory::Constant, exists_}));
     }
 
@@ -50,7 +50,7 @@ public:
             const std::vector<UInt> words = finishVertex();
             const UInt offset =
                 (instanceIndex() * maxVertices_ + count) * key_.outputs.layout.groupBytes() + laneIndex() * vectorBytes;
-            const auto outputs = argument<Pointer>(offsetof(StageArguments, outputs));
+            const auto outputs = argument<Pointer>(EXTREMA_FIELD(StageArguments, outputs));
             for (uint32_t word = 0; word < words.size(); word += 2)
                 store(advance(outputs, VertexLayout::wordOffset(word)), offset,
                       to<ULong>(words[word]) | to<ULong>(words[word + 1]) << 32);
@@ -66,7 +66,7 @@ public:
 
 private:
     Pointer emitted() const {
-        return advance(argument<Pointer>(offsetof(StageArguments, emitted)),
+        return advance(argument<Pointer>(EXTREMA_FIELD(StageArguments, emitted)),
                        instanceIndex() * ((maxVertices_ + 1) * lanes * 4));
     }
 

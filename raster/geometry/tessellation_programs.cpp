@@ -22,7 +22,7 @@ struct EvaluationKey {
 };
 
 UInt patchId() {
-    return loadConstant<UInt>(argument<Pointer>(offsetof(StageArguments, primitiveIds)), 0);
+    return loadConstant<UInt>(argument<Pointer>(EXTREMA_FIELD(StageArguments, primitiveIds)), 0);
 }
 
 UInt controlPointOffset(UInt vertex, uint32_t points, const VertexLayout& layout) {
@@ -43,7 +43,7 @@ public:
     }
 
     UInt loadInput(uint32_t slot, UInt vertex) override {
-        const auto table = argument<Pointer>(offsetof(StageArguments, inputVertices));
+        const auto table = argument<Pointer>(EXTREMA_FIELD(StageArguments, inputVertices));
         const UInt index = vertex.present() ? min(vertex, key_.inputPoints - 1) : UInt(0U);
         return loadIncoming(key_.inputs, slot, load<UInt>(table, index * 4U, {Memory::Constant}));
     }
@@ -61,7 +61,7 @@ public:
 
 private:
     Pointer outputBase(uint32_t slot) const {
-        return advance(argument<Pointer>(offsetof(StageArguments, outputs)), outputs_.slotOffset(slot));
+        return advance(argument<Pointer>(EXTREMA_FIELD(StageArguments, outputs)), outputs_.slotOffset(slot));
     }
 
     const ControlKey& key_;

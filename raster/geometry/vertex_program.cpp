@@ -54,28 +54,29 @@ private:
     UInt instance() const {
         return key_.instancePerLane != 0
                    ? perLane(offsetof(StageArguments, instances))
-                   : loadConstant<UInt>(argument<Pointer>(offsetof(StageArguments, instances)), 0);
+                   : loadConstant<UInt>(argument<Pointer>(EXTREMA_FIELD(StageArguments, instances)), 0);
     }
 
     UInt elementIndex(uint32_t binding) {
         if (((key_.instanceRateBindings >> binding) & 1) == 0)
             return systemValue(SystemValue::VertexIndex, 0);
         const auto divisor =
-            loadConstant<UInt>(drawField<Pointer>(offsetof(Draw, state)),
+            loadConstant<UInt>(drawField<Pointer>(EXTREMA_FIELD(Draw, state)),
                                offsetof(DrawState, graphics.vertexInput.divisors) + size_t{4} * binding);
         return select(divisor == 0U, UInt(0U), instance() / divisor) + callField(offsetof(DrawCall, firstInstance));
     }
 
     formats::Packed fetch(const VertexAttribute& attribute, const formats::Format& format) {
-        const Pointer buffer = advance(drawField<Pointer>(offsetof(Draw, vertexBuffers)),
+        const Pointer buffer = advance(drawField<Pointer>(EXTREMA_FIELD(Draw, vertexBuffers)),
                                        static_cast<uint32_t>(attribute.binding * sizeof(VertexBuffer)));
-        const auto stride = loadConstant<UInt>(buffer, offsetof(VertexBuffer, stride));
+        const auto stride = loadConstant<UInt>(buffer, EXTREMA_FIELD(VertexBuffer, stride));
         // A buffer has at most 2^32 bytes, so what follows its first attribute fits a word.
-        const auto size = loadConstant<ULong>(buffer, offsetof(VertexBuffer, size));
+        const auto size = loadConstant<ULong>(buffer, EXTREMA_FIELD(VertexBuffer, size));
         const uint64_t end = uint64_t{attribute.offset} + format.blockBytes;
         const UInt lastIndex = select(stride == 0U, UInt(UINT32_MAX), to<UInt>(size - end) / stride);
         const UInt index = elementIndex(attribute.binding);
-        const Pointer base = advance(loadConstant<Pointer>(buffer, offsetof(VertexBuffer, data)), attribute.offset);
+        const Pointer base =
+            advance(loadConstant<Pointer>(buffer, EXTREMA_FIELD(VertexBuffer, data)), attribute.offset);
         const Access access{Memory::Constant, (index <= lastIndex) & (size >= end)};
         if (key_.hasFarVertices != 0)
             return formats::loadPacked(format, advance(base, index * stride), 0U, access);

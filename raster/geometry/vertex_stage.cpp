@@ -15,7 +15,7 @@ namespace {
 /// The clipper projects the vertices that it sees with the same arithmetic, so shared edges stay shared.
 Vector4 project(const OutputKey& key, std::span<const UInt> words, Mask exists) {
     const auto floatOutput = [&](uint32_t index) { return as<Float>(words[key.layout.word(index)]); };
-    const auto state = drawField<Pointer>(offsetof(Draw, state));
+    const auto state = drawField<Pointer>(EXTREMA_FIELD(Draw, state));
     const Float w = floatOutput(slot::position + 3);
     std::array<Float, 3> window;
     for (uint32_t axis = 0; axis < 3; ++axis) {
@@ -28,18 +28,18 @@ Vector4 project(const OutputKey& key, std::span<const UInt> words, Mask exists) 
                   (window[0] <= guardBandHigh * subPixels) & (window[1] <= guardBandHigh * subPixels);
     if (key.depthClip != 0) {
         const Float z = floatOutput(slot::position + 2);
-        inside = inside & (z <= w) & (z >= w * loadConstant<Float>(state, offsetof(DrawState, nearPlane)));
+        inside = inside & (z <= w) & (z >= w * loadConstant<Float>(state, EXTREMA_FIELD(DrawState, nearPlane)));
     }
     for (uint32_t distance = slot::clipDistance; distance < slot::tessLevelOuter; ++distance)
         if (key.layout.has(distance))
             inside = inside & (floatOutput(distance) >= 0.0F);
-    ifThen(any(exists & !inside), [] { store(arguments(), offsetof(StageArguments, needsClipping), UInt(1U)); });
+    ifThen(any(exists & !inside), [] { store(arguments(), EXTREMA_FIELD(StageArguments, needsClipping), UInt(1U)); });
     return {as<UInt>(select(inside, roundToInt(window[0]), Int(ScreenPosition::needsClipping))),
             as<UInt>(roundToInt(window[1])), as<UInt>(window[2]), as<UInt>(1.0F / w)};
 }
 
 Mask groupMembers(UInt group) {
-    return group * lanes + laneIndex() < argument<UInt>(offsetof(StageArguments, count));
+    return group * lanes + laneIndex() < argument<UInt>(EXTREMA_FIELD(StageArguments, count));
 }
 
 } // namespace
@@ -51,7 +51,7 @@ void emitGroupOutput(const OutputKey& key, std::span<const ULong> uniforms, std:
     words.resize(size_t{4} * key.layout.vectors(), UInt(0U));
     if (key.isLast != 0)
         std::ranges::copy(project(key, words, groupMembers(group)), words.begin());
-    const auto store = argument<Pointer>(offsetof(StageArguments, outputs));
+    const auto store = argument<Pointer>(EXTREMA_FIELD(StageArguments, outputs));
     for (size_t vector = key.isLast != 0 ? 0 : 1; vector < key.layout.vectors(); ++vector)
         storeVectors(store, group * key.layout.groupBytes() + static_cast<uint32_t>(vector * vectorStride),
                      {words[4 * vector], words[4 * vector + 1], words[4 * vector + 2], words[4 * vector + 3]});
@@ -62,18 +62,18 @@ OutputKey::OutputKey(const DrawState& state, const execution::BoundShader& shade
       depthClip(state.graphics.rasterization.depthClip ? isLast : 0) {}
 
 Pointer DrawStage::resources() {
-    return drawField<Pointer>(offsetof(Draw, resources));
+    return drawField<Pointer>(EXTREMA_FIELD(Draw, resources));
 }
 
 UInt DrawStage::systemValue(SystemValue value, uint32_t component) {
-    return value == SystemValue::ViewIndex ? drawField<UInt>(offsetof(Draw, view))
+    return value == SystemValue::ViewIndex ? drawField<UInt>(EXTREMA_FIELD(Draw, view))
                                            : Stage::systemValue(value, component);
 }
 
 UInt DrawStage::loadIncoming(const VertexLayout& layout, uint32_t slot, UInt vertexOffset) {
     if (!layout.has(slot))
         return 0U;
-    const Pointer base = advance(argument<Pointer>(offsetof(StageArguments, inputs)), layout.slotOffset(slot));
+    const Pointer base = advance(argument<Pointer>(EXTREMA_FIELD(StageArguments, inputs)), layout.slotOffset(slot));
     return load<UInt>(base, vertexOffset, {Memory::Invariant});
 }
 
@@ -115,7 +115,7 @@ std::vector<UInt> VertexStage::finishVertex() {
 }
 
 void VertexStage::emitGroups() {
-    const auto count = argument<UInt>(offsetof(StageArguments, count));
+    const auto count = argument<UInt>(EXTREMA_FIELD(StageArguments, count));
     const shader::Interface& interface = shader_.interface();
     forRange(0U, (count + (lanes - 1)) / lanes, [&](UInt group) {
         first_ = group * lanes;

@@ -20,8 +20,8 @@ struct OutputKey {
 void emitGroupOutput(const OutputKey& key, std::span<const ir::ULong> uniforms, std::span<const ir::UInt> outputs);
 
 template <class T>
-T drawField(size_t offset) {
-    return ir::loadConstant<T>(argument<ir::Pointer>(offsetof(StageArguments, draw)), offset);
+T drawField(ir::OffsetOf<T> offset) {
+    return ir::loadConstant<T>(argument<ir::Pointer>(EXTREMA_FIELD(StageArguments, draw)), offset);
 }
 
 /// What the stages before rasterization have in common.

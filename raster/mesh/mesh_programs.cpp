@@ -16,9 +16,9 @@ class WorkgroupStage final : public shader::Stage {
 public:
     explicit WorkgroupStage(const MeshLayout& layout) : layout_(layout) {}
 
-    Pointer resources() override { return fromDraw<Pointer>(offsetof(Draw, resources)); }
-    Pointer sharedMemory() override { return argument<Pointer>(offsetof(WorkgroupArguments, sharedMemory)); }
-    Pointer taskPayload() override { return argument<Pointer>(offsetof(WorkgroupArguments, payload)); }
+    Pointer resources() override { return fromDraw<Pointer>(EXTREMA_FIELD(Draw, resources)); }
+    Pointer sharedMemory() override { return argument<Pointer>(EXTREMA_FIELD(WorkgroupArguments, sharedMemory)); }
+    Pointer taskPayload() override { return argument<Pointer>(EXTREMA_FIELD(WorkgroupArguments, payload)); }
 
     UInt systemValue(SystemValue value, uint32_t component) override {
         const size_t axis = size_t{4} * (component % 3);
@@ -26,8 +26,8 @@ public:
         case SystemValue::WorkgroupId: return argument<UInt>(offsetof(WorkgroupArguments, id) + axis);
         case SystemValue::NumWorkgroups: return argument<UInt>(offsetof(WorkgroupArguments, workgroups) + axis);
         case SystemValue::SubgroupId: return instanceIndex();
-        case SystemValue::DrawIndex: return fromDraw<UInt>(offsetof(Draw, call.drawIndex));
-        case SystemValue::ViewIndex: return fromDraw<UInt>(offsetof(Draw, view));
+        case SystemValue::DrawIndex: return fromDraw<UInt>(EXTREMA_FIELD(Draw, call.drawIndex));
+        case SystemValue::ViewIndex: return fromDraw<UInt>(EXTREMA_FIELD(Draw, view));
         default: return Stage::systemValue(value, component);
         }
     }
@@ -45,8 +45,8 @@ public:
 
 private:
     template <class T>
-    static T fromDraw(size_t offset) {
-        return loadConstant<T>(argument<Pointer>(offsetof(WorkgroupArguments, draw)), offset);
+    static T fromDraw(ir::OffsetOf<T> offset) {
+        return loadConstant<T>(argument<Pointer>(EXTREMA_FIELD(WorkgroupArguments, draw)), offset);
     }
 
     /// The counts are those of the workgroup's first invocation.
@@ -61,7 +61,8 @@ private:
 
     /// An element past the end of its row is not stored.
     Value access(uint32_t slot, UInt element, Value stored) const {
-        const Pointer row = advance(argument<Pointer>(offsetof(WorkgroupArguments, outputs)), layout_.rowOffset(slot));
+        const Pointer row =
+            advance(argument<Pointer>(EXTREMA_FIELD(WorkgroupArguments, outputs)), layout_.rowOffset(slot));
         return emitAccessWithin(Type::I32, row, layout_.rowBytes(slot), element * 4U, 0, stored, {.mask = true});
     }
 
@@ -75,9 +76,9 @@ struct MeshVertexKey {
 };
 
 void emitMeshVertices(const MeshVertexKey& key) {
-    const auto rows = argument<Pointer>(offsetof(StageArguments, inputs));
+    const auto rows = argument<Pointer>(EXTREMA_FIELD(StageArguments, inputs));
     const uint32_t rowCount = key.outputs.layout.word(generatedSlot) - VertexLayout::positionWord;
-    forRange(0U, (argument<UInt>(offsetof(StageArguments, count)) + (lanes - 1)) / lanes, [&](UInt group) {
+    forRange(0U, (argument<UInt>(EXTREMA_FIELD(StageArguments, count)) + (lanes - 1)) / lanes, [&](UInt group) {
         std::vector<UInt> words;
         for (uint32_t row = 0; row < rowCount; ++row)
             words.push_back(loadRun(UInt(0U), rows, group * (4 * lanes) + row * key.rowBytes));

@@ -27,8 +27,8 @@ void emitReadBack(const CoarseKey& key) {
     constexpr size_t target = offsetof(TileArguments, targets) + depthTarget * sizeof(Target);
     const auto rowPitch = argument<UInt>(target + offsetof(Target, rowPitch));
     const auto samplePitch = argument<UInt>(target + offsetof(Target, samplePitch));
-    const auto width = argument<UInt>(offsetof(CoarseArguments, width));
-    const auto height = argument<UInt>(offsetof(CoarseArguments, height));
+    const auto width = argument<UInt>(EXTREMA_FIELD(CoarseArguments, width));
+    const auto height = argument<UInt>(EXTREMA_FIELD(CoarseArguments, height));
     forRange(0U, (height + (blockSize - 1)) / blockSize, [&](UInt row) {
         forRange(0U, (width + (lanes - 1)) / lanes, [&](UInt part) {
             const Mask exists = part * lanes + laneIndex() < width;
@@ -45,7 +45,7 @@ void emitReadBack(const CoarseKey& key) {
             farthest = select(exists, farthest, Int(INT32_MIN));
             for (const uint32_t neighbour : {1U, 2U})
                 farthest = max(farthest, shuffle(farthest, laneIndex() ^ neighbour));
-            storeRun(argument<Pointer>(offsetof(CoarseArguments, farthest)),
+            storeRun(argument<Pointer>(EXTREMA_FIELD(CoarseArguments, farthest)),
                      (row * (tileSize / blockSize) + part * (lanes / blockSize)) * 4U,
                      shuffle(farthest, laneIndex() % 4U * blockSize), {0, lanes / blockSize});
         });
@@ -57,7 +57,7 @@ void emitReadBack(const CoarseKey& key) {
 Mask isHidden(const CoarseKey& key, UInt where, UInt triangle) {
     const auto field = [&](Setups::Vector vector, uint32_t word) {
         return load<Float>(
-            advance(argument<Pointer>(offsetof(TileArguments, setups)), Setups::vectorOffset(vector) + 4 * word),
+            advance(argument<Pointer>(EXTREMA_FIELD(TileArguments, setups)), Setups::vectorOffset(vector) + 4 * word),
             triangle * vectorBytes);
     };
     UInt words[DepthPlane::wordCount] = {{}, {}, as<UInt>(field(Setups::Depth, 0)), {}, {}, 0U};
@@ -77,14 +77,14 @@ Mask isHidden(const CoarseKey& key, UInt where, UInt triangle) {
     const formats::Packed texel =
         formats::pack(formats::describe(key.format), {as<UInt>(plane.clampDepth(nearest, false)), 0U, 0U, 0U});
     const UInt block = corner[1] / blockSize * (tileSize / blockSize) + corner[0] / blockSize;
-    const auto farthest = load<Int>(argument<Pointer>(offsetof(CoarseArguments, farthest)), block * 4U);
+    const auto farthest = load<Int>(argument<Pointer>(EXTREMA_FIELD(CoarseArguments, farthest)), block * 4U);
     // A plane that is not finite may give NaN inside the block.
     return (abs(nearest) < std::numeric_limits<float>::infinity()) & (distanceOf(key, texel[0]) > farthest);
 }
 
 void emitDrop(const CoarseKey& key) {
-    const auto blocks = argument<Pointer>(offsetof(TileArguments, blocks));
-    const auto count = load<UInt>(arguments(), offsetof(TileArguments, blockCount));
+    const auto blocks = argument<Pointer>(EXTREMA_FIELD(TileArguments, blocks));
+    const auto count = load<UInt>(arguments(), EXTREMA_FIELD(TileArguments, blockCount));
     const Variable<UInt> kept(0U);
     forRange(0U, (count + (lanes - 1)) / lanes, [&](UInt group) {
         const Mask exists = group * lanes + laneIndex() < count;
@@ -101,7 +101,7 @@ void emitDrop(const CoarseKey& key) {
         storeRun(blocks, kept.get() * 4U, compress(where, keep));
         kept.set(kept.get() + popCount(maskToBits(keep)));
     });
-    store(arguments(), offsetof(TileArguments, blockCount), kept.get());
+    store(arguments(), EXTREMA_FIELD(TileArguments, blockCount), kept.get());
 }
 
 } // namespace

@@ -18,7 +18,7 @@ struct CoverageKey {
 
 /// The lanes inside the triangle, for each sample location.
 std::vector<Mask> findCoverage(const CoverageKey& key, const Pixels& pixels, UInt where) {
-    const auto setups = argument<Pointer>(offsetof(TileArguments, setups));
+    const auto setups = argument<Pointer>(EXTREMA_FIELD(TileArguments, setups));
     const auto field = [&](size_t tables, uint32_t index) {
         return load<Int>(advance(setups, static_cast<uint32_t>(tables + size_t{index} * Setups::tableBytes)),
                          (where >> tag::triangleShift) * 4U);
@@ -49,10 +49,10 @@ std::vector<Mask> findCoverage(const CoverageKey& key, const Pixels& pixels, UIn
 }
 
 void emitCoverage(const CoverageKey& key) {
-    const auto fragments = argument<Pointer>(offsetof(TileArguments, fragments));
-    const Variable<UInt> count(load<UInt>(arguments(), offsetof(TileArguments, fragmentCount)));
-    forRange(0U, argument<UInt>(offsetof(TileArguments, blockCount)), [&](UInt index) {
-        const auto where = load<UInt>(argument<Pointer>(offsetof(TileArguments, blocks)), index * 4U);
+    const auto fragments = argument<Pointer>(EXTREMA_FIELD(TileArguments, fragments));
+    const Variable<UInt> count(load<UInt>(arguments(), EXTREMA_FIELD(TileArguments, fragmentCount)));
+    forRange(0U, argument<UInt>(EXTREMA_FIELD(TileArguments, blockCount)), [&](UInt index) {
+        const auto where = load<UInt>(argument<Pointer>(EXTREMA_FIELD(TileArguments, blocks)), index * 4U);
         const Pixels pixels = Pixels::inRows(where, key.layered != 0);
         const std::vector<Mask> covered = findCoverage(key, pixels, where);
         const DepthPlane plane(DepthPlane::load(pixels, true));
@@ -75,7 +75,7 @@ void emitCoverage(const CoverageKey& key) {
         store(entry, offsetof(Fragments, tag), where & ~tag::whole);
         count.set(count.get() + select(maskToBits(anyPassed) != 0U, UInt(1U), UInt(0U)));
     });
-    store(arguments(), offsetof(TileArguments, fragmentCount), count.get());
+    store(arguments(), EXTREMA_FIELD(TileArguments, fragmentCount), count.get());
 }
 
 } // namespace

@@ -29,9 +29,9 @@ class Setup {
 public:
     Setup(const SetupKey& key, UInt first, const Variable<UInt>& blockCount)
         : key_(key), first_(first), blockCount_(blockCount),
-          setups_(argument<Pointer>(offsetof(TileArguments, setups))),
-          state_(argument<Pointer>(offsetof(TileArguments, state))),
-          triangles_(argument<Pointer>(offsetof(TileArguments, vertexStore)),
+          setups_(argument<Pointer>(EXTREMA_FIELD(TileArguments, setups))),
+          state_(argument<Pointer>(EXTREMA_FIELD(TileArguments, state))),
+          triangles_(argument<Pointer>(EXTREMA_FIELD(TileArguments, vertexStore)),
                      advance(setups_, first * uint32_t{sizeof(Triangle)} + uint32_t{offsetof(Setups, triangles)})) {}
 
     void emit(UInt count) {
@@ -75,7 +75,7 @@ private:
         const Float deepest = max(max(abs(depth[0]), abs(depth[1])), abs(depth[2]));
         const Float resolution = key_.biasFollowsExponent != 0
                                      ? as<Float>(as<UInt>(deepest) & floatExponentBits) * 0x1p-23F
-                                     : loadConstant<Float>(state_, offsetof(DrawState, depthBiasUnit));
+                                     : loadConstant<Float>(state_, EXTREMA_FIELD(DrawState, depthBiasUnit));
         const Float bias = max(abs(slopeX), abs(slopeY)) * factor(offsetof(Rasterization, depthBiasSlope)) +
                            resolution * factor(offsetof(Rasterization, depthBiasConstant));
         const Float limit = factor(offsetof(Rasterization, depthBiasClamp));
@@ -150,7 +150,7 @@ private:
 
     void append(UInt tags, Mask keep) const {
         const UInt count = blockCount_.get();
-        storeRun(argument<Pointer>(offsetof(TileArguments, blocks)), count * 4U, compress(tags, keep));
+        storeRun(argument<Pointer>(EXTREMA_FIELD(TileArguments, blocks)), count * 4U, compress(tags, keep));
         blockCount_.set(count + popCount(maskToBits(keep)));
     }
 
@@ -229,8 +229,8 @@ private:
 };
 
 void emitSetup(const SetupKey& key) {
-    const auto end = argument<UInt>(offsetof(TileArguments, end));
-    const Variable<UInt> next(load<UInt>(arguments(), offsetof(TileArguments, first)));
+    const auto end = argument<UInt>(EXTREMA_FIELD(TileArguments, end));
+    const Variable<UInt> next(load<UInt>(arguments(), EXTREMA_FIELD(TileArguments, first)));
     const Variable<UInt> blockCount(0U);
     loop([&](Label done) {
         const UInt first = next.get();
@@ -239,8 +239,8 @@ void emitSetup(const SetupKey& key) {
         next.set(first + count);
         breakIf(done, (first + count == end) | (blockCount.get() >= blocksPerTile));
     });
-    store(arguments(), offsetof(TileArguments, first), next.get());
-    store(arguments(), offsetof(TileArguments, blockCount), blockCount.get());
+    store(arguments(), EXTREMA_FIELD(TileArguments, first), next.get());
+    store(arguments(), EXTREMA_FIELD(TileArguments, blockCount), blockCount.get());
 }
 
 } // namespace

@@ -109,8 +109,8 @@ struct TileArguments {
 
 /// A field of the DrawState.
 template <class T>
-T stateField(size_t offset) {
-    return ir::loadConstant<T>(argument<ir::Pointer>(offsetof(TileArguments, state)), offset);
+T stateField(ir::OffsetOf<T> offset) {
+    return ir::loadConstant<T>(argument<ir::Pointer>(EXTREMA_FIELD(TileArguments, state)), offset);
 }
 
 /// A lane's pixel within a block.

@@ -59,9 +59,9 @@ struct Range {
 };
 
 Range lodRange(const Context& context) {
-    const auto minLod = context.samplerField<Float>(offsetof(Sampler, minLod));
+    const auto minLod = context.samplerField<Float>(EXTREMA_FIELD(Sampler, minLod));
     return {context.operands.minLod.present() ? max(context.operands.minLod, minLod) : minLod,
-            context.samplerField<Float>(offsetof(Sampler, maxLod))};
+            context.samplerField<Float>(EXTREMA_FIELD(Sampler, maxLod))};
 }
 
 } // namespace
@@ -78,7 +78,7 @@ ScaleFactor scaleFactor(const Context& context) {
         return {log2OfRoot(squaredMajor)};
 
     // A footprint narrower than a texel counts as one texel wide: closer taps would add nothing.
-    const auto limit = context.samplerField<Float>(offsetof(Sampler, maxAnisotropy));
+    const auto limit = context.samplerField<Float>(EXTREMA_FIELD(Sampler, maxAnisotropy));
     const Float narrowest = max(squaredMajor * (1.0F / (limit * limit)), 1.0F);
     const Float squaredWidth = min(max(min(squaredX, squaredY), narrowest), squaredMajor);
     ScaleFactor factor{log2OfRoot(squaredWidth)};
@@ -90,7 +90,7 @@ ScaleFactor scaleFactor(const Context& context) {
 }
 
 Float biasedLod(const Context& context, const ScaleFactor& factor) {
-    auto bias = context.samplerField<Float>(offsetof(Sampler, mipLodBias));
+    auto bias = context.samplerField<Float>(EXTREMA_FIELD(Sampler, mipLodBias));
     if (context.operands.bias.present())
         bias = clamp(bias + context.operands.bias, -maxLodBias, maxLodBias);
     return factor.baseLod + bias;
@@ -106,8 +106,8 @@ Float levelParameter(const Context& context, Float biased) {
     if (!context.state.hasLevels)
         return 0.0F;
     const Range sampler = lodRange(context);
-    const auto low = context.viewField<Float>(offsetof(View, minLod));
-    const auto high = context.viewField<Float>(offsetof(View, maxLod));
+    const auto low = context.viewField<Float>(EXTREMA_FIELD(View, minLod));
+    const auto high = context.viewField<Float>(EXTREMA_FIELD(View, maxLod));
     const Float level = clamp(biased, clamp(sampler.low, low, high), clamp(sampler.high, low, high));
     return choose(
         hasFlag(context, {.linearMipmaps = 1}), [&] { return level; }, [&] { return ceil(level + 0.5F) - 1.0F; });
