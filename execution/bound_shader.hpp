@@ -20,10 +20,9 @@ public:
 
     /// The program that `emitter` makes for a key, unless it is still at hand. An error in making it names the shader.
     template <class Key>
-    SharedProgram program(const Key& key, FunctionRef<void()> emitter, bool allowsPairs = false) const {
+    SharedProgram program(const Key& key, FunctionRef<void()> emitter) const {
         try {
-            return shareProgram(programs_, key, stageName(), emitter,
-                                {.lanes = interface().lanes, .allowsPairs = allowsPairs});
+            return shareProgram(programs_, key, stageName(), emitter, {.lanes = interface().lanes});
         } catch (const Error& error) {
             throw Error("the " + describe() + " cannot be run: " + error.what());
         }

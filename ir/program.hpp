@@ -15,10 +15,6 @@ namespace extrema::ir {
 struct ProgramOptions {
     uint32_t lanes = defaultLanes;
     Tier tier = settings().tier;
-
-    /// Each run has an even number of instances, and an even one may run in step with the next. At each call of a
-    /// routine, the even one still goes first.
-    bool allowsPairs = false;
 };
 
 /// A function, ready to run. It is interpreted, or runs as quick code, until it proves hot and is compiled.
@@ -53,9 +49,6 @@ public:
 
     /// The tier that the next run will use. Never Auto.
     Tier tier() const;
-
-    /// Whether it is compiled to run its instances in pairs.
-    bool isPaired() const;
 
     /// About how much memory it holds.
     size_t bytes() const;

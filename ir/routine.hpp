@@ -42,7 +42,7 @@ std::vector<UInt> callRoutine(const RoutineFamily& family, uint64_t detail, ULon
 uint64_t keepWithProgram(std::string_view bytes);
 
 /// Calls a part that many programs have in common, so that each need not prepare it again. All lanes must be active.
-/// The part sees the caller's arguments(), and is inlined when its caller is compiled, unless that is in pairs.
+/// The part sees the caller's arguments(), and is inlined when its caller is compiled.
 template <class Key, void (*emitter)(const Key&, std::span<const ULong> uniforms, std::span<const UInt> words)>
 void callSharedPart(const char* name, const Key& key, std::span<const ULong> uniforms,
                     std::span<const UInt> words = {}) {

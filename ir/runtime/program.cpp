@@ -344,10 +344,6 @@ Tier Program::tier() const {
     return state_->code != nullptr ? Tier::Compile : state_->quick ? Tier::Quick : Tier::Interpret;
 }
 
-bool Program::isPaired() const {
-    return false;
-}
-
 size_t Program::bytes() const {
     return state_->bytes.load(std::memory_order_relaxed);
 }

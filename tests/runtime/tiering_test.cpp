@@ -57,7 +57,6 @@ TEST_CASE("a hot program is compiled in the background, even if it first ran hot
     CHECK(program.tier() != Tier::Compile);
     const RuntimeScope scope;
     CHECK(isCompiledInTheEnd(program));
-    CHECK_FALSE(program.isPaired());
     CHECK(Program("sum", [] { emitSum(); }, {.tier = Tier::Interpret}).tier() == Tier::Interpret);
 }
 
