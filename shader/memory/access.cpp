@@ -6,7 +6,7 @@
 #include "shader/memory/descriptor.hpp"
 #include "shader/memory/interface.hpp"
 #include "shader/memory/untyped.hpp"
-#include "shader/operations/scalar.hpp"
+#include "shader/spirv/scalar.hpp"
 
 namespace extrema::shader {
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cstring>
 
-#include "shader/operations/scalar.hpp"
+#include "shader/spirv/scalar.hpp"
 
 namespace extrema::shader {
 

@@ -3,7 +3,7 @@
 #include "base/log.hpp"
 #include "base/settings.hpp"
 #include "shader/memory/variable.hpp"
-#include "shader/operations/scalar.hpp"
+#include "shader/spirv/scalar.hpp"
 
 namespace extrema::shader {
 

@@ -5,7 +5,7 @@
 #include "sampler/descriptors.hpp"
 #include "shader/memory/bounds.hpp"
 #include "shader/memory/variable.hpp"
-#include "shader/operations/scalar.hpp"
+#include "shader/spirv/scalar.hpp"
 #include "shader/stored_descriptor.hpp"
 
 namespace extrema::shader {

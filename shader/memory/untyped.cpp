@@ -3,7 +3,7 @@
 #include "shader/memory/descriptor.hpp"
 #include "shader/memory/stored.hpp"
 #include "shader/memory/variable.hpp"
-#include "shader/operations/scalar.hpp"
+#include "shader/spirv/scalar.hpp"
 #include "shader/stored_descriptor.hpp"
 
 namespace extrema::shader {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "shader/operations/scalar.hpp"
+#include "shader/spirv/scalar.hpp"
 #include "shader/translate/context.hpp"
 
 namespace extrema::shader {

@@ -1,6 +1,6 @@
 // Composites are flat lists of scalars, so most of these instructions emit nothing.
 #include "shader/operations/operations.hpp"
-#include "shader/operations/scalar.hpp"
+#include "shader/spirv/scalar.hpp"
 
 namespace extrema::shader {
 

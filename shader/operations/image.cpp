@@ -3,7 +3,7 @@
 #include "shader/memory/bounds.hpp"
 #include "shader/memory/variable.hpp"
 #include "shader/operations/operations.hpp"
-#include "shader/operations/scalar.hpp"
+#include "shader/spirv/scalar.hpp"
 #include "shader/translate/whole_quads.hpp"
 
 namespace extrema::shader {

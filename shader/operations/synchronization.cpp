@@ -3,7 +3,7 @@
 #include "shader/memory/built_in.hpp"
 #include "shader/memory/variable.hpp"
 #include "shader/operations/operations.hpp"
-#include "shader/operations/scalar.hpp"
+#include "shader/spirv/scalar.hpp"
 
 namespace extrema::shader {
 

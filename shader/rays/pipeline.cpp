@@ -4,10 +4,10 @@
 #include "rays/trace/query.hpp"
 #include "shader/memory/access.hpp"
 #include "shader/memory/variable.hpp"
-#include "shader/operations/scalar.hpp"
 #include "shader/rays/calls.hpp"
 #include "shader/rays/frame.hpp"
 #include "shader/rays/instructions.hpp"
+#include "shader/spirv/scalar.hpp"
 
 namespace extrema::shader {
 namespace {

@@ -4,8 +4,8 @@
 
 #include "base/log.hpp"
 #include "shader/memory/pointer.hpp"
-#include "shader/operations/scalar.hpp"
 #include "shader/spirv/limits.hpp"
+#include "shader/spirv/scalar.hpp"
 
 namespace extrema::shader {
 

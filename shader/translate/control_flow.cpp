@@ -14,9 +14,9 @@
 
 #include "base/settings.hpp"
 #include "shader/operations/operations.hpp"
-#include "shader/operations/scalar.hpp"
 #include "shader/rays/instructions.hpp"
 #include "shader/spirv/limits.hpp"
+#include "shader/spirv/scalar.hpp"
 #include "shader/translate/block_order.hpp"
 
 namespace extrema::shader {

@@ -5,7 +5,7 @@
 #include "shader/memory/untyped.hpp"
 #include "shader/memory/variable.hpp"
 #include "shader/operations/operations.hpp"
-#include "shader/operations/scalar.hpp"
+#include "shader/spirv/scalar.hpp"
 
 namespace extrema::shader {
 

@@ -1,4 +1,4 @@
-#include "shader/operations/scalar.hpp"
+#include "shader/spirv/scalar.hpp"
 
 #include <cmath>
 
