@@ -56,9 +56,10 @@ struct RoutineFamily;
 /// What a Call calls: a routine of a family, or else an import, which whoever inlines the function supplies.
 struct Callee {
     const RoutineFamily* family = nullptr;
-    uint32_t import = 0; ///< For a routine, the program numbers its call sites here.
+    uint32_t import = 0;
     uint32_t resultCount = 0;
     uint64_t detail = 0;
+    size_t site = 0; ///< Of a routine's call, once its program has numbered them.
 };
 
 /// Plain data: without routines and host addresses, it can be stored as bytes.

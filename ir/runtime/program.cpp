@@ -167,7 +167,7 @@ struct Program::State : std::enable_shared_from_this<State> {
         for (uint32_t index = 1; index < source.code.size(); ++index) {
             if (source.code[index].op != Op::Call)
                 continue;
-            source.callees[source.code[index].immediate].import = static_cast<uint32_t>(sites.size());
+            source.callees[source.code[index].immediate].site = sites.size();
             sites.push_back(std::make_unique<CallSite>(source, index));
             areaBytes = std::max(areaBytes, sites.back()->areaBytes());
             looksUpRoutines = looksUpRoutines || !sites.back()->isSharedPart();
@@ -178,7 +178,7 @@ struct Program::State : std::enable_shared_from_this<State> {
         Value area;
         const auto lookUp = [&](const Callee& callee, std::span<const Value> arguments, Value active) {
             area = area ? area : Builder::current().allocateScratch(areaBytes);
-            return sites[callee.import]->emitLookUp(arguments, active, area);
+            return sites[callee.site]->emitLookUp(arguments, active, area);
         };
         Lowered lowered = lower(function, lookUp, effort);
         if (settings().debug.ir)
@@ -193,8 +193,8 @@ struct Program::State : std::enable_shared_from_this<State> {
             emit(routineEmitter, source.lanes);
         const auto inlineRoutines = [&](const Callee& callee, std::span<const Value> arguments) {
             const bool hasRoom = Builder::current().function().code.size() < maxInlinedSize;
-            const std::span<const uint64_t> keys(inlinedKeys[callee.import]);
-            return sites[callee.import]->emitInlined(callee, arguments, keys.first(hasRoom ? keys.size() : 0));
+            const std::span<const uint64_t> keys(inlinedKeys[callee.site]);
+            return sites[callee.site]->emitInlined(callee, arguments, keys.first(hasRoom ? keys.size() : 0));
         };
         const Function pruned =
             assumption.mask != 0 ? assumeSwitches(source, watch->switches(), assumption) : Function{};
