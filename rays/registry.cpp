@@ -13,7 +13,7 @@
 namespace extrema::rays {
 namespace {
 
-constexpr uint32_t bucketBits = 14;
+constexpr uint32_t bucketBits = 17;
 constexpr uint64_t goldenRatio = 0x9e3779b97f4a7c15;
 
 struct TableEntry {
