@@ -27,7 +27,8 @@ Ref compareIntegers(Code& code, Op op, Ref a, Ref b) {
     case Op::Eq: return words(LLVMIntEQ);
     case Op::Ne: return LLVMBuildNot(code, words(LLVMIntEQ), "");
     case Op::LtS:
-        return LLVMIsNull(b) != 0 ? code.binary(LLVMAShr, a, Code::constant(LLVMTypeOf(a), 31)) : words(LLVMIntSLT);
+        return LLVMIsNull(b) != 0 && isWords(code, a) ? code.binary(LLVMAShr, a, Code::constant(LLVMTypeOf(a), 31))
+                                                      : words(LLVMIntSLT);
     case Op::LeS: return LLVMBuildNot(code, words(LLVMIntSGT), "");
     case Op::LtU: return LLVMIsConstant(b) != 0 ? words(LLVMIntULT) : LLVMBuildNot(code, words(LLVMIntUGE), "");
     default: return words(LLVMIntULE);
