@@ -11,7 +11,6 @@ namespace extrema::icd {
 namespace {
 
 using formats::Place;
-using formats::Surface;
 
 template <class Rendering, class Body>
 void forEachAttachment(Rendering& rendering, const Body& body) {
@@ -23,15 +22,15 @@ void forEachAttachment(Rendering& rendering, const Body& body) {
 
 /// The texels of one bound block, and those that stand in for them.
 struct BlockPair {
-    Surface block;
-    Surface rows;
+    formats::Surface block;
+    formats::Surface rows;
 };
 
 template <class StandIns>
 std::vector<BlockPair> boundBlocks(const StandIns& standIns) {
     std::vector<BlockPair> pairs;
     for (const auto& standIn : standIns) {
-        formats::forEachPiece(standIn.image, [&](const Surface& piece, Place corner) {
+        formats::forEachPiece(standIn.image, [&](const formats::Surface& piece, Place corner) {
             if (piece.data)
                 pairs.push_back(
                     {piece, formats::crop(standIn.rows, corner, {piece.width, piece.height, piece.layers})});
@@ -41,7 +40,7 @@ std::vector<BlockPair> boundBlocks(const StandIns& standIns) {
 }
 
 bool differs(const BlockPair& pair) {
-    const Surface& block = pair.block;
+    const formats::Surface& block = pair.block;
     const size_t bytes = size_t{block.width} * formats::describe(block.format).blockBytes;
     for (uint32_t layer = 0; layer < block.layers; ++layer)
         for (uint32_t sample = 0; sample < block.samples; ++sample)
@@ -67,14 +66,14 @@ const raster::Rendering& SparseAttachments::begin(ThreadPool& pool, const raster
         return rendering;
     rendering_ = std::make_unique<raster::Rendering>(rendering);
     forEachAttachment(*rendering_, [&](raster::Attachment& attachment) { divert(pool, attachment); });
-    if (Surface& rates = rendering_->shadingRate.surface; rates.isSparse())
+    if (formats::Surface& rates = rendering_->shadingRate.surface; rates.isSparse())
         replace(rates, true);
     loadBlocks(pool, boundBlocks(standIns_));
     return *rendering_;
 }
 
 /// As much of it as the surface has, in the layers up to the last that is rendered.
-Surface SparseAttachments::renderArea(const Surface& surface) const {
+formats::Surface SparseAttachments::renderArea(const formats::Surface& surface) const {
     const VkRect2D& area = rendering_->area;
     const uint32_t x = std::min(static_cast<uint32_t>(std::max(area.offset.x, 0)), surface.width);
     const uint32_t y = std::min(static_cast<uint32_t>(std::max(area.offset.y, 0)), surface.height);
@@ -84,7 +83,8 @@ Surface SparseAttachments::renderArea(const Surface& surface) const {
                           std::min(area.extent.height, surface.height - y), std::min(layers, surface.layers)});
 }
 
-void SparseAttachments::forEachLayer(const Surface& area, FunctionRef<void(const Surface&, uint32_t)> body) const {
+void SparseAttachments::forEachLayer(const formats::Surface& area,
+                                     FunctionRef<void(const formats::Surface&, uint32_t)> body) const {
     for (uint32_t layer = 0; layer < area.layers; ++layer)
         if (rendering_->viewMask == 0 || (rendering_->viewMask >> layer & 1U) != 0)
             body(formats::crop(area, {0, 0, layer}, {area.width, area.height, 1}), layer);
@@ -96,7 +96,7 @@ void SparseAttachments::divert(ThreadPool& pool, raster::Attachment& attachment)
         if (attachment.loadOp == VK_ATTACHMENT_LOAD_OP_CLEAR) {
             const transfer::Clear clear(attachment.surface.format, attachment.clearValue);
             forEachLayer(renderArea(attachment.surface),
-                         [&](const Surface& layer, uint32_t) { transfer::clearSurface(pool, layer, clear); });
+                         [&](const formats::Surface& layer, uint32_t) { transfer::clearSurface(pool, layer, clear); });
             attachment.loadOp = VK_ATTACHMENT_LOAD_OP_LOAD;
         }
         if (attachment.resolveMode != VK_RESOLVE_MODE_NONE && attachment.resolveSurface.data) {
@@ -112,8 +112,8 @@ void SparseAttachments::divert(ThreadPool& pool, raster::Attachment& attachment)
 }
 
 // The stand-in is laid out whole, but only the pages that are touched take memory.
-void SparseAttachments::replace(Surface& surface, bool isWhole) {
-    const Surface area = isWhole ? surface : renderArea(surface);
+void SparseAttachments::replace(formats::Surface& surface, bool isWhole) {
+    const formats::Surface area = isWhole ? surface : renderArea(surface);
     formats::Image rows({.format = surface.format,
                          .extent = {surface.width, surface.height, 1},
                          .layers = std::max(area.layers, 1U),
@@ -153,14 +153,14 @@ void SparseAttachments::end(ThreadPool& pool) {
         return;
     store(pool);
     for (const raster::Attachment& attachment : resolves_) {
-        const Surface& surface = attachment.surface;
+        const formats::Surface& surface = attachment.surface;
         const transfer::Resolve resolve(surface.format, surface.samples, attachment.resolveMode,
                                         attachment.resolveInLinearLight);
-        const Surface from = renderArea(surface);
-        const Surface to = renderArea(attachment.resolveSurface);
+        const formats::Surface from = renderArea(surface);
+        const formats::Surface to = renderArea(attachment.resolveSurface);
         const VkExtent3D both = {std::min(from.width, to.width), std::min(from.height, to.height),
                                  std::min(from.layers, to.layers)};
-        forEachLayer(formats::crop(from, {}, both), [&](const Surface& layer, uint32_t index) {
+        forEachLayer(formats::crop(from, {}, both), [&](const formats::Surface& layer, uint32_t index) {
             transfer::resolveSurface(pool, layer, formats::crop(to, {0, 0, index}, {both.width, both.height, 1}),
                                      resolve);
         });
