@@ -57,6 +57,11 @@ VkResult vkCreateFence(VkDevice device, const VkFenceCreateInfo* info, const VkA
 }
 
 void vkDestroyFence(VkDevice device, VkFence fence, const VkAllocationCallbacks* callbacks) {
+    // Another device can see a shared fence signaled while this one's queue is still at it.
+    if (fence != VK_NULL_HANDLE && from<Fence>(fence)->shared()) {
+        const std::lock_guard lock(from<Device>(device)->mutex);
+        from<Fence>(fence)->permanent = from<Fence>(fence)->temporary = nullptr;
+    }
     destroy<Fence>(device, fence, callbacks);
 }
 
