@@ -94,7 +94,7 @@ void emitDrop(const CoarseKey& key) {
         const Variable<Mask> hidden;
         // The blocks of a large triangle need no gathers of its plane.
         ifThenElse(
-            all((where ^ first) >> tag::triangleShift == 0U),
+            all(((where ^ first) >> tag::triangleShift) == 0U),
             [&] { hidden.set(isHidden(key, where, first >> tag::triangleShift)); },
             [&] { hidden.set(isHidden(key, where, where >> tag::triangleShift)); });
         const Mask keep = exists & !hidden.get();
