@@ -29,6 +29,7 @@ public:
     struct Routine {
         std::function<void()> emitter;
         uint32_t lanes;
+        bool mayBeInlined = true;
     };
     Program(std::string name, Routine routine);
 

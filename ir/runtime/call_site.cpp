@@ -20,7 +20,6 @@ constexpr uint64_t callCost = 300;
 constexpr uint32_t sampleInterval = 31;
 
 constexpr size_t maxInlinedKeys = 3;
-constexpr size_t maxInlinedGeneralKeys = 4;
 
 // The area holds the bits of the active lanes, or for a shared part its caller's arguments; then the uniforms; then a
 // slot for each word. Results replace the words.
@@ -50,10 +49,10 @@ void emitRoutine(const RoutineSignature& signature, uint64_t key) {
     });
 }
 
-std::shared_ptr<const Program> makeRoutine(const RoutineSignature& signature, uint64_t key) {
+std::shared_ptr<const Program> makeRoutine(const RoutineSignature& signature, uint64_t key, bool isGeneral) {
     return std::make_shared<const Program>(
         formatText("%s %" PRIx64 " %" PRIx64, signature.family->name, signature.detail, key),
-        Program::Routine{[signature, key] { emitRoutine(signature, key); }, signature.lanes});
+        Program::Routine{[signature, key] { emitRoutine(signature, key); }, signature.lanes, !isGeneral});
 }
 
 /// The part may outlive the program that first called it, so it has its own copy of the key.
@@ -130,9 +129,7 @@ std::vector<Value> CallSite::emitInlined(const Callee& callee, std::span<const V
     const std::vector<Variable<UInt>> results(signature_.results);
     block([&](Label done) {
         for (const uint64_t known : keys) {
-            const GeneralKey general = generalize(known);
-            const uint64_t mask = general.mask != 0 && general.key == known ? general.mask : UINT64_MAX;
-            ifThen((key & mask) == (known & mask), [&] {
+            ifThen(key == known, [&] {
                 const std::vector<UInt> values = signature_.family->emit(signature_.detail, known, uniforms, words);
                 for (uint32_t i = 0; i < signature_.results; ++i)
                     results[i].set(values.at(i));
@@ -168,9 +165,7 @@ std::vector<Value> CallSite::emitLookUp(std::span<const Value> arguments, Value 
 }
 
 std::vector<uint64_t> CallSite::takeHotKeys() {
-    std::vector<uint64_t> keys = keys_.takeCommonest(maxInlinedKeys);
-    std::ranges::copy(generalKeys_.takeCommonest(maxInlinedGeneralKeys), std::back_inserter(keys));
-    return keys;
+    return keys_.takeCommonest(maxInlinedKeys);
 }
 
 GeneralKey CallSite::generalize(uint64_t key) const {
@@ -199,8 +194,10 @@ void CallSite::prepare() {
     if (const Program* routine = thread.table->find(signature_, key))
         return *routine;
     const RoutineIdentity identity{signature_, key};
+    const GeneralKey general = generalize(key);
+    const bool isGeneral = general.mask != 0 && general.key == key;
     const std::lock_guard lock(making_);
-    return thread.table->add(identity, findRoutine(identity, [&] { return makeRoutine(signature_, key); }));
+    return thread.table->add(identity, findRoutine(identity, [&] { return makeRoutine(signature_, key, isGeneral); }));
 }
 
 uint64_t CallSite::invoke(uint64_t site, uint64_t key, uint64_t area) {
@@ -216,11 +213,8 @@ uint64_t CallSite::invoke(uint64_t site, uint64_t key, uint64_t area) {
             if (isSampled || self.keys_.isSparse())
                 self.keys_.count(key);
             if (const GeneralKey general = self.keys_.isVaried() ? self.generalize(key) : GeneralKey{};
-                general.mask != 0) {
+                general.mask != 0)
                 key = general.key;
-                if (isSampled)
-                    self.generalKeys_.count(key);
-            }
             routine = thread.table != nullptr ? thread.table->find(self.signature_, key) : nullptr;
             routine = routine != nullptr ? routine : &self.routineFor(key, thread);
         }

@@ -53,6 +53,8 @@ private:
     static uint64_t invoke(uint64_t site, uint64_t key, uint64_t area);
     const Program& sharedPart();
     const Program& routineFor(uint64_t key, ThreadState& thread);
+    /// Once the site's keys are varied, the calls that are not inlined go to general routines. Those are too large to
+    /// inline: the caller would take far longer to compile, and run no faster.
     GeneralKey generalize(uint64_t key) const;
 
     RoutineSignature signature_{};
@@ -60,7 +62,6 @@ private:
     std::shared_ptr<const Program> partOwner_;
     std::mutex making_; ///< So that threads which meet a new key together make its routine once.
     KeyCounts keys_{6};
-    KeyCounts generalKeys_; ///< Once keys_ is varied, the calls that are not inlined go to general routines.
 };
 
 } // namespace extrema::ir

@@ -110,6 +110,7 @@ struct Program::State : std::enable_shared_from_this<State> {
     uint32_t areaBytes = 0;
     bool looksUpRoutines = false; ///< Even once it is compiled.
     bool compilesAtOnce = false;
+    bool mayBeInlined = false;
     uint64_t cost = 0;
 
     std::atomic<const Version*> code = nullptr;
@@ -274,7 +275,7 @@ struct Program::State : std::enable_shared_from_this<State> {
             if (!state || state->status != Status::Queued)
                 return;
             // A routine's caller may have inlined it while it waited.
-            if (!isWanted || (state->routineEmitter && (inlinings != seen || inliningNow != 0)))
+            if (!isWanted || (state->mayBeInlined && (inlinings != seen || inliningNow != 0)))
                 state->leaveQueue();
             else
                 state->compile();
@@ -310,7 +311,7 @@ struct Program::State : std::enable_shared_from_this<State> {
             return;
         const uint64_t total = heat.fetch_add(work, std::memory_order_relaxed) + work;
         const uint64_t threshold =
-            cost * (routineEmitter ? routinePatience : 1) + (CompiledCode::isCompilerLoaded() ? 0 : loadCost);
+            cost * (mayBeInlined ? routinePatience : 1) + (CompiledCode::isCompilerLoaded() ? 0 : loadCost);
         if (total >= threshold && current == Status::Idle && status.compare_exchange_strong(current, Status::Queued))
             enqueue();
     }
@@ -330,6 +331,7 @@ Program::Program(std::string name, FunctionRef<void()> emitter, const ProgramOpt
 Program::Program(std::string name, Routine routine) : state_(std::make_shared<State>()) {
     state_->name = std::move(name);
     state_->routineEmitter = std::move(routine.emitter);
+    state_->mayBeInlined = routine.mayBeInlined;
     state_->prepare(state_->routineEmitter, {routine.lanes});
 }
 
