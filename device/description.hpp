@@ -17,6 +17,9 @@ namespace extrema::device {
 struct Behavior {
     /// New memory, and attachments after a DONT_CARE load or store, hold a pattern.
     bool poisonsUndefined = false;
+
+    /// What a shader decorates RelaxedPrecision has 16 bits.
+    bool relaxesPrecision = false;
 };
 
 class FormatFeatures {

@@ -22,9 +22,11 @@ constexpr uint64_t maxDescriptorRange = uint64_t{1} << 31;
 constexpr uint32_t maxInlineUniformBlockBytes = 4096;
 constexpr uint32_t maxPushConstantBytes = 256;
 
-// Shaders. A subgroup is the lanes of one instance of a program.
+// Shaders. The default device's subgroup is the lanes of one instance of a program. A stand-in's need not be.
 constexpr uint32_t subgroupSize = ir::defaultLanes;
 constexpr uint32_t maxSubgroupSize = ir::maxLanes;
+constexpr uint32_t smallestStandInSubgroup = 4;
+constexpr uint32_t largestStandInSubgroup = 128;
 constexpr uint32_t maxWorkgroupInvocations = 1024;
 constexpr uint32_t maxLocations = 32;
 

@@ -32,6 +32,7 @@ enum class Family : uint8_t {
     Bounded, ///< An access to a resource, all of whose `size` bytes are there to be read.
     Array,   ///< An Array is no value, though it has the type of its elements: it can only be an element's operand.
     Hint,    ///< A promise that a pass may use.
+    Group,   ///< Among the active invocations of a subgroup, of whatever size. See ir/subgroups.hpp.
 };
 
 // X(name, kind, family, operands, result). One letter stands for each operand's type:
@@ -158,6 +159,13 @@ enum class Family : uint8_t {
     X(Array, Read, Array, "", '*')                /* Each lane's own, undefined. The immediate is the length. */       \
     X(LoadElement, Read, Array, "aw", '=')        /* array, index. Zero past the end. */                               \
     X(StoreElement, Effect, Array, "awa", '-')    /* array, index, value. Nothing, past the end. */                         \
+    X(GroupBallot, Read, Group, "b", 'w')         /* The immediate is which word of it. */                             \
+    X(GroupFirst, Read, Group, "a", '=')          /* That of the first active invocation. */                           \
+    X(GroupBroadcast, Read, Group, "aw", '=')     /* value, the invocation that all name. Zero if inactive. */         \
+    X(GroupShuffle, Read, Group, "aw", '=')       /* Likewise, but each names its own. */                              \
+    X(GroupReduce, Read, Group, "aa", '=')        /* value, identity. */                                               \
+    X(GroupScan, Read, Group, "aa", '=')                                                                               \
+    X(GroupBarrier, Effect, Group, "", '-')                                                                            \
     X(Independent, Effect, Hint, "WW", '-')       /* index, count. See forIndependentTurns(). */
 // clang-format on
 
@@ -212,7 +220,8 @@ constexpr bool isLoad(Op op) {
 }
 
 constexpr bool isUpperLevel(Op op) {
-    return info(op).family == Family::Bounded || info(op).family == Family::Array || info(op).family == Family::Hint;
+    const Family family = info(op).family;
+    return family == Family::Bounded || family == Family::Array || family == Family::Hint || family == Family::Group;
 }
 
 constexpr uint32_t byteSize(Type type) {

@@ -97,12 +97,14 @@ bool isSound(const Translation& translation) {
         return callee.family == nullptr && isKnown(callee, translation);
     };
     const auto isCapture = [](const Capture& capture) { return capture.slot < slot::count && capture.buffer < 4; };
-    const auto callsHost = [](const ir::Instruction& instruction) { return instruction.op == ir::Op::CallHost; };
+    const auto isNeverStored = [](const ir::Instruction& instruction) {
+        return instruction.op == ir::Op::CallHost || ir::info(instruction.op).family == ir::Family::Group;
+    };
     const ir::Function& body = translation.body;
     return body.lanes == translation.interface.lanes && translation.interface.sharedBytes <= limits::sharedBytes &&
            std::all_of(body.callees.begin(), body.callees.end(), isImport) &&
            std::all_of(translation.captures.begin(), translation.captures.end(), isCapture) &&
-           std::none_of(body.code.begin(), body.code.end(), callsHost) && ir::validate(body).empty();
+           ir::validate(body).empty() && std::none_of(body.code.begin(), body.code.end(), isNeverStored);
 }
 
 } // namespace
@@ -113,6 +115,7 @@ std::array<uint64_t, 2> Shader::identify(const Source& source) {
     writer.put(std::array<uint32_t, 6>{source.stage, source.lanes, source.viewIndexFromDeviceIndex,
                                        settings().debug.bounds, settings().debug.validate,
                                        settings().timeoutSeconds > 0});
+    writer.put(std::array<uint32_t, 2>{source.subgroupSize, source.relaxesPrecision});
     writer.putAll(std::string_view(source.entryPoint));
     for (uint32_t set = 0; set < maxDescriptorSets; ++set)
         writer.putAll(source.layout != nullptr ? std::span((*source.layout)[set]) : std::span<const BindingLayout>());

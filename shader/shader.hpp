@@ -33,7 +33,10 @@ struct Capture {
 /// What the pipeline needs to know about a shader. It is trivially copyable.
 struct Interface {
     VkShaderStageFlagBits stage{};
-    uint32_t lanes = device::subgroupSize;
+    uint32_t lanes = ir::defaultLanes; ///< Of an instance of its program.
+    /// In a workgroup, the subgroup of an invocation is (instance * lanes + lane) / subgroupSize. Elsewhere no subgroup
+    /// goes beyond an instance, so a large one is partly filled.
+    uint32_t subgroupSize = device::subgroupSize;
     std::bitset<slot::count> inputs;  ///< The slots that the code may read.
     std::bitset<slot::count> outputs; ///< The slots that the code may write.
     uint32_t systemValues = 0;        ///< A bit for each SystemValue that the code may read.
@@ -41,7 +44,7 @@ struct Interface {
     uint32_t cullDistances = 0;
     uint32_t descriptorSets = 0; ///< The setBit() of each set or heap that the code uses.
     bool writesMemory = false;
-    bool hasBarriers = false; ///< At which its subgroups wait for each other.
+    bool hasBarriers = false; ///< At which its instances wait for each other.
     bool readsInputAttachments = false;
 
     // Fragment. Integers and doubles are Flat.
@@ -81,6 +84,7 @@ struct Interface {
     // Compute.
     std::array<uint32_t, 3> workgroupSize{1, 1, 1};
     uint32_t sharedBytes = 0;
+    uint32_t exchangeBytes = 0; ///< The last of the sharedBytes, where the instances of large subgroups meet.
 
     bool uses(SystemValue value) const { return ((systemValues >> static_cast<uint32_t>(value)) & 1) != 0; }
 };
@@ -91,7 +95,9 @@ struct Source {
     const char* entryPoint = "main";
     const VkSpecializationInfo* specialization = nullptr;
     const ResourceLayout* layout = nullptr;
-    uint32_t lanes = device::subgroupSize;
+    uint32_t lanes = ir::defaultLanes; ///< The fewest.
+    uint32_t subgroupSize = device::subgroupSize;
+    bool relaxesPrecision = false;            ///< What is decorated RelaxedPrecision then has 16 bits.
     bool viewIndexFromDeviceIndex = false;    ///< The built-in ViewIndex then reads zero.
     std::span<const BindingMapping> mappings; ///< With descriptor heaps, in place of the layout.
 };

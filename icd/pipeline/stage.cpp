@@ -26,7 +26,7 @@ shader::Source sourceWithoutCode(const StageRequest& request) {
     source.viewIndexFromDeviceIndex = request.viewIndexFromDeviceIndex;
     const auto* subgroup = findInChain<VkPipelineShaderStageRequiredSubgroupSizeCreateInfo>(request.chain);
     if (subgroup && (request.stage & shader::workgroupStages))
-        source.lanes = subgroup->requiredSubgroupSize;
+        source.lanes = source.subgroupSize = subgroup->requiredSubgroupSize;
     return source;
 }
 

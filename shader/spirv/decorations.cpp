@@ -36,6 +36,7 @@ void Decorations::apply(uint32_t decoration, uint32_t operand) {
     case spv::DecorationNonWritable: nonWritable = true; break;
     case spv::DecorationAliased: aliased = true; break;
     case spv::DecorationNoContraction: noContraction = true; break;
+    case spv::DecorationRelaxedPrecision: relaxedPrecision = true; break;
     default: break;
     }
 }

@@ -38,6 +38,7 @@ struct Decorations {
     bool nonWritable : 1 = false;
     bool aliased : 1 = false;
     bool noContraction : 1 = false;
+    bool relaxedPrecision : 1 = false;
 
     void apply(uint32_t decoration, uint32_t operand);
 };

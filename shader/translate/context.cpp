@@ -19,6 +19,7 @@ Context::Context(const Source& input, Translation& output, Instruction& reading)
       module(input.code, arena, reading), builder(input.lanes), flow(builder), objects_(module.idBound()) {
     interface.stage = input.stage;
     interface.lanes = input.lanes;
+    interface.subgroupSize = input.subgroupSize;
 }
 
 std::string Context::describeSourceLine() const {
