@@ -2,25 +2,13 @@
 
 #include <cmath>
 
+#include "ir/subgroups.hpp"
+
 namespace extrema::shader {
 
 namespace {
 
 using Kind = Type::Kind;
-
-Integer bitsOfReal(Real real) {
-    const ir::Type type = irTypeOf(real.value) == ir::Type::F64 ? ir::Type::I64 : ir::Type::I32;
-    return Integer(ir::emitConversion(ir::Op::Bitcast, type, real.value));
-}
-
-/// Equal operands differ at most in the sign of a zero, which `tie` settles.
-Real extremeNumber(ir::Op extreme, ir::Op tie, Real a, Real b) {
-    const Integer first = bitsOfReal(a);
-    const Real merged(ir::emitConversion(ir::Op::Bitcast, irTypeOf(a.value), first.with(tie, bitsOfReal(b)).value));
-    const Real plain = a.apply(extreme, b);
-    const Real ordered = choose(a.equals(b), merged, plain);
-    return choose(b.isNan(), a, ordered);
-}
 
 } // namespace
 
@@ -120,11 +108,11 @@ Real Real::operator/(Real other) const {
 }
 
 Real minimumNumber(Real a, Real b) {
-    return extremeNumber(ir::Op::FMin, ir::Op::Or, a, b);
+    return Real(ir::extremeNumber(ir::Op::FMin, a.value, b.value));
 }
 
 Real maximumNumber(Real a, Real b) {
-    return extremeNumber(ir::Op::FMax, ir::Op::And, a, b);
+    return Real(ir::extremeNumber(ir::Op::FMax, a.value, b.value));
 }
 
 } // namespace extrema::shader
