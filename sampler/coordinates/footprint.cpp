@@ -1,5 +1,6 @@
 #include "sampler/coordinates/footprint.hpp"
 
+#include "device/description.hpp"
 #include "sampler/general.hpp"
 
 namespace extrema::sampler {
@@ -44,13 +45,20 @@ Float reducePeriod(const Context& context, uint32_t axis, Float coordinate) {
         mirrors(context, axis) & clampsEarly(context, axis), [&] { return abs(coordinate); }, unchanged);
 }
 
+/// A stand-in may have fewer steps between two texels.
+Float inSubTexelSteps(Float fixedPoint) {
+    const auto step =
+        static_cast<float>(texelUnit >> device::description().properties.core.limits.subTexelPrecisionBits);
+    return step == 1 ? fixedPoint : roundEven(fixedPoint * (1 / step)) * step;
+}
+
 Int toFixedPoint(const Context& context, const Level& level, uint32_t axis, Float coordinate, Mask linear) {
     const Float reduced = reducePeriod(context, axis, coordinate);
     const Float scale = context.state.unnormalized ? Float(unit) : level.scale(axis);
     const Float offset = context.hasOffset() ? ir::to<Float>(context.operands.offset[axis]) * unit : Float(0.0F);
 
     // Rounding to the nearest step, rather than down, makes a texel's centre exact from either side.
-    const Float betweenCentres = fma(reduced, scale, offset - unit / 2);
+    const Float betweenCentres = inSubTexelSteps(fma(reduced, scale, offset - unit / 2));
     const Float atCentre = floor(fma(reduced, scale * (1 / unit), offset * (1 / unit))) * unit;
     const Float texels = select(linear, betweenCentres, atCentre);
     if (context.isSeamlessCube())

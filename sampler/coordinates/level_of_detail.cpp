@@ -1,5 +1,6 @@
 #include "sampler/coordinates/level_of_detail.hpp"
 
+#include "device/description.hpp"
 #include "sampler/coordinates/cube_map.hpp"
 #include "sampler/general.hpp"
 
@@ -128,8 +129,12 @@ LevelOfDetail selectLevels(const Context& context) {
     else if (filtersDiffer)
         detail.linear = state.linearMinification ? clampLod(context, biased) > 0.0F : clampLod(context, biased) <= 0.0F;
     if (state.linearMipmaps) {
-        constexpr auto steps = static_cast<float>(1U << mipmapPrecisionBits);
+        // A stand-in may have fewer bits.
+        const uint32_t bits = device::description().properties.core.limits.mipmapPrecisionBits;
+        const auto steps = static_cast<float>(1U << bits);
         detail.fraction = ir::as<UInt>(ir::roundToInt(levelParameter(context, biased) * steps));
+        if (bits != mipmapPrecisionBits)
+            detail.fraction = detail.fraction << (mipmapPrecisionBits - bits);
         detail.level = detail.fraction >> mipmapPrecisionBits;
     } else if (state.hasLevels) {
         detail.level = ir::as<UInt>(ir::roundToInt(levelParameter(context, biased)));
