@@ -141,6 +141,41 @@ TEST_CASE("a masked run moves the lanes of its mask and no others, whether the m
     }
 }
 
+TEST_CASE("a gather or a narrow run without a mask moves every lane", "[isa][quick]") {
+    struct Memory {
+        std::array<int32_t, defaultLanes> offsets;
+        std::array<uint8_t, 256> source;
+        std::array<uint32_t, defaultLanes> words, highWords, run;
+        std::array<uint8_t, 2 * defaultLanes + 1> narrowed;
+    };
+    const Tier tier = eachTier();
+    const auto bytes = static_cast<uint8_t>(GENERATE(1, 2));
+    const auto emitter = [&] {
+        const Pointer middle = advance(arguments(), uint32_t{offsetof(Memory, source) + 128});
+        const UInt words = load<UInt>(middle, row(0));
+        storeRun(arguments(), uint32_t{offsetof(Memory, words)}, words);
+        storeRun(arguments(), uint32_t{offsetof(Memory, highWords)}, to<UInt>(load<ULong>(middle, row(0)) >> 32U));
+        storeRun(arguments(), uint32_t{offsetof(Memory, run)}, loadRun(UInt(7U), middle, 1U, {}, {.bytes = bytes}));
+        storeRun(arguments(), uint32_t{offsetof(Memory, narrowed)}, words, {}, {.bytes = bytes});
+    };
+    Memory actual{};
+    std::iota(actual.source.begin(), actual.source.end(), 0);
+    for (uint32_t lane = 0; lane < defaultLanes; ++lane)
+        actual.offsets[lane] = static_cast<int32_t>(lane * 77 % 240) - 128;
+    Program("gather", emitter, {defaultLanes, tier}).run(&actual);
+    const auto wordAt = [](uint32_t first) { return first * 0x01010101 + 0x03020100; };
+    for (uint32_t lane = 0; lane < defaultLanes; ++lane) {
+        CAPTURE(tier, bytes, lane);
+        const uint32_t first = lane * 77 % 240;
+        CHECK(actual.words[lane] == wordAt(first));
+        CHECK(actual.highWords[lane] == wordAt(first + 4));
+        CHECK(actual.run[lane] == (wordAt(129 + lane * bytes) & ((1U << 8 * bytes) - 1)));
+        for (uint32_t byte = 0; byte < bytes; ++byte)
+            CHECK(actual.narrowed[lane * bytes + byte] == first + byte);
+    }
+    CHECK(actual.narrowed[size_t{defaultLanes} * bytes] == 0);
+}
+
 TEST_CASE("a masked lane of a gather or scatter does not touch its address", "[isa][quick]") {
     const Tier tier = eachTier();
     const auto emitter = [&] {

@@ -214,9 +214,10 @@ TEST_CASE("quick code agrees with the interpreter on many more random programs",
 TEST_CASE("quick code has instructions of its own for the operations that programs spend their time in", "[quick]") {
     if (!hasQuickCode())
         return;
-    constexpr Op common[] = {Op::Add,      Op::Mul,    Op::And,        Op::ShrU,  Op::MinS, Op::LtU,    Op::FAdd,
-                             Op::FMul,     Op::FDiv,   Op::Fma,        Op::Sqrt,  Op::FMin, Op::Floor,  Op::FLt,
-                             Op::RoundToS, Op::Select, Op::MulRound16, Op::Dot16, Op::Dot8, Op::Shuffle};
+    constexpr Op common[] = {Op::Add,   Op::Mul,     Op::And,         Op::ShrU,       Op::MinS,       Op::LtU,
+                             Op::FAdd,  Op::FMul,    Op::FDiv,        Op::Fma,        Op::Sqrt,       Op::FMin,
+                             Op::Floor, Op::FLt,     Op::RoundToS,    Op::Select,     Op::MulRound16, Op::Dot16,
+                             Op::Dot8,  Op::Shuffle, Op::HalfToFloat, Op::FloatToHalf};
     std::array<uint32_t, 64> memory{};
     for (const Op op : common) {
         const auto emitter = [&] {

@@ -107,6 +107,21 @@ void Encoder::generalFromVector(Register target, Register source) {
     hasAvx512_ ? evexOfLength(in660F(0x7e), source, 0, target, {}, 0) : vex(in660F(0x7e), source, 0, target); // vmovd
 }
 
+void Encoder::blend(Register target, Register condition, Operand whenTrue, Register whenFalse) {
+    vex(in0F3A(0x4a), target, whenFalse, whenTrue, true); // vblendvps
+    byte(uint32_t{condition} << 4);
+}
+
+void Encoder::extractUpper(Register target, Register source) {
+    vex(in0F3A(0x39), source, 0, target, true); // vextracti128
+    byte(1);
+}
+
+void Encoder::sortQuarters(Register target) {
+    vex(in0F3A(0x00).widened(), target, 0, target, true); // vpermq
+    byte(0xd8);
+}
+
 void Encoder::moveImmediate(Register target, uint64_t value) {
     const bool wide = value > UINT32_MAX;
     byte(0x40 | (wide ? 8 : 0) | bitOf(target, 3));

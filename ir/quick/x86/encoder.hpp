@@ -43,6 +43,14 @@ constexpr Opcode in0F3A(uint8_t byte) {
 
 constexpr Opcode loadUnaligned = in0F(0x6f, Prefix::PF3);
 constexpr Opcode storeUnaligned = in0F(0x7f, Prefix::PF3);
+constexpr Opcode vectorAnd = in660F(0xdb);
+constexpr Opcode vectorXor = in660F(0xef);
+
+/// With AVX2, the lanes of one register, and that register of a pair.
+constexpr uint32_t halfLanes = 8;
+constexpr Register halfOf(Register pair, uint32_t half) {
+    return static_cast<Register>(pair + half);
+}
 
 /// A register, or memory at base + index + displacement.
 struct Operand {
@@ -110,6 +118,14 @@ public:
     void shiftLanes(Opcode opcode, Register direction, Register target, Register source, uint32_t count);
     void broadcast(Register target, Operand memoryOrGeneral, bool wide = false);
     void generalFromVector(Register target, Register source);
+
+    // On one register of AVX2.
+
+    /// By the sign of each lane of `condition`.
+    void blend(Register target, Register condition, Operand whenTrue, Register whenFalse);
+    void extractUpper(Register target, Register source);
+    /// Swaps the middle quarters, which an instruction that narrows two registers leaves out of order.
+    void sortQuarters(Register target);
 
     /// None of these changes the flags.
     void moveImmediate(Register target, uint64_t value);

@@ -72,7 +72,15 @@ private:
     bool emitAvx2(const Instruction& instruction);
     void emitComparisonAvx2(const Instruction& instruction);
     void emitShuffleAvx2(const Instruction& instruction);
+    void emitToUnsignedAvx2(Value value);
+    /// Leaves the `kept` bits of each lane in the first temporary, as 16 halves.
+    void packHalves(Value words, uint32_t kept);
+
+    // avx2_memory.cpp
+    bool emitWideAvx2(const Instruction& instruction);
+    void gatherAllLanes(const Instruction& instruction);
     bool accessLanesAvx2(const Instruction& instruction);
+    bool accessNarrowRunAvx2(const Instruction& instruction);
     bool accessRunAvx2(const Instruction& instruction);
 
     // memory.cpp

@@ -140,7 +140,7 @@ bool Generator::emitVector(const Instruction& instruction) {
     if (instruction.op == Op::ReadLane)
         return emitReadLane(instruction);
     if (isWide(a) || isWide({index_}))
-        return encoder_.hasAvx512() && emitWide(instruction);
+        return encoder_.hasAvx512() ? emitWide(instruction) : emitWideAvx2(instruction);
     if (encoder_.hasAvx512() ? emitAvx512(instruction) : emitAvx2(instruction))
         return true;
     switch (instruction.op) {
