@@ -1,3 +1,7 @@
+// Keeps in an instance's scratch memory what lives across a barrier. A value is saved where it is defined, or computed
+// again if that is cheap. A variable is saved at a barrier if it may have changed since the last, and restored after it
+// if it is read before the next. So what a kernel holds through the many barriers of a reduction stays where it is.
+
 #include <algorithm>
 #include <unordered_map>
 
@@ -9,12 +13,69 @@
 namespace extrema::ir {
 namespace {
 
+/// By Barrier: the variables that may have been stored to since the barrier before.
+class Changes {
+public:
+    Changes(const Function& function, const Structure& structure) : function_(function), structure_(structure) {
+        while (sweep()) {
+        }
+    }
+
+    bool mayHaveChanged(uint32_t barrier, uint32_t variable) const {
+        return ((sets_.at(barrier)[variable / 64] >> variable % 64) & 1) != 0;
+    }
+
+private:
+    using Set = std::vector<uint64_t>;
+
+    /// Returns whether that added to it.
+    static bool include(Set& target, const Set& source) {
+        bool grew = false;
+        target.resize(std::max(target.size(), source.size()));
+        for (size_t word = 0; word < source.size(); ++word) {
+            grew = grew || (source[word] & ~target[word]) != 0;
+            target[word] |= source[word];
+        }
+        return grew;
+    }
+
+    bool sweep() {
+        Set changed(divideRoundingUp(function_.variables.size(), 64), UINT64_MAX);
+        bool grew = false;
+        for (uint32_t index = 1; index < function_.code.size(); ++index) {
+            const Instruction& each = function_.code[index];
+            if (each.op == Op::StoreVariable)
+                changed[each.immediate / 64] |= uint64_t{1} << each.immediate % 64;
+            if (each.op == Op::Barrier)
+                sets_[index] = std::exchange(changed, Set(changed.size()));
+            if (info(each.op).kind != Kind::Control)
+                continue;
+            if (const uint32_t target = jumpTarget(function_, structure_, index)) {
+                grew = (include(sets_[target], changed) && target < index) || grew;
+                if (each.op == Op::Else || each.op == Op::End)
+                    std::ranges::fill(changed, 0);
+            }
+            if (const auto landed = sets_.find(index); landed != sets_.end()) {
+                include(changed, landed->second);
+                if (each.op != Op::Loop)
+                    sets_.erase(landed);
+            }
+        }
+        return grew;
+    }
+
+    const Function& function_;
+    const Structure& structure_;
+    std::unordered_map<uint32_t, Set> sets_; ///< At barriers, and after the instructions where jumps land.
+};
+
 class Splitter {
 public:
     explicit Splitter(const Lowered& lowered)
         : lowered_(lowered), source_(lowered.function), structure_(source_), liveness_(source_, structure_),
-          output_(source_), barriersUpTo_(source_.code.size()), homes_(source_.code.size(), noHome),
-          variableHomes_(source_.variables.size(), noHome), costs_(source_.code.size()) {
+          changes_(source_, structure_), output_(source_), barriersUpTo_(source_.code.size()),
+          homes_(source_.code.size(), noHome), variableHomes_(source_.variables.size(), noHome),
+          costs_(source_.code.size()) {
         for (uint32_t index = 1; index < source_.code.size(); ++index)
             barriersUpTo_[index] = barriersUpTo_[index - 1] + (source_.code[index].op == Op::Barrier ? 1 : 0);
     }
@@ -145,8 +206,9 @@ private:
             const bool uniform = lowered_.uniformVariables[variable] != 0;
             if (variableHomes_[variable] == noHome)
                 variableHomes_[variable] = allocate(type, uniform);
-            save(output_.append({.op = Op::LoadVariable, .type = type, .immediate = variable}), type, uniform,
-                 variableHomes_[variable]);
+            if (changes_.mayHaveChanged(index, variable))
+                save(output_.append({.op = Op::LoadVariable, .type = type, .immediate = variable}), type, uniform,
+                     variableHomes_[variable]);
             live.push_back(variable);
         }
         output_.copy(index);
@@ -161,6 +223,7 @@ private:
     const Function& source_;
     Structure structure_;
     Liveness liveness_;
+    Changes changes_;
     Reorderer output_;
     std::vector<uint32_t> barriersUpTo_;
     std::vector<uint32_t> homes_; ///< By value: where in scratch memory it is kept.
@@ -175,7 +238,7 @@ private:
 } // namespace
 
 Lowered splitAtBarriers(const Lowered& lowered) {
-    return withShapes(Splitter(lowered).run());
+    return withShapes(removeDeadCode(Splitter(lowered).run()));
 }
 
 } // namespace extrema::ir
