@@ -73,7 +73,16 @@ private:
             return first_.operands[0];
         if (op_ == Op::FloatToHalf && first_.op == Op::HalfToFloat)
             return builder_.emit(Op::And, first_.operands[0], constant(0xffff));
+        if (op_ == Op::HalfToFloat && first_.op == Op::And && builder_.constantBits(first_.operands[1]) == 0xffff)
+            return builder_.emit(op_, first_.operands[0]);
         return {};
+    }
+
+    /// The bits that a word may have set, by what made it.
+    uint64_t possibleBits() const {
+        const std::optional<uint64_t> count =
+            first_.op == Op::ShrU && type_ == Type::I32 ? builder_.constantBits(first_.operands[1]) : std::nullopt;
+        return count ? UINT32_MAX >> *count % 32 : first_.op == Op::FloatToHalf ? 0xffff : allOnes(type_);
     }
 
     Value foldSelect() {
@@ -149,7 +158,7 @@ private:
         case Op::Mul: return bits == 0 ? b_ : powerOfTwo ? builder_.emit(Op::Shl, a_, constant(logarithm)) : Value{};
         case Op::DivU: return powerOfTwo ? builder_.emit(Op::ShrU, a_, constant(logarithm)) : Value{};
         case Op::RemU: return powerOfTwo ? builder_.emit(Op::And, a_, constant(bits - 1)) : Value{};
-        case Op::And:
+        case Op::And: return bits == 0 ? b_ : (possibleBits() & ~bits) == 0 ? a_ : Value{};
         case Op::MinU: return bits == 0 ? b_ : bits == allOnes(type_) ? a_ : Value{};
         case Op::Or: return bits == 0 ? a_ : bits == allOnes(type_) ? b_ : Value{};
         case Op::Xor: return bits == 0 ? a_ : bits == allOnes(type_) ? builder_.emit(Op::Not, a_) : Value{};

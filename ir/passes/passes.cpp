@@ -77,7 +77,8 @@ Lowered lower(const Function& function, CallLowering lowerCall, Effort effort) {
     if (isFull && has(Family::Bounded))
         keep("scalarizing", scalarize(*input));
     keep("lowering divergence", lowerDivergence(*input, lowerCall, effort));
-    if (isFull && has(Family::Bounded))
+    const bool widens = isFull && has(Family::Bounded);
+    if (widens)
         keep("widening", widenAccesses(checked("hoisting", hoistInvariants(current))));
     if (isFull)
         keep("coalescing", coalesceAccesses(current));
@@ -85,10 +86,15 @@ Lowered lower(const Function& function, CallLowering lowerCall, Effort effort) {
     if (isFull && has(Family::Hint)) {
         // Equal values from different arms meet once they are hoisted, and each would need a home.
         Function hoisted = checked("hoisting", hoistInvariants(simplify(hoistInvariants(current))));
+        if (widens)
+            hoisted = checked("sinking", sinkToUses(hoisted));
         hasStages = interleaveTurns(hoisted);
         keep("interleaving", std::move(hoisted));
     }
-    Lowered lowered = withShapes(checked("hoisting", hoistInvariants(current)));
+    current = checked("hoisting", hoistInvariants(current));
+    if (widens)
+        current = checked("sinking", sinkToUses(current));
+    Lowered lowered = withShapes(std::move(current));
     lowered.hasStages = hasStages;
     return lowered;
 }

@@ -58,6 +58,9 @@ Function coalesceAccesses(const Function& function);
 /// Moves what does not change out of loops. For a function with uniform branches.
 Function hoistInvariants(const Function& function);
 
+/// Moves operations down to their first use. For a function with uniform branches.
+Function sinkToUses(const Function& function);
+
 /// Takes the independent turns of a loop through its body in stages. For a function that is otherwise fully lowered.
 /// False if no loop was worth it.
 bool interleaveTurns(Function& function);

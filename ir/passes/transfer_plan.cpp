@@ -249,27 +249,21 @@ std::optional<StorePlan> planStores(Footprint footprint, uint32_t registerWords)
     return plan;
 }
 
-std::vector<UInt> emitLoads(const Footprint& footprint, const LoadPlan& plan, Pointer base,
-                            std::span<const UInt> origins, Memory memory) {
+std::vector<UInt> emitLoads(const LoadPlan& plan, std::span<const Pointer> origins, Memory memory) {
     std::vector<UInt> values(plan.valueCount, UInt(0U));
     for (const Piece& piece : plan.pieces)
-        values[piece.value] =
-            loadRun(values[piece.value], base, origins[piece.group] + static_cast<uint32_t>(piece.position), piece.run,
-                    {memory, {}, static_cast<uint8_t>(piece.bytes)});
+        values[piece.value] = loadRun(values[piece.value], origins[piece.group], static_cast<uint32_t>(piece.position),
+                                      piece.run, {memory, {}, static_cast<uint8_t>(piece.bytes)});
     for (const uint32_t first : plan.transposed)
         std::ranges::copy(transposeQuads({values[first], values[first + 1], values[first + 2], values[first + 3]}),
                           &values[first]);
-    std::vector<UInt> members;
-    for (size_t member = 0; member < plan.sources.size(); ++member) {
-        const LoadPlan::Source& source = plan.sources[member];
-        const UInt shifted =
-            pick(values, source.word) >> laneConstant([&](uint32_t lane) { return source.shift[lane]; });
-        members.push_back(shifted & (~0U >> (32 - 8 * footprint.members[member].bytes)));
-    }
-    return members;
+    std::vector<UInt> words;
+    for (const LoadPlan::Source& source : plan.sources)
+        words.push_back(pick(values, source.word));
+    return words;
 }
 
-void emitStores(const StorePlan& plan, Pointer base, std::span<const UInt> origins, std::span<const UInt> members) {
+void emitStores(const StorePlan& plan, std::span<const Pointer> origins, std::span<const UInt> members) {
     EXTREMA_ASSERT(members.size() % plan.membersPerWord == 0);
     const uint32_t bits = 32 / plan.membersPerWord;
     std::vector<UInt> words(members.size() / plan.membersPerWord, UInt(0U));
@@ -280,8 +274,8 @@ void emitStores(const StorePlan& plan, Pointer base, std::span<const UInt> origi
     if (plan.transposes)
         std::ranges::copy(transposeQuads({words[0], words[1], words[2], words[3]}), words.begin());
     for (const Piece& piece : plan.pieces)
-        storeRun(base, origins[piece.group] + static_cast<uint32_t>(piece.position),
-                 pick(words, plan.sources[piece.value]), piece.run, {.bytes = static_cast<uint8_t>(piece.bytes)});
+        storeRun(origins[piece.group], static_cast<uint32_t>(piece.position), pick(words, plan.sources[piece.value]),
+                 piece.run, {.bytes = static_cast<uint8_t>(piece.bytes)});
 }
 
 } // namespace extrema::ir

@@ -61,10 +61,9 @@ LoadPlan planLoads(const Footprint& footprint, uint32_t registerWords);
 /// The members have one size. Nothing, if their elements overlap in part.
 std::optional<StorePlan> planStores(Footprint footprint, uint32_t registerWords);
 
-/// `origins` are uniform offsets, by group. Returns the members' words.
-std::vector<UInt> emitLoads(const Footprint& footprint, const LoadPlan& plan, Pointer base,
-                            std::span<const UInt> origins, Memory memory);
+/// `origins` are uniform addresses, by group. Returns the word that holds each member.
+std::vector<UInt> emitLoads(const LoadPlan& plan, std::span<const Pointer> origins, Memory memory);
 
-void emitStores(const StorePlan& plan, Pointer base, std::span<const UInt> origins, std::span<const UInt> members);
+void emitStores(const StorePlan& plan, std::span<const Pointer> origins, std::span<const UInt> members);
 
 } // namespace extrema::ir

@@ -7,8 +7,8 @@
 //                                                for each selected lane: checked scalar loads
 //
 // A load may read more than it needs, and for masked lanes, since the whole resource is there to be read. A store's
-// guard also asks that no lane be masked. A pattern that is only likely is compared with the offsets in the guard, so
-// a wrong guess costs time and no more. Accesses without a pattern get their checks as masks.
+// guard also asks that no lane be masked. A pattern that is only likely is checked in the guard, on scalars where that
+// can be done, so a wrong guess costs time and no more. Accesses without a pattern get their checks as masks.
 
 #include <algorithm>
 #include <cstdlib>
@@ -20,6 +20,7 @@
 #include "ir/passes/copier.hpp"
 #include "ir/passes/passes.hpp"
 #include "ir/passes/ranges.hpp"
+#include "ir/passes/scalar_form.hpp"
 #include "ir/passes/transfer_plan.hpp"
 
 namespace extrema::ir {
@@ -27,6 +28,10 @@ namespace {
 
 constexpr uint32_t minGroup = 4;
 constexpr int64_t maxPosition = 1 << 28;
+
+constexpr int32_t lineBytes = 64;
+constexpr int32_t maxPrefetchedSpan = 256;
+constexpr int32_t prefetchDistance = 2048;
 
 /// Each guard is two branches and a loop more for the compiler.
 constexpr uint32_t maxGuards = 256;
@@ -66,6 +71,7 @@ public:
     bool emit() {
         Builder& builder = Builder::current();
         first_ = copier_.translated(cluster_.members[0].index);
+        findScalarForm();
         for (uint32_t lane = 0; lane < source_.lanes; lane += pattern_.group)
             origins_.push_back(offsetInLane(lane));
         const Mask guard = emitGuard();
@@ -74,7 +80,7 @@ public:
             return false;
         }
         for (size_t member = 0; loads() && member < cluster_.members.size(); ++member)
-            results_.push_back(builder.addUninitializedVariable(Type::I32));
+            results_.push_back(variableFor(member));
         builder.beginIf(guard.value, true);
         setResults(accessWholeRegisters());
         builder.beginElse();
@@ -153,7 +159,16 @@ private:
         return true;
     }
 
+    void findScalarForm() {
+        form_ = isProven_ ? std::nullopt : emitScalarForm(source_, known_.shapes, copier_, old_.operands[1]);
+        for (uint32_t lane = 0; form_ && lane < source_.lanes; ++lane)
+            if (form_->addends[lane] - form_->addends[lane - lane % pattern_.group] != distanceOf(lane))
+                form_.reset();
+    }
+
     UInt offsetInLane(uint32_t lane) const {
+        if (form_)
+            return form_->base + form_->addends[lane];
         const Instruction& sum = source_[old_.operands[1]];
         if (sum.op == Op::Add && known_.shapes.isUniform(sum.operands[0]) &&
             source_[sum.operands[1]].op == Op::LaneConstant)
@@ -164,7 +179,7 @@ private:
     Mask emitGuard() const {
         const Mask mask(first_.operands[2]);
         Mask lanes = loads() ? Mask(true) : mask;
-        if (!isProven_) {
+        if (!isProven_ && !form_) {
             const UInt offset(first_.operands[1]);
             const UInt origin =
                 shuffle(offset, laneConstant([&](uint32_t lane) { return lane - lane % pattern_.group; }));
@@ -172,6 +187,7 @@ private:
             lanes = loads() ? agrees | !mask : agrees & mask;
         }
         Mask guard = maskToBits(lanes) == ~0U >> (32 - source_.lanes);
+        guard = form_ ? guard & form_->holds : guard;
         for (uint32_t group = 0; !isProvedInside() && group < origins_.size(); ++group) {
             const Span span = spanOf(group);
             guard = guard & fitsWithin(origins_[group] + static_cast<uint32_t>(span.low),
@@ -180,18 +196,55 @@ private:
         return guard;
     }
 
+    UInt shiftOf(size_t member) const {
+        return laneConstant([&](uint32_t lane) { return loadPlan_.sources[member].shift[lane]; });
+    }
+
+    uint32_t onesOf(size_t member) const { return ~0U >> (32 - 8 * oldMember(member).bytes); }
+
+    /// Narrow members leave the guard in the word that holds them, and are taken apart where they are used. Those that
+    /// overlap cannot share it, since one may be within the resource and the other not.
+    uint32_t variableFor(size_t member) const {
+        const LoadPlan::Source& own = loadPlan_.sources[member];
+        std::optional<uint32_t> shared;
+        for (size_t other = 0; other < member; ++other) {
+            const LoadPlan::Source& source = loadPlan_.sources[other];
+            for (uint32_t lane = 0; source.word == own.word && lane < source_.lanes; ++lane)
+                if ((onesOf(other) << source.shift[lane] & onesOf(member) << own.shift[lane]) != 0)
+                    return Builder::current().addUninitializedVariable(Type::I32);
+            shared = source.word == own.word ? results_[other] : shared;
+        }
+        return shared ? *shared : Builder::current().addUninitializedVariable(Type::I32);
+    }
+
     UInt storedWord(size_t member) const {
         return UInt(emitConversion(Op::Bitcast, Type::I32, copier_[oldMember(member).operands[3]]));
     }
 
+    /// Lanes that read one short stretch of a buffer are likely to read on. A processor sees that only within a page.
+    void prefetchAhead(std::span<const Pointer> origins) const {
+        const Span span = spanOf(0);
+        if (origins.size() > 1 || source_[old_.size()].op == Op::Constant || span.high - span.low < lineBytes ||
+            span.high - span.low > maxPrefetchedSpan)
+            return;
+        for (int32_t position = span.low; position < span.high; position += lineBytes)
+            prefetch(origins[0], static_cast<uint32_t>(position + prefetchDistance));
+    }
+
     std::vector<UInt> accessWholeRegisters() const {
-        const Pointer base(first_.operands[0]);
-        if (loads()) // Without their masks, they must not leave the branches that show them to be safe.
-            return emitLoads(footprint_, loadPlan_, base, origins_, std::min(old_.memory, Memory::Invariant));
+        // The guard has shown that no sum wraps, so the pieces can be displacements from one address.
+        std::vector<Pointer> origins;
+        for (const UInt origin : origins_)
+            origins.push_back(advance(Pointer(first_.operands[0]), origin));
+        if (loads()) {
+            prefetchAhead(origins);
+            // Without their masks, they must not leave the branches that show them to be safe.
+            return emitLoads(loadPlan_, origins, std::min(old_.memory, Memory::Invariant));
+        }
         std::vector<UInt> words;
         for (size_t member = 0; member < cluster_.members.size(); ++member)
             words.push_back(storedWord(member));
-        emitStores(storePlan_, base, origins_, words);
+        emitStores(storePlan_, origins, words);
         return {};
     }
 
@@ -225,8 +278,8 @@ private:
                 continue;
             }
             const auto own = load<UInt>(Pointer(first_.operands[0]), offset + displacement, access);
-            builder.storeVariable(results_[member],
-                                  select(laneIndex() == lane, own, UInt(builder.loadVariable(results_[member]))).value);
+            const UInt placed = select(laneIndex() == lane, own, 0U) << shiftOf(member);
+            builder.storeVariable(results_[member], (UInt(builder.loadVariable(results_[member])) | placed).value);
         }
         builder.storeVariable(left, (bits & (bits - 1U)).value);
         builder.end();
@@ -239,8 +292,8 @@ private:
 
     void define(const std::vector<UInt>& words) {
         for (size_t member = 0; member < words.size(); ++member)
-            copier_[{cluster_.members[member].index}] =
-                emitConversion(Op::Bitcast, oldMember(member).type, words[member].value);
+            copier_[{cluster_.members[member].index}] = emitConversion(
+                Op::Bitcast, oldMember(member).type, (words[member] >> shiftOf(member) & onesOf(member)).value);
     }
 
     const Knowledge& known_;
@@ -254,6 +307,7 @@ private:
     Footprint footprint_;
     LoadPlan loadPlan_;
     StorePlan storePlan_;
+    std::optional<ScalarForm> form_; ///< Of the offset, if its pattern is only likely.
     std::vector<UInt> origins_;
     std::vector<uint32_t> results_; ///< Variables, by member.
 };

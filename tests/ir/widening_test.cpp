@@ -75,7 +75,8 @@ Formula randomIndex(std::mt19937& random, uint32_t depth) {
     case 0: return combine(a, small, std::multiplies());
     case 1: return combine(a, small, std::divides());
     case 2: return combine(a, small, std::modulus());
-    case 3: return combine(a, constant(random() % 64), std::bit_and());
+    case 3:
+        return combine(a, constant(among(random, {static_cast<uint32_t>(random() % 64), ~3U, ~15U})), std::bit_and());
     case 4: return combine(a, small, std::bit_xor());
     case 5: return combine(a, scalar(1), std::bit_or());
     case 6: return combine(combine(a, constant(8), std::divides()), scalar(1), std::multiplies());
@@ -222,6 +223,32 @@ TEST_CASE("Vectors in a buffer of unknown size are read behind one check") {
     const Function lowered = lowerFully([] { addUp(field(0), (field(4) + laneIndex()) * 16U, 4); });
     CHECK(countOf(lowered, Op::If) == 1);
     CHECK(countOf(lowered, Op::LoadRun) > 0);
+}
+
+TEST_CASE("A likely pattern is checked on scalars, and the lanes' offsets are computed only if it fails") {
+    const Function lowered = lowerFully([] { addUp(field(0), (field(4) + laneIndex() * 8U) / 32U * 20U, 2); });
+    const auto otherArm = std::ranges::find(lowered.code, Op::Else, &Instruction::op);
+    REQUIRE(otherArm != lowered.code.end());
+    CHECK(std::none_of(lowered.code.begin(), otherArm, [&](const Instruction& each) {
+        return each.op == Op::MaskToBits || (each.op == Op::Add && lowered[each.operands[1]].op == Op::LaneConstant);
+    }));
+}
+
+TEST_CASE("Words are taken apart after the last guard, where their parts are used") {
+    const Function lowered = lowerFully([] {
+        const auto word = [](size_t start, uint8_t bytes, uint32_t displacement) {
+            return UInt(emitAccessWithin(Type::I32, arguments(), field(0), (field(start) + laneIndex()) * 8U,
+                                         displacement, {}, {.bytes = bytes}));
+        };
+        const Float low = halfToFloat(word(4, 2, 0));
+        const Float high = halfToFloat(word(4, 2, 2));
+        storeRun(arguments(), 0U, as<Float>(word(8, 4, 0)) * low + high);
+    });
+    REQUIRE(countOf(lowered, Op::If) == 2);
+    const auto firstOf = [&](Op op) { return std::ranges::find(lowered.code, op, &Instruction::op); };
+    CHECK(std::count_if(firstOf(Op::HalfToFloat), lowered.code.end(),
+                        [](const Instruction& each) { return each.op == Op::End; }) == 0);
+    CHECK(std::ranges::count(lowered.variables, Type::I32) == 4); // For each guard, a word and the lanes that are left.
 }
 
 TEST_CASE("An array that a loop of constant count indexes ends in no memory") {
