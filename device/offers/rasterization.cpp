@@ -8,6 +8,7 @@ namespace {
 void offerMeshShaders(Features& f, Properties& p) {
     f.taskShader = f.meshShader = f.multiviewMeshShader = f.meshShaderQueries = VK_TRUE;
     f.primitiveFragmentShadingRateMeshShader = VK_TRUE;
+    p.meshAndTaskShaderDerivatives = VK_TRUE;
     p.requiredSubgroupSizeStages |= VK_SHADER_STAGE_TASK_BIT_EXT | VK_SHADER_STAGE_MESH_BIT_EXT;
     p.subgroupSupportedStages |= VK_SHADER_STAGE_TASK_BIT_EXT | VK_SHADER_STAGE_MESH_BIT_EXT;
 
