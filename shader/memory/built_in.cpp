@@ -9,13 +9,13 @@ namespace {
 
 using ir::UInt;
 
-uint32_t subgroupCount(const Interface& interface) {
+uint32_t instanceCount(const Interface& interface) {
     return divideRoundingUp(workgroupInvocations(interface), interface.lanes);
 }
 
 /// The bound changes nothing, but lets the compiler drop checks on indices that derive from it.
-UInt subgroupId(Context& context) {
-    const uint32_t count = subgroupCount(context.interface);
+UInt instanceId(Context& context) {
+    const uint32_t count = instanceCount(context.interface);
     if (count == 1)
         return 0U;
     const UInt id = context.systemValue(SystemValue::SubgroupId);
@@ -47,28 +47,37 @@ UInt localInvocationId(Context& context, uint32_t axis) {
     if (extent == 1)
         return 0U;
     if (below % lanes == 0)
-        return wrap(quotient(subgroupId(context), below / lanes), extent);
+        return wrap(quotient(instanceId(context), below / lanes), extent);
     if (lanes % period == 0 && (wraps || period == lanes))
         return ir::laneConstant([&](uint32_t lane) { return lane / below % extent; });
     if (lanes % below == 0 && (period % lanes == 0 || !wraps)) {
-        const UInt first = wrap(subgroupId(context), period / lanes) * (lanes / below);
+        const UInt first = wrap(instanceId(context), period / lanes) * (lanes / below);
         return first + (below == 1 ? ir::laneIndex() : ir::laneConstant([&](uint32_t lane) { return lane / below; }));
     }
     return wrap(quotient(localInvocationIndex(context), below), extent);
 }
 
-UInt laneMask(uint32_t builtIn) {
-    return ir::laneConstant([&](uint32_t lane) {
-        const uint32_t own = 1U << lane;
-        const uint32_t lower = own - 1;
-        switch (builtIn) {
-        case spv::BuiltInSubgroupEqMask: return own;
-        case spv::BuiltInSubgroupGeMask: return allLaneBits() & ~lower;
-        case spv::BuiltInSubgroupGtMask: return allLaneBits() & ~lower & ~own;
-        case spv::BuiltInSubgroupLeMask: return lower | own;
-        default: return lower;
-        }
-    });
+UInt subgroupId(Context& context) {
+    const uint32_t lanes = context.interface.lanes;
+    const uint32_t size = context.interface.subgroupSize;
+    if (size >= lanes)
+        return quotient(instanceId(context), size / lanes);
+    const UInt first = instanceId(context) * (lanes / size);
+    return first + ir::laneConstant([&](uint32_t lane) { return lane / size; });
+}
+
+UInt subgroupMask(Context& context, uint32_t builtIn, uint32_t word) {
+    const UInt own = subgroupInvocation(context);
+    const UInt all = bitsBelow(context.interface.subgroupSize, word);
+    const UInt lower = bitsBelow(own, word) & all;
+    const UInt upToOwn = bitsBelow(own + 1U, word) & all;
+    switch (builtIn) {
+    case spv::BuiltInSubgroupEqMask: return upToOwn ^ lower;
+    case spv::BuiltInSubgroupGeMask: return all ^ lower;
+    case spv::BuiltInSubgroupGtMask: return all ^ upToOwn;
+    case spv::BuiltInSubgroupLeMask: return upToOwn;
+    default: return lower;
+    }
 }
 
 std::optional<SystemValue> systemValueOf(uint32_t builtIn) {
@@ -106,7 +115,8 @@ UInt loadComputeBuiltIn(Context& context, uint32_t builtIn, uint32_t component) 
         if (context.quads == Context::Quads::Square)
             return indexInSquareQuads(context.interface.workgroupSize, localInvocationIndex(context));
         return localInvocationIndex(context);
-    case spv::BuiltInNumSubgroups: return subgroupCount(context.interface);
+    case spv::BuiltInNumSubgroups:
+        return divideRoundingUp(workgroupInvocations(context.interface), context.interface.subgroupSize);
     case spv::BuiltInSubgroupId: return subgroupId(context);
     default: {
         const UInt workgroup = context.systemValue(SystemValue::WorkgroupId, component);
@@ -169,15 +179,17 @@ UInt loadBuiltIn(Context& context, uint32_t builtIn, uint32_t component) {
     case spv::BuiltInHelperInvocation:
         context.interface.seesCoverage = true;
         return select(context.isHelper(), UInt(1U), 0U);
-    case spv::BuiltInSubgroupSize: return context.interface.lanes;
-    case spv::BuiltInSubgroupLocalInvocationId: context.interface.usesSubgroups = true; return ir::laneIndex();
+    case spv::BuiltInSubgroupSize: return context.interface.subgroupSize;
+    case spv::BuiltInSubgroupLocalInvocationId:
+        context.interface.usesSubgroups = true;
+        return subgroupInvocation(context);
     case spv::BuiltInSubgroupEqMask:
     case spv::BuiltInSubgroupGeMask:
     case spv::BuiltInSubgroupGtMask:
     case spv::BuiltInSubgroupLeMask:
     case spv::BuiltInSubgroupLtMask:
         context.interface.usesSubgroups = true;
-        return component == 0 ? laneMask(builtIn) : UInt(0U);
+        return subgroupMask(context, builtIn, component);
     case spv::BuiltInWorkgroupSize:
     case spv::BuiltInLocalInvocationId:
     case spv::BuiltInLocalInvocationIndex:
@@ -194,7 +206,7 @@ void noteSampleRate(Context& context, const Decorations& input) {
 }
 
 UInt localInvocationIndex(Context& context) {
-    const UInt first = subgroupId(context) * context.interface.lanes;
+    const UInt first = instanceId(context) * context.interface.lanes;
     return first + ir::laneIndex();
 }
 
@@ -202,8 +214,19 @@ uint32_t workgroupInvocations(const Interface& interface) {
     return interface.workgroupSize[0] * interface.workgroupSize[1] * interface.workgroupSize[2];
 }
 
-uint32_t allLaneBits() {
-    return ~0U >> (32 - ir::laneCount());
+UInt subgroupInvocation(Context& context) {
+    const uint32_t lanes = context.interface.lanes;
+    const uint32_t size = context.interface.subgroupSize;
+    if (size <= lanes || !context.isStage(workgroupStages))
+        return ir::laneConstant([&](uint32_t lane) { return lane % size; });
+    const UInt first = remainder(instanceId(context), size / lanes) * lanes;
+    return first + ir::laneIndex();
+}
+
+UInt bitsBelow(UInt end, uint32_t word) {
+    const UInt count = max(end, 32 * word) - 32 * word;
+    const UInt some = (UInt(1U) << count) - 1U;
+    return select(count < 32U, some, ~0U);
 }
 
 } // namespace extrema::shader

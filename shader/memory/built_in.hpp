@@ -16,7 +16,10 @@ void noteSampleRate(Context& context, const Decorations& input);
 ir::UInt localInvocationIndex(Context& context);
 uint32_t workgroupInvocations(const Interface& interface);
 
-/// The bits of all the subgroup's lanes.
-uint32_t allLaneBits();
+/// SubgroupLocalInvocationId.
+ir::UInt subgroupInvocation(Context& context);
+
+/// One word of the ballot of the invocations below `end`.
+ir::UInt bitsBelow(ir::UInt end, uint32_t word);
 
 } // namespace extrema::shader

@@ -1,6 +1,9 @@
-// Subgroup operations and derivatives. A subgroup is the lanes of one instance.
+// Subgroup operations, which become those of ir/subgroups.hpp, and derivatives.
+#include "shader/operations/subgroup.hpp"
+
 #include <limits>
 
+#include "ir/subgroups.hpp"
 #include "shader/memory/built_in.hpp"
 #include "shader/operations/componentwise.hpp"
 #include "shader/operations/operations.hpp"
@@ -14,191 +17,211 @@ using ir::Mask;
 using ir::Op;
 using ir::UInt;
 
-ir::Value shuffleLanes(ir::Value value, UInt source) {
-    return ir::emit(Op::Shuffle, value, value, source.value);
+constexpr uint32_t quadSize = 4;
+
+Op combinerOf(uint32_t opcode) {
+    // In the order of the opcodes, from IAdd to LogicalXor.
+    constexpr Op ops[] = {Op::Add,  Op::FAdd, Op::Mul, Op::FMul, Op::MinS, Op::MinU, Op::FMin, Op::MaxS,
+                          Op::MaxU, Op::FMax, Op::And, Op::Or,   Op::Xor,  Op::And,  Op::Or,   Op::Xor};
+    return ops[opcode - spv::OpGroupNonUniformIAdd];
 }
 
-/// What an inactive lane holds depends on the tier, so a lane that reads one gets zero.
-ir::Value zeroIfInactive(ir::Value value) {
-    return choose(ir::activeLanes(), value, ir::Builder::current().constant(irTypeOf(value), 0));
-}
-
-ir::Value fromLane(ir::Value value, FunctionRef<uint32_t(uint32_t lane)> source) {
-    return shuffleLanes(value, ir::laneConstant(source));
-}
-
-/// The operation of a reduction or a scan. Signed narrow integers come to it extended.
-class Combiner {
-public:
-    Combiner(uint32_t opcode, const Type& type) : opcode_(opcode), type_(type) {}
-
-    bool isSigned() const { return opcode_ == spv::OpGroupNonUniformSMin || opcode_ == spv::OpGroupNonUniformSMax; }
-
-    ir::Value operator()(ir::Value a, ir::Value b) const {
-        if (opcode_ == spv::OpGroupNonUniformFMin)
-            return minimumNumber(Real(a), Real(b)).value;
-        if (opcode_ == spv::OpGroupNonUniformFMax)
-            return maximumNumber(Real(a), Real(b)).value;
-        // In the order of the opcodes, from IAdd to LogicalXor.
-        constexpr Op ops[] = {Op::Add,  Op::FAdd, Op::Mul, Op::FMul, Op::MinS, Op::MinU, Op::FMin, Op::MaxS,
-                              Op::MaxU, Op::FMax, Op::And, Op::Or,   Op::Xor,  Op::And,  Op::Or,   Op::Xor};
-        return ir::emit(ops[opcode_ - spv::OpGroupNonUniformIAdd], a, b);
+/// A NaN loses to the identity of FMin and FMax, as the specification allows.
+ir::Value identityOf(Op combiner, const Type& type) {
+    constexpr double infinity = std::numeric_limits<double>::infinity();
+    const ir::Value zero = constantOf(type, 0);
+    const uint64_t signBit = uint64_t{1} << ((type.width - 1) & 63);
+    switch (combiner) {
+    case Op::Mul: return constantOf(type, 1);
+    case Op::FMul: return Real(zero).constant(1).value;
+    case Op::FMin: return Real(zero).constant(infinity).value;
+    case Op::FMax: return Real(zero).constant(-infinity).value;
+    case Op::MinS: return constantOf(type, signBit - 1);
+    case Op::MaxS: return signedValue(constantOf(type, signBit), type.width);
+    case Op::MinU:
+    case Op::And: return constantOf(type, ~uint64_t{0});
+    default: return zero;
     }
-
-    ir::Value identity() const {
-        constexpr double infinity = std::numeric_limits<double>::infinity();
-        const ir::Value zero = constantOf(type_, 0);
-        const uint64_t signBit = uint64_t{1} << ((type_.width - 1) & 63);
-        switch (opcode_) {
-        case spv::OpGroupNonUniformIMul: return constantOf(type_, 1);
-        case spv::OpGroupNonUniformFMul: return Real(zero).constant(1).value;
-        case spv::OpGroupNonUniformFMin: return Real(zero).constant(infinity).value;
-        case spv::OpGroupNonUniformFMax: return Real(zero).constant(-infinity).value;
-        case spv::OpGroupNonUniformSMin: return constantOf(type_, signBit - 1);
-        case spv::OpGroupNonUniformSMax: return signedValue(constantOf(type_, signBit), type_.width);
-        case spv::OpGroupNonUniformUMin:
-        case spv::OpGroupNonUniformBitwiseAnd:
-        case spv::OpGroupNonUniformLogicalAnd: return constantOf(type_, ~uint64_t{0});
-        default: return zero;
-        }
-    }
-
-private:
-    uint32_t opcode_;
-    const Type& type_;
-};
-
-ir::Value reduce(const Combiner& combine, ir::Value value, uint32_t cluster) {
-    for (uint32_t span = 1; span < cluster; span *= 2)
-        value = combine(value, fromLane(value, [&](uint32_t lane) { return lane ^ span; }));
-    return cluster == ir::laneCount() ? ir::emit(Op::ReadLane, value, UInt(0U).value) : value;
-}
-
-ir::Value scan(const Combiner& combine, ir::Value value, bool inclusive) {
-    const ir::Value identity = combine.identity();
-    const uint32_t lanes = ir::laneCount();
-    const auto fromBelow = [&](ir::Value source, uint32_t span) {
-        const UInt index = ir::laneConstant([&](uint32_t lane) { return lane >= span ? lane - span : lanes; });
-        return ir::emit(Op::Shuffle, source, identity, index.value);
-    };
-    for (uint32_t span = 1; span < lanes; span *= 2)
-        value = combine(fromBelow(value, span), value);
-    return inclusive ? value : fromBelow(value, 1);
 }
 
 uint32_t clusterSize(Context& context, Instruction instruction, uint32_t word) {
     if (word >= instruction.size())
-        return ir::laneCount();
+        return context.interface.subgroupSize;
     const uint32_t size = context.constant(instruction[word]);
     require(std::has_single_bit(size), "the cluster size is not a power of two");
-    return std::min(size, ir::laneCount());
+    return std::min(size, context.interface.subgroupSize);
 }
 
-void mapValue(Context& context, Instruction instruction, uint32_t word, FunctionRef<ir::Value(ir::Value)> operation) {
-    const Values operand = context.values(instruction[word]);
+/// Each step is taken for all components before the next, since subgroup operations in a row cost less than apart.
+Values mapValues(Context& context, Values operand, FunctionRef<ir::Value(ir::Value)> operation) {
     const Values result = context.allocate(operand.size());
     for (uint32_t index = 0; index < result.size(); ++index)
         result[index] = operation(operand[index]);
-    context.defineResult(instruction, result);
+    return result;
+}
+
+void mapValue(Context& context, Instruction instruction, uint32_t word, FunctionRef<ir::Value(ir::Value)> operation) {
+    context.defineResult(instruction, mapValues(context, context.values(instruction[word]), operation));
 }
 
 void translateReduction(Context& context, Instruction instruction) {
     const Type& type = context.type(instruction[1]).component();
-    const Combiner combine(instruction.opcode(), type);
+    const Op combiner = combinerOf(instruction.opcode());
     const uint32_t operation = instruction[4];
     require(operation <= spv::GroupOperationClusteredReduce, "the group operation is not supported");
-    const Mask active = ir::activeLanes();
-    // For FMin and FMax, lanes that are left out hold the identity; a NaN loses to it, as the specification allows.
-    mapValue(context, instruction, 5, [&](ir::Value value) {
-        const ir::Value own = combine.isSigned() ? signedValue(value, type.width) : value;
-        const ir::Value input = choose(active, own, combine.identity());
-        if (operation == spv::GroupOperationInclusiveScan || operation == spv::GroupOperationExclusiveScan)
-            return narrow(type, scan(combine, input, operation == spv::GroupOperationInclusiveScan));
-        return narrow(type, reduce(combine, input, clusterSize(context, instruction, 6)));
+    const ir::Value identity = identityOf(combiner, type);
+    ir::emit(combiner, identity, identity); // Refuses a type that does not suit, here where the message can name it.
+    const Values inputs = mapValues(context, context.values(instruction[5]), [&](ir::Value value) {
+        return combiner == Op::MinS || combiner == Op::MaxS ? signedValue(value, type.width) : value;
     });
+    defineNarrowed(
+        context, instruction, mapValues(context, inputs, [&](ir::Value value) {
+            if (operation == spv::GroupOperationInclusiveScan || operation == spv::GroupOperationExclusiveScan)
+                return ir::groupScan(combiner, value, identity, operation == spv::GroupOperationInclusiveScan);
+            return ir::groupReduce(combiner, value, identity, clusterSize(context, instruction, 6));
+        }));
 }
 
-/// The lane that each lane reads, for the instructions that move values.
-UInt sourceLane(Context& context, Instruction instruction) {
+/// For the instructions that move values: the invocation that each reads, and the cluster that this lies in.
+std::pair<UInt, uint32_t> sourceInvocation(Context& context, Instruction instruction) {
     const UInt operand = context.word(instruction[5]);
-    const UInt lane = ir::laneIndex();
+    const UInt own = subgroupInvocation(context);
+    const uint32_t size = context.interface.subgroupSize;
     switch (instruction.opcode()) {
-    case spv::OpGroupNonUniformShuffle: return operand;
-    case spv::OpGroupNonUniformShuffleXor: return lane ^ operand;
-    case spv::OpGroupNonUniformShuffleUp: return lane - operand;
-    case spv::OpGroupNonUniformShuffleDown: return lane + operand;
-    case spv::OpGroupNonUniformQuadSwap: return lane ^ (operand + 1U);
-    case spv::OpGroupNonUniformQuadBroadcast: return (lane & ~3U) + operand;
+    case spv::OpGroupNonUniformShuffle: return {operand, size};
+    case spv::OpGroupNonUniformShuffleXor: {
+        const uint64_t flipped = std::min<uint64_t>(context.constantBits(operand.value).value_or(size), size - 1);
+        return {own ^ operand, std::bit_ceil(static_cast<uint32_t>(flipped) + 1)};
+    }
+    case spv::OpGroupNonUniformShuffleUp: return {own - operand, size};
+    case spv::OpGroupNonUniformShuffleDown: return {own + operand, size};
+    case spv::OpGroupNonUniformQuadSwap: return {own ^ (operand + 1U), quadSize};
+    case spv::OpGroupNonUniformQuadBroadcast: return {(own & ~3U) + operand, quadSize};
     default: {
-        const uint32_t within = clusterSize(context, instruction, 6) - 1;
-        const UInt rotated = (lane + operand) & within;
-        return rotated | (lane & ~within);
+        const uint32_t cluster = clusterSize(context, instruction, 6);
+        const UInt rotated = (own + operand) & (cluster - 1);
+        return {rotated | (own & ~(cluster - 1)), cluster};
     }
     }
 }
 
-void broadcast(Context& context, Instruction instruction, uint32_t word, bool fromFirst) {
-    const UInt lane = fromFirst ? ir::firstActiveLane() : ir::readFirstLane(context.word(instruction[word + 1]));
-    mapValue(context, instruction, word, [&](ir::Value value) {
-        return ir::emit(Op::ReadLane, fromFirst ? value : zeroIfInactive(value), lane.value);
-    });
+void broadcast(Context& context, Instruction instruction, uint32_t word) {
+    const UInt invocation = context.word(instruction[word + 1]);
+    mapValue(context, instruction, word, [&](ir::Value value) { return ir::groupBroadcast(value, invocation); });
+}
+
+Mask anyOf(Mask predicate, uint32_t cluster) {
+    return Mask(ir::groupReduce(Op::Or, predicate.value, Mask(false).value, cluster));
 }
 
 Mask allEqual(Context& context, uint32_t id) {
     const Type& type = context.typeOf(id).component();
-    const UInt first = ir::firstActiveLane();
+    const Values own = context.values(id);
+    const Values first = mapValues(context, own, [](ir::Value value) { return ir::groupFirst(value); });
     Mask equal = true;
-    for (const ir::Value value : context.values(id)) {
-        const ir::Value other = ir::emit(Op::ReadLane, value, first.value);
+    for (uint32_t index = 0; index < own.size(); ++index) {
         if (type.is(Type::Kind::Bool))
-            equal = equal & !(Mask(value) ^ Mask(other));
+            equal = equal & !(Mask(own[index]) ^ Mask(first[index]));
         else
-            equal = equal & Mask(ir::emit(type.is(Type::Kind::Float) ? Op::FEq : Op::Eq, value, other));
+            equal = equal & Mask(ir::emit(type.is(Type::Kind::Float) ? Op::FEq : Op::Eq, own[index], first[index]));
     }
-    return ir::all(equal);
+    return !anyOf(!equal, context.interface.subgroupSize);
 }
 
-Mask anyInQuad(Mask predicate) {
-    const UInt bits = ir::ballot(predicate);
-    return (bits & ir::laneConstant([](uint32_t lane) { return 0xfU << (lane & ~3U); })) != 0U;
+uint32_t ballotWords(const Context& context) {
+    return divideRoundingUp(context.interface.subgroupSize, 32U);
 }
 
-/// The instructions that read a ballot, whose lanes all fit its first word.
+void translateBallot(Context& context, Instruction instruction) {
+    const Mask predicate(context.scalar(instruction[instruction.size() - 1]));
+    const Values words = context.allocate(4);
+    for (uint32_t word = 0; word < words.size(); ++word)
+        words[word] = (word < ballotWords(context) ? ir::groupBallot(predicate, word) : UInt(0U)).value;
+    context.defineResult(instruction, words);
+}
+
+/// The bits of a ballot that stand for invocations.
+class Ballot {
+public:
+    Ballot(Context& context, uint32_t id) {
+        const Values values = context.values(id);
+        const UInt size = context.interface.subgroupSize;
+        for (uint32_t word = 0; word < ballotWords(context); ++word)
+            words_.push_back(UInt(values[word]) & bitsBelow(size, word));
+    }
+
+    Mask at(UInt invocation) const {
+        UInt bits = words_[0];
+        for (uint32_t word = 1; word < words_.size(); ++word)
+            bits = select(invocation >= 32 * word, words_[word], bits);
+        return ((bits >> invocation) & 1U) != 0U;
+    }
+
+    UInt countBelow(UInt end) const {
+        UInt count = 0U;
+        for (uint32_t word = 0; word < words_.size(); ++word)
+            count = count + popCount(words_[word] & bitsBelow(end, word));
+        return count;
+    }
+
+    UInt lowest() const {
+        UInt found;
+        for (auto word = static_cast<uint32_t>(words_.size()); word-- > 0;)
+            found = prefer(word, trailingZeros(words_[word]), found);
+        return found;
+    }
+
+    UInt highest() const {
+        UInt found;
+        for (uint32_t word = 0; word < words_.size(); ++word)
+            found = prefer(word, leadingZeros(words_[word]) ^ 31U, found);
+        return found;
+    }
+
+private:
+    UInt prefer(uint32_t word, UInt bit, UInt otherwise) const {
+        const UInt own = bit + 32 * word;
+        return otherwise.present() ? select(words_[word] != 0U, own, otherwise) : own;
+    }
+
+    std::vector<UInt> words_;
+};
+
 ir::Value readBallot(Context& context, Instruction instruction) {
     const bool counts = instruction.opcode() == spv::OpGroupNonUniformBallotBitCount;
-    const UInt bits = UInt(context.scalar(instruction[counts ? 5 : 4])) & allLaneBits();
-    const auto bitAt = [&](UInt lane) { return (((bits >> lane) & 1U) != 0U).value; };
+    const Ballot ballot(context, instruction[counts ? 5 : 4]);
     const auto asResult = [&](UInt word) { return resize(word.value, bitsType(context.type(instruction[1])), false); };
     switch (instruction.opcode()) {
-    case spv::OpGroupNonUniformInverseBallot: return bitAt(ir::laneIndex());
-    case spv::OpGroupNonUniformBallotBitExtract: return bitAt(context.word(instruction[5]));
-    case spv::OpGroupNonUniformBallotFindLSB: return asResult(trailingZeros(bits));
-    case spv::OpGroupNonUniformBallotFindMSB: return asResult(leadingZeros(bits) ^ 31U);
+    case spv::OpGroupNonUniformInverseBallot: return ballot.at(subgroupInvocation(context)).value;
+    case spv::OpGroupNonUniformBallotBitExtract: return ballot.at(context.word(instruction[5])).value;
+    case spv::OpGroupNonUniformBallotFindLSB: return asResult(ballot.lowest());
+    case spv::OpGroupNonUniformBallotFindMSB: return asResult(ballot.highest());
     default: break;
     }
     if (instruction[4] == spv::GroupOperationReduce)
-        return asResult(popCount(bits));
-    const uint32_t own = instruction[4] == spv::GroupOperationInclusiveScan ? 2 : 1;
-    return asResult(popCount(bits & ir::laneConstant([&](uint32_t lane) { return (own << lane) - 1; })));
+        return asResult(ballot.countBelow(context.interface.subgroupSize));
+    const uint32_t own = instruction[4] == spv::GroupOperationInclusiveScan ? 1 : 0;
+    return asResult(ballot.countBelow(subgroupInvocation(context) + own));
 }
 
-/// The instructions with a Boolean result that the active lanes decide together.
+/// The instructions with a Boolean result that the active invocations decide together.
 std::optional<Mask> vote(Context& context, Instruction instruction) {
     const auto last = [&] { return instruction[instruction.size() - 1]; };
     const auto predicate = [&] { return Mask(context.scalar(last())); };
+    const uint32_t size = context.interface.subgroupSize;
     switch (instruction.opcode()) {
     case spv::OpGroupNonUniformElect: {
-        const UInt first = ir::firstActiveLane();
-        return ir::laneIndex() == first;
+        const UInt own = subgroupInvocation(context);
+        return own == UInt(ir::groupFirst(own.value));
     }
     case spv::OpGroupNonUniformAll:
-    case spv::OpSubgroupAllKHR: return ir::all(predicate());
+    case spv::OpSubgroupAllKHR: return !anyOf(!predicate(), size);
     case spv::OpGroupNonUniformAny:
-    case spv::OpSubgroupAnyKHR: return ir::any(predicate());
+    case spv::OpSubgroupAnyKHR: return anyOf(predicate(), size);
     case spv::OpGroupNonUniformAllEqual:
     case spv::OpSubgroupAllEqualKHR: return allEqual(context, last());
-    case newer::OpGroupNonUniformQuadAll: return !anyInQuad(!predicate());
-    case newer::OpGroupNonUniformQuadAny: return anyInQuad(predicate());
+    case newer::OpGroupNonUniformQuadAll: return !anyOf(!predicate(), quadSize);
+    case newer::OpGroupNonUniformQuadAny: return anyOf(predicate(), quadSize);
     default: return std::nullopt;
     }
 }
@@ -209,18 +232,14 @@ bool translateGroupOperation(Context& context, Instruction instruction) {
         context.defineResult(instruction, {result->value});
         return true;
     }
+    const auto first = [](ir::Value value) { return ir::groupFirst(value); };
     switch (opcode) {
-    case spv::OpGroupNonUniformBroadcast: broadcast(context, instruction, 4, false); break;
-    case spv::OpGroupNonUniformBroadcastFirst: broadcast(context, instruction, 4, true); break;
-    case spv::OpSubgroupReadInvocationKHR: broadcast(context, instruction, 3, false); break;
-    case spv::OpSubgroupFirstInvocationKHR: broadcast(context, instruction, 3, true); break;
+    case spv::OpGroupNonUniformBroadcast: broadcast(context, instruction, 4); break;
+    case spv::OpGroupNonUniformBroadcastFirst: mapValue(context, instruction, 4, first); break;
+    case spv::OpSubgroupReadInvocationKHR: broadcast(context, instruction, 3); break;
+    case spv::OpSubgroupFirstInvocationKHR: mapValue(context, instruction, 3, first); break;
     case spv::OpGroupNonUniformBallot:
-    case spv::OpSubgroupBallotKHR: {
-        const UInt bits = ir::ballot(Mask(context.scalar(instruction[instruction.size() - 1])));
-        const ir::Value zero = UInt(0U).value;
-        context.defineResult(instruction, {bits.value, zero, zero, zero});
-        break;
-    }
+    case spv::OpSubgroupBallotKHR: translateBallot(context, instruction); break;
     case spv::OpGroupNonUniformInverseBallot:
     case spv::OpGroupNonUniformBallotBitExtract:
     case spv::OpGroupNonUniformBallotBitCount:
@@ -235,8 +254,9 @@ bool translateGroupOperation(Context& context, Instruction instruction) {
     case spv::OpGroupNonUniformQuadBroadcast:
     case spv::OpGroupNonUniformQuadSwap:
     case spv::OpGroupNonUniformRotateKHR: {
-        const UInt source = sourceLane(context, instruction);
-        mapValue(context, instruction, 4, [&](ir::Value value) { return shuffleLanes(zeroIfInactive(value), source); });
+        const std::pair<UInt, uint32_t> source = sourceInvocation(context, instruction);
+        mapValue(context, instruction, 4,
+                 [&](ir::Value value) { return ir::groupShuffle(value, source.first, source.second); });
         break;
     }
     default:
@@ -245,6 +265,22 @@ bool translateGroupOperation(Context& context, Instruction instruction) {
         translateReduction(context, instruction);
     }
     return true;
+}
+
+bool isGroupOperation(uint32_t opcode) {
+    return (opcode >= spv::OpGroupNonUniformElect && opcode <= spv::OpGroupNonUniformQuadSwap) ||
+           (opcode >= spv::OpSubgroupBallotKHR && opcode <= spv::OpSubgroupFirstInvocationKHR) ||
+           (opcode >= spv::OpSubgroupAllKHR && opcode <= spv::OpSubgroupReadInvocationKHR);
+}
+
+/// Those that may share a subgroup.
+uint32_t instancesOf(const Interface& interface) {
+    const bool hasWorkgroups = (interface.stage & workgroupStages) != 0;
+    return hasWorkgroups ? divideRoundingUp(workgroupInvocations(interface), interface.lanes) : 1;
+}
+
+ir::Value fromLane(ir::Value value, FunctionRef<uint32_t(uint32_t lane)> source) {
+    return ir::emit(Op::Shuffle, value, value, ir::laneConstant(source).value);
 }
 
 /// The difference across a quad along one axis: 1 for x and 2 for y. A coarse one uses the first row or column.
@@ -256,6 +292,46 @@ Real difference(ir::Value value, uint32_t axis, bool coarse) {
 }
 
 } // namespace
+
+uint32_t lanesFor(const Source& source) {
+    if (source.subgroupSize == source.lanes || (source.stage & workgroupStages) == 0)
+        return source.lanes;
+    constexpr size_t headerWords = 5;
+    const std::span<const uint32_t> code = source.code;
+    bool exchanges = false;
+    for (size_t at = headerWords; at < code.size(); at += std::max(code[at] >> spv::WordCountShift, 1U)) {
+        const uint32_t opcode = code[at] & spv::OpCodeMask;
+        const bool isMatrix = opcode == newer::OpTypeCooperativeMatrix;
+        require(!isMatrix || source.subgroupSize == ir::maxLanes, "cooperative matrices need subgroups of 16 or 32");
+        exchanges = exchanges || isMatrix || isGroupOperation(opcode);
+    }
+    return exchanges && source.subgroupSize >= ir::maxLanes ? ir::maxLanes : source.lanes;
+}
+
+void subgroupBarrier(Context& context) {
+    if (context.interface.subgroupSize <= context.interface.lanes || instancesOf(context.interface) == 1)
+        return;
+    context.interface.usesSubgroups = true;
+    ir::emit(Op::GroupBarrier);
+}
+
+void lowerSubgroupOperations(Translation& translation) {
+    Interface& interface = translation.interface;
+    const auto isOfGroup = [](const ir::Instruction& each) { return ir::info(each.op).family == ir::Family::Group; };
+    if (!interface.usesSubgroups || std::ranges::none_of(translation.body.code, isOfGroup))
+        return;
+    const uint32_t start = alignUp(interface.sharedBytes, 64U);
+    ir::LoweredSubgroups lowered =
+        ir::lowerSubgroups(translation.body, {interface.subgroupSize, instancesOf(interface)}, [&] {
+            return ir::advance(ir::Pointer(callImport(Import::SharedMemory, 0, {}, {ir::Type::I64})[0]), start);
+        });
+    translation.body = std::move(lowered.function);
+    if (lowered.exchangeBytes == 0)
+        return;
+    interface.exchangeBytes = start - interface.sharedBytes + lowered.exchangeBytes;
+    interface.sharedBytes += interface.exchangeBytes;
+    interface.hasBarriers = true;
+}
 
 bool translateSubgroup(Context& context, Instruction instruction) {
     const bool translated = translateGroupOperation(context, instruction);

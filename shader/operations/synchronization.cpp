@@ -3,6 +3,7 @@
 #include "shader/memory/built_in.hpp"
 #include "shader/memory/variable.hpp"
 #include "shader/operations/operations.hpp"
+#include "shader/operations/subgroup.hpp"
 #include "shader/spirv/scalar.hpp"
 
 namespace extrema::shader {
@@ -106,6 +107,11 @@ void readModifyWrite(Context& context, Instruction instruction, AtomicOp op) {
 } // namespace
 
 bool translateSynchronization(Context& context, Instruction instruction) {
+    // On GPUs a subgroup runs in step, so programs get by with a memory barrier where they need one of control.
+    const bool isBarrier =
+        instruction.opcode() == spv::OpControlBarrier || instruction.opcode() == spv::OpMemoryBarrier;
+    if (isBarrier && context.constant(instruction[1]) == spv::ScopeSubgroup)
+        subgroupBarrier(context);
     switch (instruction.opcode()) {
     case spv::OpControlBarrier: controlBarrier(context, instruction); return true;
     case spv::OpMemoryBarrier: fenceIf(context, instruction, 1, acquires | releases); return true;

@@ -4,6 +4,7 @@
 
 #include "base/log.hpp"
 #include "shader/memory/pointer.hpp"
+#include "shader/operations/subgroup.hpp"
 #include "shader/spirv/limits.hpp"
 #include "shader/spirv/scalar.hpp"
 
@@ -16,9 +17,9 @@ void Values::copyFrom(Values other) const {
 
 Context::Context(const Source& input, Translation& output, Instruction& reading)
     : source(input), translation(output), interface(output.interface), current(reading),
-      module(input.code, arena, reading), builder(input.lanes), flow(builder), objects_(module.idBound()) {
+      module(input.code, arena, reading), builder(lanesFor(input)), flow(builder), objects_(module.idBound()) {
     interface.stage = input.stage;
-    interface.lanes = input.lanes;
+    interface.lanes = builder.lanes();
     interface.subgroupSize = input.subgroupSize;
 }
 

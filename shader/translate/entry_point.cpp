@@ -6,6 +6,7 @@
 #include "base/log.hpp"
 #include "shader/memory/interface.hpp"
 #include "shader/memory/variable.hpp"
+#include "shader/operations/subgroup.hpp"
 #include "shader/rays/instructions.hpp"
 #include "shader/spirv/limits.hpp"
 #include "shader/translate/control_flow.hpp"
@@ -204,6 +205,7 @@ void translateEntryPoint(Context& context) {
         endRayShader(context);
     context.current = {};
     context.translation.body = context.builder.finish();
+    lowerSubgroupOperations(context.translation);
     if (ir::arrayBytesPerLane(context.translation.body) > limits::arrayBytes)
         refuse("dynamically indexed variables are over the limit of %u bytes", limits::arrayBytes);
     markIncompleteQuads(context.translation.body);
