@@ -3,6 +3,7 @@
 #include "icd/command/command_buffer.hpp"
 #include "icd/device/device.hpp"
 #include "icd/resource/image.hpp"
+#include "icd/sync/polling.hpp"
 #include "transfer/transfer.hpp"
 
 namespace extrema::icd {
@@ -61,7 +62,8 @@ void vkDestroyEvent(VkDevice device, VkEvent event, const VkAllocationCallbacks*
 }
 
 VkResult vkGetEventStatus(VkDevice device, VkEvent event) {
-    const VkResult result = from<Device>(device)->poll([&] { return from<Event>(event)->signaled; });
+    const VkResult result =
+        pollObject(*from<Device>(device), from<Event>(event), [&] { return from<Event>(event)->signaled; });
     return result == VK_SUCCESS ? VK_EVENT_SET : result == VK_NOT_READY ? VK_EVENT_RESET : result;
 }
 

@@ -5,6 +5,7 @@
 #include "base/os/clock.hpp"
 #include "icd/core/chain.hpp"
 #include "icd/device/device.hpp"
+#include "icd/sync/polling.hpp"
 
 namespace extrema::icd {
 namespace {
@@ -73,7 +74,7 @@ VkResult vkResetFences(VkDevice device, uint32_t count, const VkFence* fences) {
 }
 
 VkResult vkGetFenceStatus(VkDevice device, VkFence fence) {
-    return from<Device>(device)->poll([&] { return from<Fence>(fence)->isSignaled(); });
+    return pollObject(*from<Device>(device), from<Fence>(fence), [&] { return from<Fence>(fence)->isSignaled(); });
 }
 
 VkResult vkWaitForFences(VkDevice handle, uint32_t count, const VkFence* fences, VkBool32 waitAll, uint64_t timeout) {
