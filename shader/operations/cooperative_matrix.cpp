@@ -10,6 +10,7 @@
 #include "shader/memory/array.hpp"
 #include "shader/operations/componentwise.hpp"
 #include "shader/operations/operations.hpp"
+#include "shader/operations/spread_matrix.hpp"
 
 namespace extrema::shader {
 
@@ -277,16 +278,9 @@ private:
 };
 
 void multiplyAdd(Context& context, Instruction instruction) {
-    const Type& type = requireMatrix(context.type(instruction[1]));
+    const Type& type = checkedProductType(context, instruction);
     const bool ofIntegers = type.element->is(Type::Kind::Int);
     const uint32_t operands = instruction.size() > 6 ? instruction[6] : 0;
-    require((operands & newer::CooperativeMatrixSaturatingMask) == 0, "saturating accumulation is not supported");
-    for (uint32_t word = 3; word < 6; ++word) {
-        const Type& operand = requireMatrix(context.typeOf(instruction[word]));
-        require(operand.side == type.side && operand.element->kind == type.element->kind &&
-                    (!ofIntegers || operand.width == (word < 5 ? 8 : type.width)),
-                "the device has no such product");
-    }
     const auto factor = [&](uint32_t word, uint32_t signedMask, uint32_t index) {
         const ir::Value value = context.values(instruction[word])[index];
         return ofIntegers && (operands & signedMask) != 0 ? signedValue(value, 8) : value;
@@ -304,6 +298,20 @@ void multiplyAdd(Context& context, Instruction instruction) {
 
 } // namespace
 
+const Type& checkedProductType(Context& context, Instruction instruction) {
+    const Type& type = requireMatrix(context.type(instruction[1]));
+    const bool ofIntegers = type.element->is(Type::Kind::Int);
+    const uint32_t operands = instruction.size() > 6 ? instruction[6] : 0;
+    require((operands & newer::CooperativeMatrixSaturatingMask) == 0, "saturating accumulation is not supported");
+    for (uint32_t word = 3; word < 6; ++word) {
+        const Type& operand = requireMatrix(context.typeOf(instruction[word]));
+        require(operand.side == type.side && operand.element->kind == type.element->kind &&
+                    (!ofIntegers || operand.width == (word < 5 ? 8 : type.width)),
+                "the device has no such product");
+    }
+    return type;
+}
+
 bool translateCooperativeMatrix(Context& context, Instruction instruction) {
     const uint32_t opcode = instruction.opcode();
     if (opcode < newer::OpCooperativeMatrixLoad || opcode > newer::OpCooperativeMatrixLength)
@@ -311,6 +319,8 @@ bool translateCooperativeMatrix(Context& context, Instruction instruction) {
     require(context.isStage(VK_SHADER_STAGE_COMPUTE_BIT), "it is allowed only in a compute shader");
     if (opcode == newer::OpCooperativeMatrixLength)
         context.defineResult(instruction, {UInt(requireMatrix(context.type(instruction[3])).scalars).value});
+    else if (context.interface.subgroupSize != context.interface.lanes)
+        translateSpreadMatrix(context, instruction);
     else if (opcode == newer::OpCooperativeMatrixMulAdd)
         multiplyAdd(context, instruction);
     else if (opcode == newer::OpCooperativeMatrixLoad)

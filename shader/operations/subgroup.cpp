@@ -301,9 +301,7 @@ uint32_t lanesFor(const Source& source) {
     bool exchanges = false;
     for (size_t at = headerWords; at < code.size(); at += std::max(code[at] >> spv::WordCountShift, 1U)) {
         const uint32_t opcode = code[at] & spv::OpCodeMask;
-        const bool isMatrix = opcode == newer::OpTypeCooperativeMatrix;
-        require(!isMatrix || source.subgroupSize == ir::maxLanes, "cooperative matrices need subgroups of 16 or 32");
-        exchanges = exchanges || isMatrix || isGroupOperation(opcode);
+        exchanges = exchanges || opcode == newer::OpTypeCooperativeMatrix || isGroupOperation(opcode);
     }
     return exchanges && source.subgroupSize >= ir::maxLanes ? ir::maxLanes : source.lanes;
 }

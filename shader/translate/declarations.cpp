@@ -65,7 +65,8 @@ void readCooperativeMatrix(Context& context, Instruction instruction, Type& type
     require(context.constant(instruction[3]) == spv::ScopeSubgroup, "the scope is not Subgroup");
     if ((type.side != 8 && type.side != 16) || context.constant(instruction[5]) != type.side)
         refuse("a matrix of %u by %u is not supported", type.side, context.constant(instruction[5]));
-    type.length = type.side * type.side / context.interface.lanes;
+    type.length = type.side * type.side / context.interface.subgroupSize;
+    require(type.length != 0, "the matrix has fewer elements than a subgroup has invocations");
     type.finishSequence(0);
 }
 
