@@ -1,6 +1,7 @@
 #include "raster/geometry/assembly.hpp"
 
 #include <algorithm>
+#include <numeric>
 #include <utility>
 
 namespace extrema::raster {
@@ -139,6 +140,50 @@ bool Assembly::continuesStrip(const Draw& draw, uint32_t primitive) const {
 }
 
 uint32_t VertexReuse::findDistinct(std::span<uint32_t> indices, uint32_t* distinct) {
+    if (indices.size() < 48)
+        return findAnywhere(indices, distinct);
+    // Distances from the first index are signed, which every host compares quickly.
+    const uint32_t first = indices[0];
+    int32_t lowest = 0;
+    int32_t highest = 0;
+    for (const uint32_t index : indices) {
+        lowest = std::min(lowest, static_cast<int32_t>(index - first));
+        highest = std::max(highest, static_cast<int32_t>(index - first));
+    }
+    const auto range = static_cast<uint64_t>(int64_t{highest} - lowest + 1);
+    if (range > std::min<uint64_t>(maxRange, 4 * indices.size()))
+        return findAnywhere(indices, distinct);
+    return findInRange(indices, first + static_cast<uint32_t>(lowest), static_cast<uint32_t>(range), distinct);
+}
+
+// No step of these loops waits for a load of what the one before has stored.
+uint32_t VertexReuse::findInRange(std::span<uint32_t> indices, uint32_t lowest, uint32_t range, uint32_t* distinct) {
+#pragma GCC unroll 4
+    for (const uint32_t index : indices)
+        isUsed_[index - lowest] = 1;
+    constexpr uint64_t allUsed = 0x0101010101010101;
+    uint32_t count = 0;
+    for (uint32_t start = 0; start < range; start += 8) {
+        const auto used = readAt<uint64_t>(reinterpret_cast<const std::byte*>(&isUsed_[start]));
+        if (used == allUsed) {
+            std::iota(&places_[start], &places_[start] + 8, static_cast<uint16_t>(count));
+            std::iota(distinct + count, distinct + count + 8, lowest + start);
+            count += 8;
+            continue;
+        }
+        for (uint32_t at = start; used != 0 && at < start + 8; count += isUsed_[at++]) {
+            places_[at] = static_cast<uint16_t>(count);
+            distinct[count] = lowest + at;
+        }
+    }
+    std::fill_n(isUsed_.begin(), range, 0);
+#pragma GCC unroll 4
+    for (uint32_t& index : indices)
+        index = places_[index - lowest];
+    return count;
+}
+
+uint32_t VertexReuse::findAnywhere(std::span<uint32_t> indices, uint32_t* distinct) {
     if (seen_ > UINT32_MAX / 2)
         *this = {};
     // An entry from an earlier call, or for another index, gives a place that is far out of range.

@@ -44,10 +44,19 @@ private:
 class VertexReuse {
 public:
     /// Writes the distinct indices, replaces each index by its place among them, and returns their number. An index
-    /// that falls out of the table is merely shaded again.
+    /// that falls out of the table is merely shaded again. `distinct` has room for one more than there are indices.
     uint32_t findDistinct(std::span<uint32_t> indices, uint32_t* distinct);
 
 private:
+    static constexpr uint32_t maxRange = 8192;
+
+    /// For indices from `lowest` on, within `range`. The distinct ones come out in order.
+    uint32_t findInRange(std::span<uint32_t> indices, uint32_t lowest, uint32_t range, uint32_t* distinct);
+    uint32_t findAnywhere(std::span<uint32_t> indices, uint32_t* distinct);
+
+    std::array<uint8_t, maxRange + 8> isUsed_{}; ///< All zeros between calls.
+    std::array<uint16_t, maxRange + 8> places_{};
+
     /// An index in the high half. In the low half, how many distinct indices came before it, in all calls.
     std::array<uint64_t, 2048> entries_{};
     uint32_t seen_ = 1;

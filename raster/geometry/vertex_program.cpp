@@ -66,9 +66,33 @@ private:
         return select(divisor == 0U, UInt(0U), instance() / divisor) + callField(offsetof(DrawCall, firstInstance));
     }
 
+    /// A processor does not see a stream in masked loads at computed addresses.
+    void prefetchLaterVertices(Pointer data, UInt stride) const {
+        const UInt first = first_ + 3 * lanes;
+        const auto indices = argument<Pointer>(EXTREMA_FIELD(StageArguments, inputVertices));
+        const UInt end = min(first + lanes, argument<UInt>(EXTREMA_FIELD(StageArguments, count)));
+        forRange(first / 2U, end / 2U, [&](UInt pair) { prefetch(data, load<UInt>(indices, pair * 8U) * stride); });
+    }
+
+    void beginGroup() override {
+        uint32_t seen = key_.instanceRateBindings;
+        for (const VertexAttribute& attribute : key_.attributes) {
+            if (attribute.format == VK_FORMAT_UNDEFINED ||
+                (std::exchange(seen, seen | 1U << attribute.binding) >> attribute.binding & 1) != 0)
+                continue;
+            const Pointer buffer = bufferOf(attribute);
+            prefetchLaterVertices(loadConstant<Pointer>(buffer, EXTREMA_FIELD(VertexBuffer, data)),
+                                  loadConstant<UInt>(buffer, EXTREMA_FIELD(VertexBuffer, stride)));
+        }
+    }
+
+    static Pointer bufferOf(const VertexAttribute& attribute) {
+        return advance(drawField<Pointer>(EXTREMA_FIELD(Draw, vertexBuffers)),
+                       static_cast<uint32_t>(attribute.binding * sizeof(VertexBuffer)));
+    }
+
     formats::Packed fetch(const VertexAttribute& attribute, const formats::Format& format) {
-        const Pointer buffer = advance(drawField<Pointer>(EXTREMA_FIELD(Draw, vertexBuffers)),
-                                       static_cast<uint32_t>(attribute.binding * sizeof(VertexBuffer)));
+        const Pointer buffer = bufferOf(attribute);
         const auto stride = loadConstant<UInt>(buffer, EXTREMA_FIELD(VertexBuffer, stride));
         // A buffer has at most 2^32 bytes, so what follows its first attribute fits a word.
         const auto size = loadConstant<ULong>(buffer, EXTREMA_FIELD(VertexBuffer, size));

@@ -120,6 +120,7 @@ void VertexStage::emitGroups() {
     forRange(0U, (count + (lanes - 1)) / lanes, [&](UInt group) {
         first_ = group * lanes;
         exists_ = groupMembers(group);
+        beginGroup();
         resetOutputs();
         // The spare lanes repeat real vertices, so only a shader that could tell needs them masked.
         ifThen(interface.writesMemory || interface.usesSubgroups ? exists_ : Mask(true),

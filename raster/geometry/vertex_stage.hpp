@@ -52,6 +52,9 @@ protected:
 
     void resetOutputs();
 
+    /// Before the shader runs for a group.
+    virtual void beginGroup() {}
+
     const execution::BoundShader& shader_;
     ir::UInt first_; ///< The group's first vertex.
     ir::Mask exists_;
