@@ -88,9 +88,7 @@ VertexLayout layoutOfLastStage(const DrawState& state) {
         if (read[index])
             layout.add(index);
     const Rasterization& rasterization = graphics.rasterization;
-    if (state.drawsPoints
-            ? graphics.fragment != nullptr && graphics.fragment->interface().uses(SystemValue::PointCoord)
-            : state.drawsLines && (rasterization.lineStipple || rasterization.lineMode == LineMode::Smooth)) {
+    if (state.drawsLines && (rasterization.lineStipple || rasterization.lineMode == LineMode::Smooth)) {
         layout.add(generatedSlot);
         layout.add(generatedSlot + 1);
     }
@@ -106,6 +104,7 @@ void deriveLayouts(DrawState& state) {
     state.layout = layoutOfLastStage(state);
     state.groupBytes = state.layout.groupBytes();
     const VertexLayout& layout = state.layout;
+    state.pointSizeOffset = layout.holds(slot::pointSize) ? layout.slotOffset(slot::pointSize) : 0;
     state.hasPlainTriangles =
         !state.drawsLines && !state.drawsPoints && !Barycentrics::areIn(layout) &&
         std::ranges::none_of(std::array{slot::layer, slot::viewportIndex, slot::primitiveId, slot::shadingRate},
@@ -322,7 +321,7 @@ void deriveDrawState(DrawState& state, const Rendering& rendering, ThreadPool& p
             state.setupProgram = setupProgram(state, rendering);
         } else {
             findGeometryPrograms(state);
-            state.cullProgram = cullProgram();
+            state.cullProgram = cullProgram(state);
             state.coverageProgram = coverageProgram(state, rendering);
         }
     };

@@ -73,6 +73,7 @@ struct DrawState {
     bool rasterizes = false;
     bool drawsLines = false;        ///< Lines, or the edges of polygons.
     bool drawsPoints = false;       ///< Likewise.
+    uint32_t pointSizeOffset = 0;   ///< In a vertex. Zero if every point is one pixel wide.
     bool hasPlainTriangles = false; ///< They are filled, and the binner needs nothing of them but their positions.
     bool coversWholePixels = false;
     bool shadesSamples = false;

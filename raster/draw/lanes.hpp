@@ -15,4 +15,8 @@ T argument(ir::OffsetOf<T> offset) {
     return ir::loadConstant<T>(ir::arguments(), offset);
 }
 
+/// Stores the kept lanes of `words` after the first `count` words of a list, and returns its new length. It may write
+/// a word for every lane.
+ir::UInt appendLanes(ir::Pointer list, ir::UInt count, ir::UInt words, ir::Mask keep);
+
 } // namespace extrema::raster

@@ -4,53 +4,81 @@ namespace extrema::raster {
 
 using namespace ir;
 
-ScreenTriangles::ScreenTriangles(Pointer vertexStore, Pointer triangles) {
+namespace {
+
+UInt wordOfEach(Pointer triangles, size_t offset) {
+    return load<UInt>(triangles, laneConstant([&](uint32_t lane) {
+                          return static_cast<uint32_t>(lane * sizeof(Triangle) + offset);
+                      }));
+}
+
+} // namespace
+
+ScreenTriangles::ScreenTriangles(Key key, Pointer state, Pointer vertexStore, Pointer triangles) : state_(state) {
+    Vector4 words;
     for (uint32_t corner = 0; corner < 3; ++corner) {
-        const Vector4 words = loadVectors(vertexStore, [&](uint32_t lane) {
-            return load<UInt>(triangles, static_cast<uint32_t>(lane * sizeof(Triangle)) + 4 * corner);
-        });
+        if (corner == 0 || key.arePoints == 0)
+            words = loadVectors(vertexStore, [&](uint32_t lane) {
+                return load<UInt>(triangles, static_cast<uint32_t>(lane * sizeof(Triangle)) + 4 * corner);
+            });
         position[0][corner] = as<Int>(words[0]);
         position[1][corner] = as<Int>(words[1]);
         depth[corner] = as<Float>(words[2]);
         inverseW[corner] = as<Float>(words[3]);
     }
-    // Each half of the lanes finds its flags in three runs of words.
-    constexpr uint32_t stride = sizeof(Triangle) / 4;
-    std::array<UInt, 2> halves;
-    for (uint32_t half = 0; half < 2; ++half) {
-        Vector4 runs;
-        for (uint32_t i = 0; i < 3; ++i)
-            runs[i] = runs[3] = loadRun(UInt(0U), triangles, (3 * half + i) * lanes * 4);
-        halves[half] =
-            pickWords(runs, [](uint32_t lane) { return lane % 8 * stride + uint32_t{offsetof(Triangle, flags) / 4}; });
-    }
-    static_assert(8 * stride == 3 * lanes);
-    flags = select(laneIndex() < 8U, halves[0], halves[1]);
+    if (key.arePoints != 0)
+        widenPoints(vertexStore, triangles);
+    if (key.perViewport != 0)
+        viewport_ = (wordOfEach(triangles, offsetof(Triangle, flags)) >> triangle_flags::viewportShift) % maxViewports;
 }
 
-Double ScreenTriangles::area() const {
-    const auto side = [&](uint32_t axis, uint32_t corner) {
-        return to<Double>(position[axis][corner] - position[axis][0]);
-    };
-    return side(0, 1) * side(1, 2) - side(0, 2) * side(1, 1);
+void ScreenTriangles::widenPoints(Pointer vertexStore, Pointer triangles) {
+    const auto offset = loadConstant<UInt>(state_, EXTREMA_FIELD(DrawState, pointSizeOffset));
+    const auto written = load<Float>(advance(vertexStore, offset), wordOfEach(triangles, offsetof(Triangle, vertices)));
+    const Float radius = select(offset != 0U, clamp(written, 1.0F, maxPointSize), Float(1)) * (subPixels / 2.0F);
+    const Int before = to<Int>(floor(0.5F - radius));
+    const Int after = to<Int>(floor(0.5F + radius));
+    const Int x = position[0][0];
+    const Int y = position[1][0];
+    position[0] = {x + before, x + after, x + before};
+    position[1] = {y + before, y + before, y + after};
 }
 
-std::array<Int, 2> ScreenTriangles::pixelRange(uint32_t axis, Pointer state, Int spread) const {
-    const UInt viewport = (flags >> triangle_flags::viewportShift) % maxViewports;
+ScreenTriangles::Range ScreenTriangles::extent(uint32_t axis) const {
+    const auto& [a, b, c] = position[axis];
+    return {min(min(a, b), c), max(max(a, b), c)};
+}
+
+Mask ScreenTriangles::areSmall() const {
+    const Range x = extent(0);
+    const Range y = extent(1);
+    return all(((x.last - x.first) | (y.last - y.first)) < smallExtent);
+}
+
+Float ScreenTriangles::area() const {
+    const auto side = [&](uint32_t axis, uint32_t corner) { return position[axis][corner] - position[axis][0]; };
+    const auto wide = [&](uint32_t axis, uint32_t corner) { return to<Double>(side(axis, corner)); };
+    const Variable<Float> area;
+    ifThenElse(
+        areSmall(), [&] { area.set(to<Float>(side(0, 1) * side(1, 2) - side(0, 2) * side(1, 1))); },
+        [&] { area.set(to<Float>(wide(0, 1) * wide(1, 2) - wide(0, 2) * wide(1, 1))); });
+    return area.get();
+}
+
+ScreenTriangles::Range ScreenTriangles::touched(uint32_t axis, Int spread) const {
+    const auto [low, high] = extent(axis);
+    constexpr auto bits = static_cast<int32_t>(subPixelPrecisionBits);
+    return {(low + (subPixels / 2 - 1 - spread)) >> bits, (high + (spread - subPixels / 2)) >> bits};
+}
+
+ScreenTriangles::Range ScreenTriangles::allowed(uint32_t axis) const {
     const auto bound = [&](size_t table) {
         const auto offset =
             static_cast<uint32_t>(offsetof(DrawState, bounds) + table + size_t{4} * axis * maxViewports);
-        return shuffle(loadRun(Int(0), state, offset, {}, {Memory::Constant}), viewport);
+        return viewport_.present() ? shuffle(loadRun(Int(0), state_, offset, {}, {Memory::Constant}), viewport_)
+                                   : loadConstant<Int>(state_, offset);
     };
-    const auto& [a, b, c] = position[axis];
-    constexpr auto bits = static_cast<int32_t>(subPixelPrecisionBits);
-    const Int first = (min(min(a, b), c) + (subPixels / 2 - 1 - spread)) >> bits;
-    const Int last = (max(max(a, b), c) + (spread - subPixels / 2)) >> bits;
-    return {max(first, bound(offsetof(ViewportBounds, low))), min(last, bound(offsetof(ViewportBounds, high)))};
-}
-
-int32_t sampleSpread(const DrawState& state) {
-    return state.sampleSpread;
+    return {bound(offsetof(ViewportBounds, low)), bound(offsetof(ViewportBounds, high))};
 }
 
 } // namespace extrema::raster

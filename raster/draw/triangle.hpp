@@ -1,4 +1,5 @@
-// What the geometry stages hand to the tiles. Points and lines have become triangles by then.
+// What the geometry stages hand to the tiles. A line has become two triangles by then. A point is a Triangle with the
+// same vertex three times, which stands for its square.
 #pragma once
 
 #include <cstdint>
@@ -18,7 +19,6 @@ constexpr int32_t guardBandHigh = 24300;
 
 namespace triangle_flags {
 constexpr uint32_t backFacing = 1;
-constexpr uint32_t facingIsFixed = 2; ///< It stands for a point or a line, and is not culled.
 constexpr uint32_t viewportShift = 4;
 constexpr uint32_t shadingRateShift = 8;
 constexpr uint32_t layerShift = 16;

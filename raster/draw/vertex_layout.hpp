@@ -15,8 +15,8 @@ constexpr uint32_t verticesPerGroup = 16;
 constexpr uint32_t vectorBytes = 16;
 constexpr uint32_t vectorStride = verticesPerGroup * vectorBytes;
 
-/// Words that the rasterizer makes: a point's coordinate, or the distances along a stipple and across a line. A smooth
-/// line also has the distances to its two ends.
+/// Words that the rasterizer makes: the distances along a stipple and across a line. A smooth line also has the
+/// distances to its two ends. A point's coordinate has the first two slots, but is in no vertex.
 constexpr uint32_t generatedSlot = shader::slot::count;
 constexpr uint32_t generatedSlots = 4;
 

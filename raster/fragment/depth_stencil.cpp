@@ -93,7 +93,7 @@ std::vector<UInt> DepthPlane::load(const Pixels& pixels, bool isBlock) {
     const Vector4 origin = pixels.loadSetup(isBlock, Setups::Origin);
     const Vector4 plane = pixels.loadSetup(isBlock, Setups::Depth);
     const auto offsetAlong = [&](uint32_t axis) {
-        return as<UInt>(to<Float>(as<Int>(pixels.position(axis, isBlock))) - as<Float>(origin[axis]));
+        return as<UInt>(pixels.coordinate(axis, isBlock) - as<Float>(origin[axis]));
     };
     const auto flagsOf = [&](uint32_t quad) { return pixels.triangleWord(quad, offsetof(Triangle, flags)); };
     return {offsetAlong(0), offsetAlong(1), plane[0], plane[1], plane[2], Pixels::perQuad(isBlock, flagsOf)};

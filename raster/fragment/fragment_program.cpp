@@ -228,6 +228,7 @@ FragmentKey makeFragmentKey(const DrawState& state, const Rendering& rendering) 
     key.provokingVertex = graphics.rasterization.provokingVertexLast ? 2 : 0;
     key.layered = state.layers > 1;
     key.multiview = rendering.viewMask != 0;
+    key.points = state.drawsPoints;
     key.stippled = state.drawsLines && graphics.rasterization.lineStipple;
     key.smooth = state.drawsLines && graphics.rasterization.lineMode == LineMode::Smooth;
     return key;

@@ -23,7 +23,8 @@ struct FragmentKey {
     uint8_t stippled;
     uint8_t smooth;
     uint8_t previewsAgain; ///< The packets before may have hidden one that passed the first preview.
-    uint8_t unused[4];
+    uint8_t points;
+    uint8_t unused[3];
 };
 
 FragmentKey makeFragmentKey(const DrawState& state, const Rendering& rendering);

@@ -28,7 +28,8 @@ struct InputKey {
     uint16_t usesPlane;
     uint8_t usesPosition;
     uint8_t usesInverseW;
-    uint16_t usesPrimitiveId;
+    uint8_t usesPrimitiveId;
+    uint8_t usesPointCoord;
 
     std::span<const Slot> usedSlots() const { return std::span(slots).first(slotCount); }
 };
@@ -56,6 +57,7 @@ InputKey makeInputKey(const shader::Interface& interface, const FragmentKey& fra
     key.usesPlane = fragment.testsAreLate != 0 || interface.usesFragCoordDepth || interface.outputs[slot::fragDepth] ||
                     interface.uses(SystemValue::FrontFacing) || interface.uses(SystemValue::Layer);
     key.usesPrimitiveId = interface.uses(SystemValue::PrimitiveId);
+    key.usesPointCoord = fragment.points != 0 && interface.uses(SystemValue::PointCoord);
     return key;
 }
 
@@ -69,7 +71,7 @@ std::vector<PacketBuffer::Word> kindsOf(const InputKey& key) {
     append(1, key.usesInverseW != 0);
     append(1, key.usesPrimitiveId != 0);
     for (const InputKey::Slot& each : key.usedSlots())
-        append(1, key.fragment.layout.has(each.index));
+        append(1, key.fragment.layout.has(each.index) || (key.usesPointCoord != 0 && each.index - generatedSlot < 2));
     return kinds;
 }
 

@@ -12,12 +12,14 @@ Interpolator::Weights Interpolator::weigh(const SubPixel& at, bool isBlock) cons
     const Vector4 slopes = pixels_.loadSetup(isBlock, Setups::Barycentrics);
     const Vector4 inverses = pixels_.loadSetup(isBlock, Setups::InverseW);
     const auto offset = [&](uint32_t axis) {
-        return to<Float>(as<Int>(pixels_.position(axis, isBlock))) - as<Float>(origin[axis]) - (0.5F - at[axis]);
+        return pixels_.coordinate(axis, isBlock) - as<Float>(origin[axis]) - (0.5F - at[axis]);
     };
     const Float x = offset(0);
     const Float y = offset(1);
     const std::array linear{fma(x, as<Float>(slopes[0]), y * as<Float>(slopes[1])),
                             fma(x, as<Float>(slopes[2]), y * as<Float>(slopes[3]))};
+    if (key_.points != 0)
+        return {linear, linear, as<Float>(inverses[0])};
     const std::array ratios{as<Float>(inverses[1]), as<Float>(inverses[2])};
     const Float relative = fma(linear[0], ratios[0] - 1.0F, fma(linear[1], ratios[1] - 1.0F, Float(1)));
     // Where the three w are equal, the correction changes no bit, and a block can skip its division.
@@ -41,10 +43,13 @@ UInt Interpolator::vertexWord(uint32_t corner, uint32_t word, Weights& weights, 
 }
 
 UInt Interpolator::interpolate(uint32_t slot, Interpolation interpolation, Weights& weights, bool isBlock) const {
+    // A point's weights are those of its top right and bottom left corners.
+    if (key_.points != 0 && slot - generatedSlot < 2)
+        return as<UInt>(weights.linear[slot - generatedSlot]);
     if (!key_.layout.has(slot))
         return 0U;
     const uint32_t word = key_.layout.word(slot);
-    if (interpolation == Interpolation::Flat)
+    if (interpolation == Interpolation::Flat || key_.points != 0)
         return vertexWord(key_.provokingVertex, word, weights, isBlock);
     const std::array<Float, 2>& weight = interpolation == Interpolation::Smooth ? weights.perspective : weights.linear;
     const auto value = [&](uint32_t corner) { return as<Float>(vertexWord(corner, word, weights, isBlock)); };

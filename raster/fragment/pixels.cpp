@@ -6,6 +6,35 @@ namespace extrema::raster {
 
 using namespace ir;
 
+namespace {
+
+/// Along an axis, the coordinates of the lanes of each block of a tile. A load is cheaper than making them.
+template <class Offset>
+constexpr auto coordinatesOf(Offset offset) {
+    std::array<std::array<float, lanes>, tileSize / blockSize> table{};
+    for (uint32_t block = 0; block < table.size(); ++block)
+        for (uint32_t lane = 0; lane < lanes; ++lane)
+            table[block][lane] = static_cast<float>(block * blockSize + offset(lane));
+    return table;
+}
+
+alignas(64) constexpr std::array inQuads{coordinatesOf(laneX), coordinatesOf(laneY)};
+alignas(64) constexpr std::array inRowsOfBlock{coordinatesOf([](uint32_t lane) { return lane % blockSize; }),
+                                               coordinatesOf([](uint32_t lane) { return lane / blockSize; })};
+
+/// Likewise, of each quad.
+alignas(64) constexpr auto ofQuads = [] {
+    std::array<std::array<float, 2 * tileSize>, 2> table{};
+    for (uint32_t index = 0; index < 2 * tileSize; ++index) {
+        const uint32_t corner = index / 4 * 2;
+        table[0][index] = static_cast<float>(corner + laneX(index % 4));
+        table[1][index] = static_cast<float>(corner + laneY(index % 4));
+    }
+    return table;
+}();
+
+} // namespace
+
 struct Pixels::Runs {
     Runs(const Pixels& pixels, bool block, uint32_t target, const formats::Format& format, UInt sample)
         : isBlock(block), isInQuadOrder(block && !pixels.isInRows_), words(std::max(format.blockBytes / 4U, 1U)),
@@ -120,6 +149,18 @@ UInt Pixels::position(uint32_t axis, bool isBlock) const {
                    return axis == 0 ? lane % blockSize : lane / blockSize;
                return (axis == 0 ? laneX : laneY)(isBlock ? lane : lane % 4);
            });
+}
+
+Float Pixels::coordinate(uint32_t axis, bool isBlock) const {
+    const auto corner = [&](uint32_t quad) { return (tags_[quad] >> axis * tag::yShift) % tileSize; };
+    Float coordinates = 0.0F;
+    if (isBlock)
+        return loadRun(coordinates, hostAddress(&(isInRows_ ? inRowsOfBlock : inQuads)[axis]),
+                       corner(0) * (4 * lanes / blockSize), {}, {Memory::Invariant});
+    for (uint32_t quad = 0; quad < 4; ++quad)
+        coordinates =
+            loadRun(coordinates, hostAddress(&ofQuads[axis]), corner(quad) * 8U, {4 * quad, 4}, {Memory::Invariant});
+    return coordinates;
 }
 
 UInt Pixels::triangleWord(uint32_t quad, size_t offset) const {

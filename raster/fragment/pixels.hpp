@@ -24,6 +24,9 @@ public:
 
     ir::UInt position(uint32_t axis, bool isBlock) const;
 
+    /// The same, as a float.
+    ir::Float coordinate(uint32_t axis, bool isBlock) const;
+
     /// A uniform word of the Triangle of a quad.
     ir::UInt triangleWord(uint32_t quad, size_t offset) const;
 

@@ -23,7 +23,7 @@ void Barycentrics::giveOwnVertices(Triangle& primitive, VertexAllocator& vertice
     for (uint32_t corner = 0; corner < state_.corners; ++corner) {
         const uint32_t copy =
             vertices.addVertex(vertices.data() + shared.vertices[corner], vectorStride, state_.groupBytes);
-        primitive.vertices[corner] = copy;
+        std::fill(primitive.vertices + corner, std::end(primitive.vertices), copy);
         for (const Word& word : std::span(words_).first(count_)) {
             // A point or a line repeats its last vertex.
             const uint32_t value = word.isAddress ? shared.vertices[std::min(word.corner, state_.corners - 1)]

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "base/arena.hpp"
-#include "raster/draw/screen_triangles.hpp"
+#include "raster/draw/lanes.hpp"
 #include "raster/geometry/barycentrics.hpp"
 #include "raster/geometry/cull_program.hpp"
 
@@ -36,16 +36,20 @@ uint32_t Binner::collectShapes(const Draw& draw, const Primitives& primitives, u
     const uint32_t rateOffset = offsetOf(slot::shadingRate);
     const Barycentrics barycentrics(state);
     const uint32_t provoking = state.graphics.rasterization.provokingVertexLast ? primitives.size - 1 : 0;
-    const auto isProjected = [&](uint32_t vertex) {
-        return readAt<int32_t>(primitives.store + vertex) != ScreenPosition::needsClipping;
+    const UnclippedArea unclipped(state);
+    const auto isUnclipped = [&](uint32_t vertex) {
+        return unclipped.contains(readAt<ScreenPosition>(primitives.store + vertex));
     };
+    const bool keepsShape = state.corners == 1 || (!state.drawsLines && !state.drawsPoints);
     triangles_.clear();
     uint32_t survivors = 0;
     const VertexStore& store = vertices_.store();
     const size_t bytesBeforeShapes = store.bytesInUse();
     for (uint32_t index = 0; index < primitives.count(); ++index) {
         Triangle primitive{{}, primitives.ids[index], 0, batch};
-        std::copy_n(&primitives.vertices[size_t{index} * primitives.size], primitives.size, primitive.vertices);
+        for (uint32_t corner = 0; corner < 3; ++corner)
+            primitive.vertices[corner] =
+                primitives.vertices[size_t{index} * primitives.size + std::min(corner, primitives.size - 1)];
         const auto read = [&](uint32_t offset, uint32_t otherwise) {
             return offset != 0 ? readAt<uint32_t>(primitives.store + primitive.vertices[provoking] + offset)
                                : otherwise;
@@ -58,8 +62,8 @@ uint32_t Binner::collectShapes(const Draw& draw, const Primitives& primitives, u
         primitive.primitiveId = read(idOffset, primitive.primitiveId);
         primitive.flags = layer << triangle_flags::layerShift | viewport << triangle_flags::viewportShift;
         primitive.flags |= read(rateOffset, 0) % 16 << triangle_flags::shadingRateShift;
-        const bool isPlain = !state.drawsLines && !state.drawsPoints && viewport == 0 &&
-                             std::ranges::all_of(primitive.vertices, isProjected);
+        const bool isInside = viewport == 0 && std::ranges::all_of(primitive.vertices, isUnclipped);
+        const bool isPlain = keepsShape && isInside;
         if ((!isPlain || barycentrics.areRead()) && store.drain != nullptr && store.isNearlyFull()) {
             cullAndBin(state);
             triangles_.clear();
@@ -74,8 +78,8 @@ uint32_t Binner::collectShapes(const Draw& draw, const Primitives& primitives, u
         }
         if (std::exchange(shapesState_, &state) != &state)
             shapes_.setState(state);
-        survivors +=
-            shapes_.add(primitive, !primitives.continuesStrip.empty() && primitives.continuesStrip[index] != 0) ? 1 : 0;
+        const bool continuesStrip = !primitives.continuesStrip.empty() && primitives.continuesStrip[index] != 0;
+        survivors += shapes_.add(primitive, isInside, continuesStrip) ? 1 : 0;
     }
     return survivors;
 }
@@ -87,8 +91,9 @@ void Binner::cullAndBin(const DrawState& state) {
     const size_t padded = alignUp(count, lanes);
     triangles_.resize(padded, triangles_.back());
     kept_.resize(std::max(kept_.size(), 2 * padded));
-    CullArguments arguments{
-        &state, vertices_.data(), triangles_.data(), count, sampleSpread(state), kept_.data(), &kept_[padded], 0};
+    const uint32_t hasFacing = state.drawsLines || state.drawsPoints ? 0 : 1;
+    CullArguments arguments{&state,    vertices_.data(), triangles_.data(), count,
+                            hasFacing, kept_.data(),     &kept_[padded],    0};
     state.cullProgram->run(&arguments);
     const TileGrid grid = bins_.grid();
     bins_.keepVertices();

@@ -74,7 +74,8 @@ public:
         return *bin.next++ = triangle;
     }
 
-    /// Adds a triangle to each of a range of tiles that it touches, or comes within `margin` sub-pixels of.
+    /// Adds a triangle to each of a range of tiles that it touches, or comes within `margin` sub-pixels of. A point has
+    /// no edges, and so goes to all.
     void addToRange(const Triangle& triangle, uint32_t tiles, int32_t margin);
 
     Cursor read(uint32_t tile) const {

@@ -14,6 +14,22 @@ constexpr size_t poolSize = 48;
 
 } // namespace
 
+UnclippedArea::UnclippedArea(const DrawState& state) {
+    // Projection and snapping move a vertex by less than this many sub-pixels.
+    constexpr double margin = 4;
+    const ViewportTransform& transform = state.transforms[0];
+    for (uint32_t axis = 0; axis < 2 && (state.drawsLines || state.drawsPoints); ++axis) {
+        const auto bound = [&](double sign) {
+            const double edge = transform.offset[axis] + sign * std::abs(transform.scale[axis]);
+            constexpr double low = double{guardBandLow} * subPixels;
+            constexpr double high = double{guardBandHigh} * subPixels;
+            return static_cast<int32_t>((edge > low ? std::min(edge, high) : low) - sign * margin);
+        };
+        low_[axis] = bound(-1);
+        high_[axis] = bound(1);
+    }
+}
+
 double Clipper::Plane::distance(const float* position, float wordValue) const {
     if (word != 0)
         return wordValue;
@@ -41,6 +57,10 @@ void Clipper::setState(const DrawState& state) {
             if (index < slot::count && !isDistance)
                 interpolation_[layout.word(index)] = fragment->interface().interpolation[index];
         });
+    flatWords_.clear();
+    for (uint32_t word = 0; word < interpolation_.size(); ++word)
+        if (interpolation_[word] == Interpolation::Flat)
+            flatWords_.push_back(word);
     choosePlanes(0);
 }
 
@@ -93,17 +113,19 @@ bool Clipper::isOutside(std::span<const std::byte* const> corners, uint32_t& cro
     return outsideAll != 0;
 }
 
-void Clipper::load(std::span<const std::byte* const> corners) {
+std::span<LooseVertex* const> Clipper::keepWhole(std::span<const std::byte* const> corners) {
     polygon_.clear();
     used_ = 3;
     const std::byte* provoking = state_->graphics.rasterization.provokingVertexLast ? corners.back() : corners.front();
     for (const std::byte* corner : corners) {
         LooseVertex& vertex = pool_[polygon_.size()];
         polygon_.push_back(&vertex);
-        for (uint32_t word = VertexLayout::positionWord; word < interpolation_.size(); ++word)
-            vertex.words[word] = readAt<uint32_t>((interpolation_[word] == Interpolation::Flat ? provoking : corner) +
-                                                  VertexLayout::wordOffset(word));
+        for (size_t vector = 0; vector < interpolation_.size() / 4; ++vector)
+            std::memcpy(&vertex.words[4 * vector], corner + vector * vectorStride, vectorBytes);
+        for (const uint32_t word : flatWords_)
+            vertex.words[word] = readAt<uint32_t>(provoking + VertexLayout::wordOffset(word));
     }
+    return polygon_;
 }
 
 void Clipper::interpolate(const LooseVertex& a, const LooseVertex& b, double t, LooseVertex& result) const {
@@ -178,7 +200,7 @@ std::span<LooseVertex* const> Clipper::clip(std::span<const std::byte* const> co
     uint32_t crossed = 0;
     if (isOutside(corners, crossed))
         return {};
-    load(corners);
+    keepWhole(corners);
     for (uint32_t i = 0; i < clipPlanes_; ++i)
         if (((crossed >> i) & 1) != 0)
             clipAgainst(planes_[i], corners.size() == 3);

@@ -20,6 +20,20 @@ struct LooseVertex {
     void setScreen(const ScreenPosition& position) { std::memcpy(words.data(), &position, sizeof position); }
 };
 
+/// Where a vertex of the first viewport is sure to be inside every plane of the clipper.
+class UnclippedArea {
+public:
+    explicit UnclippedArea(const DrawState& state);
+
+    bool contains(const ScreenPosition& at) const {
+        return at.x >= low_[0] && at.x <= high_[0] && at.y >= low_[1] && at.y <= high_[1];
+    }
+
+private:
+    int32_t low_[2] = {ScreenPosition::needsClipping + 1, INT32_MIN};
+    int32_t high_[2] = {INT32_MAX, INT32_MAX};
+};
+
 class Clipper {
 public:
     void setState(const DrawState& state);
@@ -27,6 +41,9 @@ public:
     /// Returns the corners of what is left of a point, line or triangle, with their screen positions and the flat
     /// values of the provoking vertex. They last until the next call.
     std::span<LooseVertex* const> clip(std::span<const std::byte* const> corners, uint32_t viewport);
+
+    /// The same, for corners that are all in the UnclippedArea.
+    std::span<LooseVertex* const> keepWhole(std::span<const std::byte* const> corners);
 
     /// Whether a corner of the last result is one that clipping made.
     bool isNew(const LooseVertex* vertex) const { return vertex >= &pool_[3]; }
@@ -46,7 +63,6 @@ private:
 
     void choosePlanes(uint32_t viewport);
     bool isOutside(std::span<const std::byte* const> corners, uint32_t& crossedPlanes) const;
-    void load(std::span<const std::byte* const> corners);
     void clipAgainst(const Plane& plane, bool closed);
     void interpolate(const LooseVertex& a, const LooseVertex& b, double t, LooseVertex& result) const;
     bool project(LooseVertex& vertex) const;
@@ -54,6 +70,7 @@ private:
     const DrawState* state_ = nullptr;
     uint32_t viewport_ = 0;
     std::vector<shader::Interpolation> interpolation_; ///< By word.
+    std::vector<uint32_t> flatWords_;
     std::vector<Plane> planes_;
     uint32_t clipPlanes_ = 0; ///< The rest only cull.
 

@@ -9,7 +9,7 @@ struct CullArguments {
     const std::byte* vertexStore;
     const Triangle* triangles;
     uint32_t count;
-    int32_t sampleSpread;
+    uint32_t hasFacing; ///< Zero if they stand for points or lines.
 
     // For each triangle that is kept: its index times two, plus one if it faces back; and its first and last tiles, as
     // the bytes x0, y0, x1, y1.
@@ -19,6 +19,6 @@ struct CullArguments {
 };
 
 /// Drops the triangles that are culled, have no area, or lie between samples or outside the scissor.
-execution::SharedProgram cullProgram();
+execution::SharedProgram cullProgram(const DrawState& state);
 
 } // namespace extrema::raster

@@ -47,15 +47,13 @@ void ShapeMaker::setState(const DrawState& state) {
 }
 
 uint32_t ShapeMaker::addCorner(LooseVertex& vertex, double x, double y, double generatedS, double generatedT) {
-    const ScreenPosition centre = vertex.screen();
-    vertex.setScreen({static_cast<int32_t>(std::floor(x + 0.5)), static_cast<int32_t>(std::floor(y + 0.5)), centre.z,
-                      centre.inverseW});
     if (generatedWord_ != 0) {
         vertex.set(generatedWord_, static_cast<float>(generatedS));
         vertex.set(generatedWord_ + 1, static_cast<float>(generatedT));
     }
     const uint32_t offset = vertices_.addVertex(vertex.words.data(), vectorBytes, state_->groupBytes);
-    vertex.setScreen(centre);
+    const int32_t position[2] = {static_cast<int32_t>(std::floor(x + 0.5)), static_cast<int32_t>(std::floor(y + 0.5))};
+    std::memcpy(vertices_.data() + offset, position, sizeof position);
     return offset;
 }
 
@@ -65,16 +63,9 @@ void ShapeMaker::addFan(std::span<const uint32_t> corners) {
             {{corners[0], corners[i - 1], corners[i]}, current_.primitiveId, current_.flags, current_.batch});
 }
 
-void ShapeMaker::addPoint(LooseVertex& vertex) {
-    const VertexLayout& layout = state_->layout;
-    const bool sized = layout.has(shader::slot::pointSize);
-    const double size =
-        subPixels * (sized ? clampedSize(vertex.get(layout.word(shader::slot::pointSize)), maxPointSize) : 1);
-    const Point centre = pointOf(vertex);
-    const auto corner = [&](double s, double t) {
-        return addCorner(vertex, centre[0] + (s - 0.5) * size, centre[1] + (t - 0.5) * size, s, t);
-    };
-    addFan(std::array{corner(0, 0), corner(1, 0), corner(1, 1), corner(0, 1)});
+void ShapeMaker::addPoint(const LooseVertex& vertex) {
+    const uint32_t copy = vertices_.addVertex(vertex.words.data(), vectorBytes, state_->groupBytes);
+    addFan(std::array{copy, copy, copy});
 }
 
 void ShapeMaker::addLine(const LooseVertex& start, const LooseVertex& end) {
@@ -185,15 +176,16 @@ void ShapeMaker::addOutline(Polygon polygon) {
     }
 }
 
-bool ShapeMaker::add(const Triangle& primitive, bool continuesStrip) {
+bool ShapeMaker::add(const Triangle& primitive, bool isInside, bool continuesStrip) {
     const DrawState& state = *state_;
     current_ = primitive;
     stippleDistance_ = continuesStrip ? stippleDistance_ : 0;
     const std::byte* corners[3] = {};
     for (uint32_t i = 0; i < state.corners; ++i)
         corners[i] = vertices_.data() + primitive.vertices[i];
+    const uint32_t viewport = (primitive.flags >> triangle_flags::viewportShift) % maxViewports;
     const Polygon polygon =
-        clipper_.clip({corners, state.corners}, (primitive.flags >> triangle_flags::viewportShift) % maxViewports);
+        isInside ? clipper_.keepWhole({corners, state.corners}) : clipper_.clip({corners, state.corners}, viewport);
     if (polygon.empty())
         return false;
     if (!state.drawsLines && !state.drawsPoints) {
@@ -203,7 +195,6 @@ bool ShapeMaker::add(const Triangle& primitive, bool continuesStrip) {
         addFan(corners_);
         return true;
     }
-    current_.flags |= triangle_flags::facingIsFixed;
     if (state.corners == 1)
         addPoint(*polygon[0]);
     else if (state.corners == 2)

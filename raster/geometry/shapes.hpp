@@ -13,15 +13,16 @@ public:
 
     void setState(const DrawState& state);
 
-    /// Appends the triangles that draw a primitive. False if clipping leaves nothing of it.
-    bool add(const Triangle& primitive, bool continuesStrip);
+    /// Appends the triangles that draw a primitive. False if clipping leaves nothing of it. `isInside` is
+    /// whether its vertices are all in the UnclippedArea.
+    bool add(const Triangle& primitive, bool isInside, bool continuesStrip);
 
 private:
     using Polygon = std::span<LooseVertex* const>;
 
     uint32_t addCorner(LooseVertex& vertex, double x, double y, double generatedS, double generatedT);
     void addFan(std::span<const uint32_t> corners);
-    void addPoint(LooseVertex& vertex);
+    void addPoint(const LooseVertex& vertex);
     void addLine(const LooseVertex& start, const LooseVertex& end);
     void addOutline(Polygon polygon);
     void applyDepthBias(Polygon polygon) const;

@@ -98,8 +98,7 @@ void emitDrop(const CoarseKey& key) {
             [&] { hidden.set(isHidden(key, where, first >> tag::triangleShift)); },
             [&] { hidden.set(isHidden(key, where, where >> tag::triangleShift)); });
         const Mask keep = exists & !hidden.get();
-        storeRun(blocks, kept.get() * 4U, compress(where, keep));
-        kept.set(kept.get() + popCount(maskToBits(keep)));
+        kept.set(appendLanes(blocks, kept.get(), where, keep));
     });
     store(arguments(), EXTREMA_FIELD(TileArguments, blockCount), kept.get());
 }

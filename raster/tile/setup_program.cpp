@@ -9,6 +9,7 @@ using namespace ir;
 
 struct SetupKey {
     uint32_t kind = 's';
+    ScreenTriangles::Key triangles;
     uint32_t samples; ///< One, if coverage is decided at the centre of each pixel.
     SamplePattern pattern;
     int32_t edgeOffset;
@@ -21,8 +22,8 @@ struct SetupKey {
 struct Edge {
     Int a;
     Int b;
-    Int touched; ///< A block may have covered samples if the function at its corner reaches this.
-    Int covered; ///< Likewise, for all its samples.
+    Variable<Int> lowest; ///< Of the thresholds of its samples.
+    Variable<Int> highest;
 };
 
 class Setup {
@@ -31,32 +32,39 @@ public:
         : key_(key), first_(first), blockCount_(blockCount),
           setups_(argument<Pointer>(EXTREMA_FIELD(TileArguments, setups))),
           state_(argument<Pointer>(EXTREMA_FIELD(TileArguments, state))),
-          triangles_(argument<Pointer>(EXTREMA_FIELD(TileArguments, vertexStore)),
+          triangles_(key.triangles, state_, argument<Pointer>(EXTREMA_FIELD(TileArguments, vertexStore)),
                      advance(setups_, first * uint32_t{sizeof(Triangle)} + uint32_t{offsetof(Setups, triangles)})) {}
 
     void emit(UInt count) {
+        Mask needsBox = key_.edgeOffset != 0;
         for (uint32_t axis = 0; axis < 2; ++axis) {
             const auto origin = argument<Int>(offsetof(TileArguments, origin) + size_t{4} * axis);
-            const auto [low, high] = triangles_.pixelRange(axis, state_, key_.spread);
-            low_[axis] = as<UInt>(max(low - origin, 0));
-            high_[axis] = as<UInt>(min(high - origin, tileSize - 1));
+            const ScreenTriangles::Range touched = triangles_.touched(axis, key_.spread);
+            const ScreenTriangles::Range allowed = triangles_.allowed(axis);
+            low_[axis] = as<UInt>(max(touched.first - origin, max(allowed.first - origin, 0)));
+            high_[axis] = as<UInt>(min(touched.last - origin, min(allowed.last - origin, tileSize - 1)));
+            needsBox = needsBox | (touched.first < allowed.first) | (touched.last > allowed.last);
             for (uint32_t corner = 0; corner < 3; ++corner)
                 position_[axis][corner] = triangles_.position[axis][corner] - origin * subPixels;
+            position_[axis][3] = position_[axis][1 + axis];
         }
-        storeTable(offsetof(Setups, boxStart), 0, low_[0] | low_[1] << 16U);
-        storeTable(offsetof(Setups, boxSpan), 0, (high_[0] - low_[0]) | (high_[1] - low_[1]) << 16U);
-        const Float area = to<Float>(triangles_.area());
+        const Float area = triangles_.area();
         emitPlanes(area);
-        for (uint32_t edge = 0; edge < 3; ++edge)
-            emitEdge(edge, area < 0.0F);
-
-        const Mask exists = laneIndex() < count;
-        const UInt widest = max(high_[0] / blockSize - low_[0] / blockSize, high_[1] / blockSize - low_[1] / blockSize);
+        for (uint32_t edge = 0; edge < edgeCount(); ++edge)
+            findSlopes(edge, key_.triangles.arePoints != 0 ? Mask(false) : area < 0.0F);
+        const Mask isSmall = triangles_.areSmall() & !any(needsBox);
         ifThenElse(
-            any(exists & (widest > 1U)), [&] { walkEach(count); }, [&] { listSmall(exists); });
+            isSmall, [&] { emitEdges(true); }, [&] { emitEdges(false); });
+        tags_ = first_ << tag::triangleShift | select(isSmall, UInt(tag::small), UInt(0U));
+        listBlocks(count);
     }
 
 private:
+    uint32_t edgeCount() const { return key_.triangles.arePoints != 0 ? 4 : 3; }
+
+    /// Where an edge starts. The corners of a point's square are not in order.
+    uint32_t cornerOf(uint32_t edge) const { return key_.triangles.arePoints != 0 ? edge ^ edge / 2 : edge; }
+
     template <class T>
     void storeTable(size_t tables, uint32_t index, T value) const {
         storeRun(setups_, first_ * 4U + static_cast<uint32_t>(tables + size_t{index} * Setups::tableBytes), value);
@@ -104,6 +112,28 @@ private:
         storeVector(Setups::InverseW, inverseW[0], inverseW[1] / inverseW[0], inverseW[2] / inverseW[0], 0.0F);
     }
 
+    void findSlopes(uint32_t index, Mask flipped) {
+        const uint32_t from = cornerOf(index);
+        const uint32_t to = cornerOf((index + 1) % edgeCount());
+        const Int rise = position_[1][from] - position_[1][to];
+        const Int run = position_[0][to] - position_[0][from];
+        edges_.push_back({select(flipped, -rise, rise), select(flipped, -run, run)});
+    }
+
+    void emitEdges(bool areSmall) const {
+        if (!areSmall) {
+            storeTable(offsetof(Setups, boxStart), 0, low_[0] | low_[1] << 16U);
+            storeTable(offsetof(Setups, boxSpan), 0, (high_[0] - low_[0]) | (high_[1] - low_[1]) << 16U);
+        }
+        for (uint32_t index = 0; index < edgeCount(); ++index) {
+            const Edge& edge = edges_[index];
+            emitThresholds(index, areSmall);
+            storeTable(offsetof(Setups, a), index, areSmall ? (edge.a & 0xffff) | edge.b << 16 : edge.a);
+            if (!areSmall)
+                storeTable(offsetof(Setups, b), index, edge.b);
+        }
+    }
+
     /// A sample at S is inside the edge from P if E = a (Sx - Px) + b (Sy - Py) + bias >= 0, all in sub-pixels, of
     /// which a pixel has 256. E needs 48 bits, but only its sign matters.
     ///
@@ -115,104 +145,118 @@ private:
     /// The guard band keeps a and b below 2^23, and x and y are below 2^6, so the left side is within 2^30. A threshold
     /// beyond that decides the whole tile, and is clamped. A double holds c exactly; its bits 4 to 7 are right in a
     /// product that wraps. With one sample, c is taken at the first pixel's centre, and the second term is gone.
-    void emitEdge(uint32_t index, Mask flipped) {
-        const uint32_t next = (index + 1) % 3;
-        const Int rise = position_[1][index] - position_[1][next];
-        const Int run = position_[0][next] - position_[0][index];
-        const Int a = select(flipped, -rise, rise);
-        const Int b = select(flipped, -run, run);
-        // The top-left rule: a sample on any other edge is outside.
-        const Int bias = select((a > 0) | ((a == 0) & (b > 0)), Int(0), Int(-1));
+    ///
+    /// A small triangle that touches the tile has a and b below 2^14, and P within 2^15 or so, and then a word holds c.
+    void emitThresholds(uint32_t index, bool isSmall) const {
+        const Edge& edge = edges_[index];
+        const Int a = edge.a;
+        const Int b = edge.b;
+        // The top-left rule: a sample on any other edge is outside. Under underestimation, so is a pixel that any edge
+        // touches.
+        const Int bias = key_.edgeOffset == 0 ? select((a > 0) | ((a == 0) & (b > 0)), Int(0), Int(-1))
+                                              : Int(key_.edgeOffset < 0 ? -1 : 0);
         const bool atCentre = key_.samples == 1 && isCentred(key_.pattern, 1);
         const int32_t centre = atCentre ? subPixels / 2 : 0;
-        const Int x = centre - position_[0][index];
-        const Int y = centre - position_[1][index];
-        const Double shift = key_.edgeOffset != 0 ? to<Double>(abs(a) + abs(b)) * key_.edgeOffset : to<Double>(bias);
-        const Double exact = fma(to<Double>(a), to<Double>(x), fma(to<Double>(b), to<Double>(y), shift));
-        const Int whole = to<Int>(clamp(floor(exact * (1.0 / subPixels)), -0x1p30, 0x1p30));
-        const Int sixteenths = ((a * x + b * y + bias) >> 4) & 15;
-
-        Int lowest;
-        Int highest;
+        const Int x = centre - position_[0][cornerOf(index)];
+        const Int y = centre - position_[1][cornerOf(index)];
+        const Int wrapped = a * x + b * y + bias;
+        Int whole = wrapped >> static_cast<int32_t>(subPixelPrecisionBits);
+        if (!isSmall) {
+            Double shift = to<Double>(bias);
+            if (key_.edgeOffset != 0)
+                shift = fma(to<Double>(abs(a) + abs(b)), Double(key_.edgeOffset), shift);
+            const Double exact = fma(to<Double>(a), to<Double>(x), fma(to<Double>(b), to<Double>(y), shift));
+            whole = to<Int>(clamp(floor(exact * (1.0 / subPixels)), -0x1p30, 0x1p30));
+        }
+        const Int sixteenths = (wrapped >> 4) & 15;
         for (uint32_t sample = 0; sample < key_.samples; ++sample) {
             const SampleLocation location = key_.pattern[sample];
             const Int threshold = atCentre ? -whole : -whole - ((sixteenths + a * location.x + b * location.y) >> 4);
-            storeTable(offsetof(Setups, thresholds), 3 * sample + index, threshold);
-            lowest = sample == 0 ? threshold : min(lowest, threshold);
-            highest = sample == 0 ? threshold : max(highest, threshold);
+            storeTable(offsetof(Setups, thresholds), Setups::maxEdges * sample + index, threshold);
+            edge.lowest.set(sample == 0 ? threshold : min(edge.lowest.get(), threshold));
+            edge.highest.set(sample == 0 ? threshold : max(edge.highest.get(), threshold));
         }
-        storeTable(offsetof(Setups, a), index, a);
-        storeTable(offsetof(Setups, b), index, b);
-        // From a block's first pixel, the function rises and falls most towards two opposite corners.
-        constexpr int32_t across = blockSize - 1;
-        edges_[index] = {a, b, lowest - (max(a, 0) + max(b, 0)) * across, highest - (min(a, 0) + min(b, 0)) * across};
     }
 
     void append(UInt tags, Mask keep) const {
-        const UInt count = blockCount_.get();
-        storeRun(argument<Pointer>(EXTREMA_FIELD(TileArguments, blocks)), count * 4U, compress(tags, keep));
-        blockCount_.set(count + popCount(maskToBits(keep)));
+        blockCount_.set(
+            appendLanes(argument<Pointer>(EXTREMA_FIELD(TileArguments, blocks)), blockCount_.get(), tags, keep));
     }
 
     /// Triangles within 2x2 blocks need no test: the blocks of four at a time are listed together.
-    void listSmall(Mask exists) const {
+    void listBlocks(UInt count) const {
         const auto blockAt = [](const std::array<UInt, 2>& corner) {
             return (corner[0] | corner[1] << tag::yShift) & ~((blockSize - 1) * 0x101);
         };
-        const UInt firstTags = blockAt(low_) | (first_ + laneIndex()) << tag::triangleShift;
-        // The bits of the steps that lead out of the box. Bit 0 rules out a lane without a triangle.
-        const UInt missing = select(exists, ~(blockAt(high_) - blockAt(low_)) & ~1U, UInt(1U));
-        const UInt steps =
-            laneConstant([](uint32_t lane) { return (lane % 2 | lane / 2 % 2 << tag::yShift) * blockSize; });
-        for (uint32_t part = 0; part < 4; ++part) {
-            const UInt triangle = laneIndex() / 4U + 4 * part;
-            append(shuffle(firstTags, triangle) + steps, (shuffle(missing, triangle) & (steps | 1U)) == 0U);
-        }
+        const Mask exists = laneIndex() < count;
+        const UInt across = blockAt(high_) - blockAt(low_);
+        const UInt wide = maskToBits(exists & ((across & ~(blockSize * 0x101)) != 0U));
+        // In the bits that a block's position leaves free: those of the steps that stay in the box, and that it exists.
+        const UInt firstTags =
+            (blockAt(low_) | tags_) + (laneIndex() << tag::triangleShift) + select(exists, across >> 2U | 2U, UInt(0U));
+        const auto listFour = [&](UInt first) {
+            const UInt own = shuffle(firstTags, laneIndex() / 4U + first);
+            const auto step = [](uint32_t lane) { return lane % 2 | lane / 2 % 2 << tag::yShift; };
+            const UInt needed = laneConstant([&](uint32_t lane) { return step(lane) | 2; });
+            append((own & ~0x103U) + laneConstant([&](uint32_t lane) { return step(lane) * blockSize; }),
+                   (own & needed) == needed);
+        };
+        const auto listAll = [&] {
+            for (uint32_t first = 0; first < lanes; first += 4)
+                listFour(first);
+        };
+        const auto listOrWalk = [&] {
+            const Pointer spilled = spillForWalk();
+            forRange(0U, (count + 3U) / 4U, [&](UInt part) {
+                const UInt first = part * 4U;
+                ifThenElse(((wide >> first) & 15U) == 0U, [&] { listFour(first); },
+                           [&] { forRange(first, min(first + 4U, count), [&](UInt lane) { walk(spilled, lane); }); });
+            });
+        };
+        ifThenElse(wide == 0U, listAll, listOrWalk);
     }
 
-    /// Tests 4x4 blocks at a time against each triangle's edges.
-    void walkEach(UInt count) const {
-        // Scalars come from memory more cheaply than from a lane.
-        const Pointer spilled(Builder::current().allocateScratch(16 * lanes * 4));
-        uint32_t spills = 0;
-        const auto spill = [&](auto value) {
-            storeRun(spilled, spills * lanes * 4, value);
-            return spills++ * lanes * 4;
-        };
-        const uint32_t box = spill(low_[0]);
-        for (const UInt bound : {low_[1], high_[0], high_[1]})
-            spill(bound);
-        const uint32_t edges = spills * lanes * 4;
-        for (const Edge& edge : edges_)
-            for (const Int field : {edge.a, edge.b, edge.touched, edge.covered})
-                spill(field);
+    /// Scalars come from memory more cheaply than from a lane. It holds four rows for the box, and four for each edge.
+    Pointer spillForWalk() const {
+        const Pointer spilled(Builder::current().allocateScratch(4 * (1 + edgeCount()) * lanes * 4));
+        uint32_t row = 0;
+        for (const UInt bound : {low_[0], low_[1], high_[0], high_[1]})
+            storeRun(spilled, row++ * lanes * 4, bound);
+        // From a block's first pixel, the function rises and falls most towards two opposite corners.
+        constexpr int32_t across = blockSize - 1;
+        for (const auto& [a, b, lowest, highest] : edges_) {
+            const Int touched = lowest.get() - (max(a, 0) + max(b, 0)) * across;
+            const Int covered = highest.get() - (min(a, 0) + min(b, 0)) * across;
+            for (const Int field : {a, b, touched, covered})
+                storeRun(spilled, row++ * lanes * 4, field);
+        }
+        return spilled;
+    }
 
-        forRange(0U, count, [&](UInt lane) {
-            const auto read = [&](uint32_t group, uint32_t field) {
-                return load<Int>(spilled, lane * 4U + (group + field * lanes * 4));
-            };
-            const Int low[2] = {read(box, 0), read(box, 1)};
-            const Int high[2] = {read(box, 2), read(box, 3)};
-            const Int left = low[0] & -int32_t{blockSize};
-            const Variable<Int> nextX(left);
-            const Variable<Int> nextY(low[1] & -int32_t{blockSize});
-            loop([&](Label done) {
-                const Int x = nextX.get() + as<Int>(laneIndex() % 4U * blockSize);
-                const Int y = nextY.get() + as<Int>(laneIndex() / 4U * blockSize);
-                Mask touched = (x <= high[0]) & (y <= high[1]);
-                Mask covered = (x >= low[0]) & (y >= low[1]) & (x + 3 <= high[0]) & (y + 3 <= high[1]);
-                for (uint32_t edge = 0; edge < 3; ++edge) {
-                    const Int value = read(edges, 4 * edge) * x + read(edges, 4 * edge + 1) * y;
-                    touched = touched & (value >= read(edges, 4 * edge + 2));
-                    covered = covered & (value >= read(edges, 4 * edge + 3));
-                }
-                const UInt tags = as<UInt>(x | y << tag::yShift) | (first_ + lane) << tag::triangleShift;
-                append(select(covered, tags | tag::whole, tags), touched);
-                const Mask wraps = nextX.get() + 16 > high[0];
-                nextX.set(select(wraps, left, nextX.get() + 16));
-                nextY.set(select(wraps, nextY.get() + 16, nextY.get()));
-                breakIf(done, nextY.get() > high[1]);
-            });
+    /// Tests 4x4 blocks at a time against a triangle's edges.
+    void walk(Pointer spilled, UInt lane) const {
+        const auto read = [&](uint32_t row) { return load<Int>(advance(spilled, row * lanes * 4), lane * 4U); };
+        const Int low[2] = {read(0), read(1)};
+        const Int high[2] = {read(2), read(3)};
+        const Int left = low[0] & -int32_t{blockSize};
+        const Variable<Int> nextX(left);
+        const Variable<Int> nextY(low[1] & -int32_t{blockSize});
+        loop([&](Label done) {
+            const Int x = nextX.get() + as<Int>(laneIndex() % 4U * blockSize);
+            const Int y = nextY.get() + as<Int>(laneIndex() / 4U * blockSize);
+            Mask touched = (x <= high[0]) & (y <= high[1]);
+            Mask covered = (x >= low[0]) & (y >= low[1]) & (x <= high[0] - 3) & (y <= high[1] - 3);
+            for (uint32_t row = 4; row < 4 * (1 + edgeCount()); row += 4) {
+                const Int value = read(row) * x + read(row + 1) * y;
+                touched = touched & (value >= read(row + 2));
+                covered = covered & (value >= read(row + 3));
+            }
+            const UInt tags = as<UInt>(x | y << tag::yShift) | (tags_ + (lane << tag::triangleShift));
+            append(tags | select(covered, UInt(tag::whole), UInt(0U)), touched);
+            const Mask wraps = nextX.get() + 16 > high[0];
+            nextX.set(select(wraps, left, nextX.get() + 16));
+            nextY.set(select(wraps, nextY.get() + 16, nextY.get()));
+            breakIf(done, nextY.get() > high[1]);
         });
     }
 
@@ -222,11 +266,25 @@ private:
     Pointer setups_;
     Pointer state_;
     ScreenTriangles triangles_;
-    std::array<Int, 3> position_[2];
+    std::array<Int, 4> position_[2]; ///< The last is the bottom right corner of a point.
     std::array<UInt, 2> low_;
     std::array<UInt, 2> high_;
-    std::array<Edge, 3> edges_;
+    std::vector<Edge> edges_;
+    UInt tags_; ///< What the tags of the first triangle have in common.
 };
+
+void prefetchVertices(const SetupKey& key, UInt first, UInt end) {
+    const Pointer triangles =
+        advance(argument<Pointer>(EXTREMA_FIELD(TileArguments, setups)), offsetof(Setups, triangles));
+    const auto store = argument<Pointer>(EXTREMA_FIELD(TileArguments, vertexStore));
+    forRange(first, min(end, argument<UInt>(EXTREMA_FIELD(TileArguments, triangleCount))), [&](UInt index) {
+        for (uint32_t corner = 0; corner < (key.triangles.arePoints != 0 ? 1 : 3); ++corner) {
+            const auto vertex = load<UInt>(advance(triangles, 4 * corner), index * uint32_t{sizeof(Triangle)});
+            for (const uint32_t vector : Setups::fetchedVectors)
+                prefetch(advance(store, vector * vectorStride), vertex);
+        }
+    });
+}
 
 void emitSetup(const SetupKey& key) {
     const auto end = argument<UInt>(EXTREMA_FIELD(TileArguments, end));
@@ -235,6 +293,7 @@ void emitSetup(const SetupKey& key) {
     loop([&](Label done) {
         const UInt first = next.get();
         const UInt count = min(end - first, lanes);
+        prefetchVertices(key, first + Setups::fetchAhead, first + count + Setups::fetchAhead);
         Setup(key, first, blockCount).emit(count);
         next.set(first + count);
         breakIf(done, (first + count == end) | (blockCount.get() >= blocksPerTile));
@@ -248,10 +307,11 @@ void emitSetup(const SetupKey& key) {
 execution::SharedProgram setupProgram(const DrawState& state, const Rendering& /*rendering*/) {
     const bool biased = state.graphics.rasterization.depthBias && !state.drawsLines && !state.drawsPoints;
     const bool wholePixels = state.coversWholePixels || state.edgeOffset != 0;
-    const SetupKey key{.samples = wholePixels ? 1 : state.graphics.multisample.samples,
+    const SetupKey key{.triangles = ScreenTriangles::Key(state),
+                       .samples = wholePixels ? 1 : state.graphics.multisample.samples,
                        .pattern = wholePixels ? SamplePattern{sampleLocation(1, 0)} : state.samplePattern,
                        .edgeOffset = state.edgeOffset,
-                       .spread = sampleSpread(state),
+                       .spread = state.sampleSpread,
                        .depthBias = biased ? 1U : 0U,
                        .biasFollowsExponent = biased && state.depthBiasUnit == 0 ? 1U : 0U};
     return execution::shareProgram(execution::fixedFunctionPrograms(), key, "setup", [&] { emitSetup(key); });

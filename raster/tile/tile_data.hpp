@@ -22,6 +22,9 @@ constexpr uint32_t triangleShift = 16;
 /// For a block that setup found: the triangle covers all of it. For a packet: its quads are one block.
 constexpr uint32_t whole = 0x8000;
 
+/// For a block that setup found: the triangle is small, and its edges alone decide what it covers.
+constexpr uint32_t small = 0x4000;
+
 constexpr uint32_t blockOf(uint32_t where) {
     return (where >> 2 & 0xf) | (where >> 6 & 0xf0);
 }
@@ -45,6 +48,12 @@ struct Quad {
 /// Setup's results. The edge functions are a * x + b * y, and a sample is inside where they reach its thresholds.
 struct Setups {
     static constexpr uint32_t capacity = 1024;
+    static constexpr uint32_t maxEdges = 4; ///< Of a point.
+
+    /// The screen position and the first outputs of each vertex are prefetched so many triangles ahead. Spread over
+    /// setup's arithmetic, the misses cost less than they would together.
+    static constexpr uint32_t fetchAhead = 2 * lanes;
+    static constexpr std::array<uint32_t, 2> fetchedVectors{0, VertexLayout::firstSlotWord / 4};
 
     /// Stores may run a group past the end, and the padding also keeps the tables in different cache sets.
     template <class T>
@@ -60,9 +69,9 @@ struct Setups {
     };
 
     Table<std::array<float, 4>> vectors[VectorCount];
-    Table<int32_t> a[3];
-    Table<int32_t> b[3];
-    Table<int32_t> thresholds[maxSamples][3];
+    Table<int32_t> a[maxEdges]; ///< Under tag::small, b is in the high 16 bits, and there is no box.
+    Table<int32_t> b[maxEdges];
+    Table<int32_t> thresholds[maxSamples][maxEdges];
     Table<uint32_t> boxStart; ///< x and y of the first pixel that may be covered, in 16 bits each.
     Table<uint32_t> boxSpan;  ///< From there to the last.
     Table<Triangle> triangles;
@@ -91,6 +100,7 @@ struct TileArguments {
     const DrawState* state;
     int32_t origin[2]; ///< Of the tile, in the framebuffer.
     Target targets[targetCount];
+    uint32_t triangleCount; ///< In the Setups.
 
     /// Setup takes triangles from `first` until `end`, or until it has found a tile's worth of blocks, and advances it.
     uint32_t first;

@@ -59,10 +59,6 @@ bool TileWorker::takeTriangles(const TileWork& work) {
         }
         do {
             triangles[count++] = *cursor;
-            for (const uint32_t vertex : (*cursor).vertices)
-                __builtin_prefetch(work.vertexStore + vertex, 0, 2);
-            // The first outputs. Neighbouring triangles fetch those of the other corners.
-            __builtin_prefetch(work.vertexStore + (*cursor).vertices[0] + 2 * size_t{vectorStride}, 0, 2);
             cursor.advance();
         } while (count < Setups::capacity && !cursor.done() && (*cursor).batch == batch);
         *earliest = cursor;
@@ -72,6 +68,12 @@ bool TileWorker::takeTriangles(const TileWork& work) {
             segments_.push_back({work.batches[batch].draw, 0, 0});
         segments_.back().end = count;
     }
+    // Setup fetches the vertices of the later ones.
+    for (const Triangle& triangle : std::span(triangles, std::min(count, Setups::fetchAhead)))
+        for (const uint32_t vertex : triangle.vertices)
+            for (const uint32_t vector : Setups::fetchedVectors)
+                __builtin_prefetch(work.vertexStore + vertex + size_t{vector} * vectorStride);
+    arguments_.triangleCount = count;
     if (count != 0)
         std::fill_n(triangles + count, lanes, triangles[0]);
     return count != 0;

@@ -107,6 +107,19 @@ TEST_CASE("Conservative rasterization covers the whole of each pixel that a tria
     });
 }
 
+TEST_CASE("Underestimation leaves out a pixel that an edge only touches", "[VK_EXT_conservative_rasterization]") {
+    const VkPipelineRasterizationConservativeStateCreateInfoEXT conservative{
+        .sType = VK_STRUCTURE_TYPE_PIPELINE_RASTERIZATION_CONSERVATIVE_STATE_CREATE_INFO_EXT,
+        .conservativeRasterizationMode = VK_CONSERVATIVE_RASTERIZATION_MODE_UNDERESTIMATE_EXT};
+    const GraphicsInfo info{.rasterization = {.pNext = &conservative}, .multisample = withSamples(GENERATE(1U, 4U))};
+    const auto pixels = render(info, {at(30, 2), at(100, 2), at(30, 72), at(140, 70), at(110, 70), at(140, 40)});
+    CHECK_PIXELS(pixels, [](int x, int y, const Vec4& pixel) {
+        const bool inFirst = x > 30 && y > 2 && (x + 1) + (y + 1) < 102;
+        const bool inSecond = x + 1 < 140 && y + 1 < 70 && x + y > 180;
+        return pixel[3] == (inFirst || inSecond ? 1 : 0);
+    });
+}
+
 TEST_CASE("With post-depth coverage the sample mask has only the samples that passed", "[VK_EXT_post_depth_coverage]") {
     const Image target = makeTarget(floatFormat, 4);
     const Image resolved = makeTarget(floatFormat);
