@@ -42,17 +42,17 @@ Mask levelIsVisible(const Context& context) {
     const UInt lod = context.operands.lod.present() ? context.operands.lod : UInt(0U);
     if (!context.state.hasLevels)
         return lod == 0U;
-    const Mask exists = lod < context.viewField<UInt>(offsetof(View, levels));
+    const Mask exists = lod < context.viewField<UInt>(EXTREMA_FIELD(View, levels));
     if (!context.state.baseLevelIsHidden || context.operation.storage)
         return exists;
-    return exists & (lod >= context.viewField<UInt>(offsetof(View, minLevel)));
+    return exists & (lod >= context.viewField<UInt>(EXTREMA_FIELD(View, minLevel)));
 }
 
 Location validateCoordinates(const Context& context) {
     Location at{levelOperand(context), coordinate(context, 0), 0U, 0U};
     at.offset = at.x * uint32_t{context.format.blockBytes};
     if (context.operation.dimension == Dimension::Buffer) {
-        at.inBounds = at.x < context.viewField<UInt>(offsetof(View, bufferTexels));
+        at.inBounds = at.x < context.viewField<UInt>(EXTREMA_FIELD(View, bufferTexels));
         return at;
     }
 
@@ -71,8 +71,10 @@ Location validateCoordinates(const Context& context) {
         layer = validate(layer, ir::as<UInt>(at.level.last(2)));
     at.layerOffset = at.level.offsetOfLayer(layer);
     if (context.operands.sample.present()) {
-        const UInt sample = validate(context.operands.sample, context.viewField<UInt>(offsetof(View, samples)) - 1U);
-        at.layerOffset = at.layerOffset + sample * ir::loadConstant<UInt>(context.plane, offsetof(Plane, samplePitch));
+        const UInt sample =
+            validate(context.operands.sample, context.viewField<UInt>(EXTREMA_FIELD(View, samples)) - 1U);
+        at.layerOffset =
+            at.layerOffset + sample * ir::loadConstant<UInt>(context.plane, EXTREMA_FIELD(Plane, samplePitch));
     }
     at.offset = at.layerOffset + at.y * at.level.rowPitch() + at.offset;
     return at;
@@ -256,7 +258,7 @@ Texel texelAddress(const Context& context) {
 
 Texel querySize(const Context& context) {
     if (context.operation.dimension == Dimension::Buffer)
-        return {context.viewField<UInt>(offsetof(View, bufferTexels))};
+        return {context.viewField<UInt>(EXTREMA_FIELD(View, bufferTexels))};
     const Level level = levelOperand(context);
     const auto extent = [&](uint32_t axis) { return ir::as<UInt>(level.last(axis) + 1); };
     Texel size;

@@ -154,8 +154,8 @@ Texel emitMethod(const Context& context) {
     case Method::Write: writeImage(context); break;
     case Method::Address: return texelAddress(context);
     case Method::QuerySize: return querySize(context);
-    case Method::QueryLevels: return {context.viewField<UInt>(offsetof(View, levels))};
-    case Method::QuerySamples: return {context.viewField<UInt>(offsetof(View, samples))};
+    case Method::QueryLevels: return {context.viewField<UInt>(EXTREMA_FIELD(View, levels))};
+    case Method::QuerySamples: return {context.viewField<UInt>(EXTREMA_FIELD(View, samples))};
     }
     return {};
 }
@@ -171,7 +171,7 @@ std::vector<UInt> emitRoutine(uint64_t detail, uint64_t key, std::span<const Poi
         context.operands.sampler = uniforms.back();
         static_assert(offsetof(View, plane) == 0);
         context.plane = context.state.isSliced && context.operation.storage
-                            ? context.viewField<Pointer>(offsetof(View, slices))
+                            ? context.viewField<Pointer>(EXTREMA_FIELD(View, slices))
                             : context.operands.view;
         size_t next = 0;
         forEachWord(context.operands, [&]<class T>(T& operand, uint64_t bit) {
@@ -212,10 +212,10 @@ Pointer objectOf(const Operation& operation, Pointer descriptor) {
 
 std::array<UInt, 4> emitOperation(const Operation& operation, const Operands& operands) {
     std::vector<Pointer> uniforms{objectOf<View>(operation, operands.view)};
-    auto key = ir::loadConstant<ir::ULong>(uniforms.back(), offsetof(View, key));
+    auto key = ir::loadConstant<ir::ULong>(uniforms.back(), EXTREMA_FIELD(View, key));
     if (hasSampler(operation.method)) {
         uniforms.push_back(objectOf<Sampler>(operation, operands.sampler));
-        key = key | ir::loadConstant<ir::ULong>(uniforms.back(), offsetof(Sampler, key));
+        key = key | ir::loadConstant<ir::ULong>(uniforms.back(), EXTREMA_FIELD(Sampler, key));
     }
 
     Signature signature = signatureOf(operation);

@@ -59,8 +59,8 @@ struct Footprint {
 };
 
 Footprint emitFootprint(const Filter& filter, UInt first, UInt sourceWidth) {
-    const auto start = ir::loadConstant<Float>(ir::arguments(), offsetof(Arguments, start));
-    const auto step = ir::loadConstant<Float>(ir::arguments(), offsetof(Arguments, step));
+    const auto start = ir::loadConstant<Float>(ir::arguments(), EXTREMA_FIELD(Arguments, start));
+    const auto step = ir::loadConstant<Float>(ir::arguments(), EXTREMA_FIELD(Arguments, step));
     if (filter.halves)
         return {{as<UInt>(ir::to<Int>(start)) + first * 2U}, 0.5F};
     const Float u = fma(ir::to<Float>(as<Int>(first + ir::laneIndex())), step, start);
@@ -173,9 +173,9 @@ Texel interpolateCubically(const Format& source, const std::vector<Packed>& pack
 
 void emitBlit(const Filter& filter) {
     const Pointer arguments = ir::arguments();
-    const auto destination = ir::loadConstant<Pointer>(arguments, offsetof(Arguments, destination));
-    const auto sourceWidth = ir::loadConstant<UInt>(arguments, offsetof(Arguments, sourceWidth));
-    const auto width = ir::loadConstant<UInt>(arguments, offsetof(Arguments, width));
+    const auto destination = ir::loadConstant<Pointer>(arguments, EXTREMA_FIELD(Arguments, destination));
+    const auto sourceWidth = ir::loadConstant<UInt>(arguments, EXTREMA_FIELD(Arguments, sourceWidth));
+    const auto width = ir::loadConstant<UInt>(arguments, EXTREMA_FIELD(Arguments, width));
     forEachSpan(width, [&](UInt first) {
         const Footprint footprint = emitFootprint(filter, first, sourceWidth);
         std::vector<Packed> texels;

@@ -86,13 +86,13 @@ Packed resolveSpan(const Format& format, VkResolveModeFlagBits mode, const std::
 
 void emitResolve(const Format& format, uint32_t sampleCount, VkResolveModeFlagBits mode) {
     const Pointer arguments = ir::arguments();
-    const auto source = ir::loadConstant<Pointer>(arguments, offsetof(Arguments, source));
-    const auto destination = ir::loadConstant<Pointer>(arguments, offsetof(Arguments, destination));
-    const auto sourcePitch = ir::loadConstant<UInt>(arguments, offsetof(Arguments, sourceRowPitch));
-    const auto samplePitch = ir::loadConstant<UInt>(arguments, offsetof(Arguments, samplePitch));
-    const auto destinationPitch = ir::loadConstant<UInt>(arguments, offsetof(Arguments, destinationRowPitch));
-    const auto width = ir::loadConstant<UInt>(arguments, offsetof(Arguments, width));
-    const auto height = ir::loadConstant<UInt>(arguments, offsetof(Arguments, height));
+    const auto source = ir::loadConstant<Pointer>(arguments, EXTREMA_FIELD(Arguments, source));
+    const auto destination = ir::loadConstant<Pointer>(arguments, EXTREMA_FIELD(Arguments, destination));
+    const auto sourcePitch = ir::loadConstant<UInt>(arguments, EXTREMA_FIELD(Arguments, sourceRowPitch));
+    const auto samplePitch = ir::loadConstant<UInt>(arguments, EXTREMA_FIELD(Arguments, samplePitch));
+    const auto destinationPitch = ir::loadConstant<UInt>(arguments, EXTREMA_FIELD(Arguments, destinationRowPitch));
+    const auto width = ir::loadConstant<UInt>(arguments, EXTREMA_FIELD(Arguments, width));
+    const auto height = ir::loadConstant<UInt>(arguments, EXTREMA_FIELD(Arguments, height));
 
     ir::forRange(0U, height, [&](UInt y) {
         const Pointer sourceRow = ir::advance(source, y * sourcePitch);
