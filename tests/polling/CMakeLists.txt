@@ -1,0 +1,1 @@
+extrema_test(polling ONCE)
