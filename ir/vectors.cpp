@@ -1,6 +1,7 @@
 #include "ir/vectors.hpp"
 
 #include "base/assert.hpp"
+#include "base/settings.hpp"
 #include "ir/passes/stage_plan.hpp"
 
 namespace extrema::ir {
@@ -69,9 +70,16 @@ void prefetchAndYield(std::span<const Pointer> addresses) {
                                  .immediate = &address == &addresses.back() ? endsStage : 0});
 }
 
-// Two rounds of a perfect shuffle.
 void storeVectors(Pointer base, UInt offset, const Vector4& components) {
     const uint32_t lanes = laneCount();
+    // With AVX2, shuffles across 128 bits cost more than the stores that they would save.
+    if (settings().isa == Isa::Avx2) {
+        const Vector4 rows = transposeQuads(components);
+        for (uint32_t lane = 0; lane < lanes; ++lane)
+            storeRun(advance(base, offset), lane * 16, rows[lane % 4], {lane / 4 * 4, 4});
+        return;
+    }
+    // Two rounds of a perfect shuffle.
     Vector4 values = components;
     for (int round = 0; round < 2; ++round) {
         const Vector4 old = values;
