@@ -11,6 +11,7 @@
 
 #include <algorithm>
 #include <optional>
+#include <set>
 
 #include "base/assert.hpp"
 #include "ir/passes/copier.hpp"
@@ -222,7 +223,7 @@ public:
     }
 
 private:
-    /// Enough for the components of a vector.
+    /// Of values: enough for the components of a vector.
     static constexpr size_t mostInOneMeeting = 4;
 
     bool crossesInstances(const Instruction& each) const {
@@ -284,14 +285,19 @@ private:
         const auto isLeaf = [&](uint32_t index) { return info(source_.code[index].op).kind == Kind::Leaf; };
         const auto isReady = [&](Value operand) { return operand.id < first || isLeaf(operand.id); };
         std::vector<uint32_t> batch;
+        std::set<uint32_t> sources;
         uint32_t end = first;
-        for (; end < source_.code.size() && batch.size() < mostInOneMeeting; ++end) {
-            if (isLeaf(end))
+        for (; end < source_.code.size(); ++end) {
+            const Instruction& each = source_.code[end];
+            const bool fits = sources.size() < mostInOneMeeting || sources.contains(each.operands[0].id);
+            if (isLeaf(end)) {
                 copier_.copy(end);
-            else if (!crossesInstances(source_.code[end]) || !std::ranges::all_of(source_.code[end].operands, isReady))
+            } else if (!crossesInstances(each) || !fits || !std::ranges::all_of(each.operands, isReady)) {
                 break;
-            else if (source_.code[end].op != Op::GroupBarrier)
+            } else if (each.op != Op::GroupBarrier) {
                 batch.push_back(end);
+                sources.insert(each.operands[0].id);
+            }
         }
         EXTREMA_ASSERT(end > first);
         exchange(batch);
