@@ -2,6 +2,7 @@
 
 #include "shader/operations/clock.hpp"
 #include "shader/operations/operations.hpp"
+#include "shader/operations/relaxed_precision.hpp"
 #include "shader/rays/instructions.hpp"
 
 namespace extrema::shader {
@@ -65,9 +66,7 @@ bool translateMiscellaneous(Context& context, Instruction instruction) {
     return true;
 }
 
-} // namespace
-
-void translateInstruction(Context& context, Instruction instruction) {
+void translateByFamily(Context& context, Instruction instruction) {
     // The commonest families come first.
     for (const auto translate : {translateMemoryAccess, translateComposite, translateArithmetic, translateMiscellaneous,
                                  translateLinearAlgebra, translateImage, translateSynchronization, translateDerivative,
@@ -76,6 +75,14 @@ void translateInstruction(Context& context, Instruction instruction) {
         if (translate(context, instruction))
             return;
     refuse("it is not supported, or not allowed inside a function");
+}
+
+} // namespace
+
+void translateInstruction(Context& context, Instruction instruction) {
+    if (context.source.relaxesPrecision)
+        return withRelaxedPrecision(context, instruction, translateByFamily);
+    translateByFamily(context, instruction);
 }
 
 void demote(Context& context) {
