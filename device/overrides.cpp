@@ -144,7 +144,8 @@ void applyEntry(Description& device, const Description& fullest, std::string_vie
     for (const Identity& known : identities)
         names += known.name + std::string(", ");
     throw Error((equals == nowhere ? "an entry is name=value, and the names are " : "the names are ") + names +
-                "apiVersion, and those of the extensions, features, limits and properties in docs/features.md");
+                "apiVersion, relaxedPrecision, and those of the extensions, features, limits and properties in "
+                "docs/features.md");
 }
 
 } // namespace

@@ -70,6 +70,18 @@ void followFeature(Description& device, const Description& fullest, const Member
         device.queueFamilies.all()[0].queueFlags |= VK_QUEUE_SPARSE_BINDING_BIT;
 }
 
+/// The other sizes move no further than they must to stay in order.
+void followSubgroupSize(Properties& properties, const Member& member) {
+    const std::string_view name = member.name;
+    uint32_t& size = properties.subgroupSize;
+    if (name == "minSubgroupSize")
+        size = std::max(size, properties.minSubgroupSize);
+    else if (name == "maxSubgroupSize")
+        size = std::min(size, properties.maxSubgroupSize);
+    properties.minSubgroupSize = std::min(properties.minSubgroupSize, size);
+    properties.maxSubgroupSize = std::max(properties.maxSubgroupSize, size);
+}
+
 /// Gives the formats the features that have come with a change, and no others.
 void followInFormats(Description& device, const Description& before, const Description& fullest) {
     Description old = before;
@@ -92,6 +104,7 @@ void setMember(Description& device, const Description& fullest, const Member& me
     member.set(device, wanted);
     if (member.isFeature)
         followFeature(device, fullest, member);
+    followSubgroupSize(device.properties, member);
     makeConsistent(device);
     if (member.get(device) != wanted)
         throw Error(formatText("with the device's version, extensions and other values it is %s",
@@ -107,6 +120,14 @@ void setExtension(Description& device, const Description& fullest, size_t index,
     makeConsistent(device);
 }
 
+/// It takes a truth value, or the number of bits.
+bool readRelaxedPrecision(std::string_view text) {
+    UnknownNames none;
+    if (text == "16" || text == "32")
+        return text == "16";
+    return readScalar(Scalar::Bool, "", text, none) != 0;
+}
+
 void setApiVersion(Description& device, const Description& fullest, uint32_t version) {
     if (version > fullest.properties.core.apiVersion)
         throw Error("the nearest that the driver can offer is " + showApiVersion(fullest.properties.core.apiVersion));
@@ -119,8 +140,8 @@ void setApiVersion(Description& device, const Description& fullest, uint32_t ver
 } // namespace
 
 bool isSettable(std::string_view name) {
-    return keyOf(name) == "apiversion" || findLoosely(knownExtensions(), name) != nullptr ||
-           findLoosely(allMembers(), withoutIndex(name)) != nullptr;
+    return keyOf(name) == "apiversion" || keyOf(name) == "relaxedprecision" ||
+           findLoosely(knownExtensions(), name) != nullptr || findLoosely(allMembers(), withoutIndex(name)) != nullptr;
 }
 
 void setSingleValue(Description& device, const Description& fullest, std::string_view name, std::string_view text) {
@@ -133,6 +154,8 @@ void setSingleValue(Description& device, const Description& fullest, std::string
     else if (const ExtensionInfo* extension = findLoosely(knownExtensions(), name))
         setExtension(changed, fullest, extension - knownExtensions().data(),
                      readScalar(Scalar::Bool, "", text, none) != 0);
+    else if (keyOf(name) == "relaxedprecision")
+        changed.behavior.relaxesPrecision = readRelaxedPrecision(text);
     else
         setApiVersion(changed, fullest, readApiVersion(text));
     followInFormats(changed, device, fullest);

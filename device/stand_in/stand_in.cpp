@@ -34,6 +34,19 @@ Value wantedValue(const Member& member, const Wishes::Stated& wish, const std::m
     return isOutdated ? stronger(member, wish.value, floor->second) : wish.value;
 }
 
+/// The sizes that are not stated follow from those that are.
+void takeSubgroupSizes(Properties& properties, const Wishes& wishes) {
+    const auto isStated = [&](const char* name) { return wishes.members.contains(&memberNamed(name)); };
+    uint32_t& size = properties.subgroupSize;
+    if (!isStated("subgroupSize") && isStated("minSubgroupSize"))
+        size = properties.minSubgroupSize;
+    properties.minSubgroupSize = isStated("minSubgroupSize") ? std::min(properties.minSubgroupSize, size) : size;
+    properties.maxSubgroupSize = isStated("maxSubgroupSize") ? std::max(properties.maxSubgroupSize, size) : size;
+    if (!isStated("maxComputeWorkgroupSubgroups"))
+        properties.maxComputeWorkgroupSubgroups =
+            std::max(properties.core.limits.maxComputeWorkGroupInvocations / properties.minSubgroupSize, 1U);
+}
+
 void takeProperties(Description& device, const Description& fullest, const Wishes& wishes) {
     const auto required = requiredLimits(device);
     for (const auto& [member, value] : required)
@@ -42,6 +55,7 @@ void takeProperties(Description& device, const Description& fullest, const Wishe
         if (!member->isFeature)
             member->set(device, nearestTruthful(*member, wantedValue(*member, wish, required, wishes.apiVersion),
                                                 member->get(fullest)));
+    takeSubgroupSizes(device.properties, wishes);
     // The specification ties these to the older limit.
     for (const char* name : {"storageTexelBufferOffsetAlignmentBytes", "uniformTexelBufferOffsetAlignmentBytes"})
         if (!wishes.members.contains(&memberNamed(name)))
@@ -103,6 +117,7 @@ void listFormats(const Description& device, const Wishes& wishes, std::vector<st
 
 std::vector<std::string> standIn(Description& device, const Description& fullest, const Wishes& wishes) {
     device.isStandIn = true;
+    device.behavior.relaxesPrecision = wishes.relaxesPrecision;
     device.properties.core.apiVersion = std::min(wishes.apiVersion, fullest.properties.core.apiVersion);
     takeExtensions(device, fullest, wishes);
     takeFeatures(device, fullest, wishes);
@@ -133,11 +148,13 @@ size_t countBeyond(const Description& fullest, const Wishes& wishes) {
 }
 
 void makeConsistent(Description& device) {
+    Properties& properties = device.properties;
+    // The older ballot has 64 bits, and the smaller matrices have 64 elements.
+    if (properties.maxSubgroupSize > 64)
+        for (const Extension extension : {Extension::EXT_shader_subgroup_ballot, Extension::KHR_cooperative_matrix})
+            device.extensions.reset(static_cast<size_t>(extension));
     dropUnreachableFeatures(device);
     dropHiddenFormatFeatures(device);
-    Properties& properties = device.properties;
-    properties.maxSubgroupSize =
-        properties.maxSubgroupSize >= maxSubgroupSize ? maxSubgroupSize : properties.minSubgroupSize;
     if (!hasAnyOf(device, "samplerFilterMinmax VK_EXT_sampler_filter_minmax"))
         properties.filterMinmaxSingleComponentFormats = properties.filterMinmaxImageComponentMapping = VK_FALSE;
     if (device.features.core.sparseBinding)

@@ -7,6 +7,7 @@
 
 #include "base/log.hpp"
 #include "base/settings_text.hpp"
+#include "device/limits.hpp"
 
 namespace extrema::device {
 namespace {
@@ -19,6 +20,7 @@ enum class Latitude : uint8_t {
     AtLeast,   ///< It is a minimum or a granularity.
     Alignment, ///< Likewise, and a power of two.
     Subset,
+    SubgroupSize,
 };
 
 /// A pattern is a name, or a part of one with * at either end.
@@ -39,11 +41,12 @@ Latitude latitudeOf(const Member& member, size_t element) {
     if (matchesAny(member.name,
                    "optimalBufferCopy* discreteQueuePriorities maxPreferred* prefers* *Native *Accelerated "
                    "nativeUnalignedPerformance defaultRobustness* *Independence graphicsPipelineLibraryFastLinking "
-                   "meshOutputPer*"))
+                   "meshOutputPer* maxComputeWorkgroupSubgroups"))
         return Latitude::Any;
-    if (matchesAny(member.name,
-                   "subgroupSize minSubgroupSize subTexelPrecisionBits mipmapPrecisionBits strictLines nonStrict* "
-                   "polygonModePointSize earlyFragment* residencyAlignedMipSize degenerate* triStripVertexOrder*"))
+    if (matchesAny(member.name, "subgroupSize minSubgroupSize maxSubgroupSize"))
+        return Latitude::SubgroupSize;
+    if (matchesAny(member.name, "strictLines nonStrict* polygonModePointSize earlyFragment* residencyAlignedMipSize "
+                                "degenerate* triStripVertexOrder*"))
         return Latitude::Exact;
     if (member.scalar == Scalar::Bool || member.scalar == Scalar::Flags)
         return member.scalar == Scalar::Bool ? Latitude::AtMost : Latitude::Subset;
@@ -56,6 +59,14 @@ Latitude latitudeOf(const Member& member, size_t element) {
     if (matchesAny(member.name, "min* *Granularity maxCombinedImageSamplerDescriptorCount samplerYcbcrConversionCount"))
         return Latitude::AtLeast;
     return matchesAny(member.name, "max* *Max* *Bits *AddressSpaceSize") ? Latitude::AtMost : Latitude::Exact;
+}
+
+/// In a few members the driver can go further than its own device says.
+Number utmostOf(const Member& member, Number ours) {
+    const std::string_view name = member.name;
+    if (name == "nonCoherentAtomSize")
+        return 1;
+    return name == "requiredSubgroupSizeStages" ? static_cast<Number>(VK_SHADER_STAGE_ALL) : ours;
 }
 
 template <class Type, class... Base>
@@ -155,8 +166,7 @@ Value nearestTruthful(const Member& member, const Value& wanted, const Value& ou
     constexpr Number widestAlignment = 1 << 20;
     Value result = ours;
     for (size_t i = 0; i < member.count; i++) {
-        // A flush is as fine as the device says.
-        const Number own = member.name == std::string_view("nonCoherentAtomSize") ? 1 : ours[i];
+        const Number own = utmostOf(member, ours[i]);
         switch (latitudeOf(member, i)) {
         case Latitude::Exact: break;
         case Latitude::Any: result[i] = wanted[i]; break;
@@ -168,6 +178,10 @@ Value nearestTruthful(const Member& member, const Value& wanted, const Value& ou
             break;
         case Latitude::Alignment:
             result[i] = std::bit_ceil(static_cast<uint64_t>(std::max(std::min(wanted[i], widestAlignment), own)));
+            break;
+        case Latitude::SubgroupSize:
+            result[i] = std::bit_floor(
+                static_cast<uint32_t>(std::clamp<Number>(wanted[i], smallestStandInSubgroup, largestStandInSubgroup)));
             break;
         case Latitude::Subset: result[i] = static_cast<uint64_t>(wanted[i]) & static_cast<uint64_t>(own); break;
         }

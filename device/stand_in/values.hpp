@@ -23,7 +23,7 @@ uint32_t readApiVersion(std::string_view text);
 std::string showApiVersion(uint32_t version);
 
 /// The value nearest to `wanted` that is true of a driver whose own is `ours`: a lower maximum or a wider alignment
-/// is, and another subgroup size is not.
+/// is, and another rule for lines is not.
 Value nearestTruthful(const Member& member, const Value& wanted, const Value& ours);
 
 /// The value that meets both as requirements.

@@ -98,6 +98,8 @@ private:
 
     void readStructure(const Place& place) {
         const std::string_view name = withoutAuthor(place.key());
+        if (name == "ExtremaBehavior")
+            return readBehavior(place);
         if (!name.starts_with("Vk"))
             place.fail("expected the name of a structure, such as VkPhysicalDeviceFeatures");
         if (name == "VkPhysicalDeviceFeatures2")
@@ -108,6 +110,15 @@ private:
             readMemory(name.ends_with('2') ? place["memoryProperties"] : place);
         else
             readMembers(place, place.key());
+    }
+
+    /// What no structure of Vulkan says.
+    void readBehavior(const Place& place) {
+        for (const Place& each : place.members()) {
+            if (each.key() != "relaxedPrecision")
+                each.fail("expected relaxedPrecision");
+            wishes_.relaxesPrecision |= scalar(each, Scalar::Bool) != 0;
+        }
     }
 
     void readCoreProperties(const Place& place) {

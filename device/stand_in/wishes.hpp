@@ -24,6 +24,7 @@ struct Wishes {
     std::vector<VkQueueFamilyProperties> queueFamilies;
     std::vector<VkMemoryHeap> heaps;
     std::vector<VkMemoryType> memoryTypes;
+    bool relaxesPrecision = false;
     UnknownNames unknown;
 };
 

@@ -2,7 +2,9 @@
 
 #include "base/cpu.hpp"
 #include "base/lasting.hpp"
+#include "base/log.hpp"
 #include "base/settings.hpp"
+#include "device/description.hpp"
 #include "icd/core/chain.hpp"
 #include "icd/descriptor/mappings.hpp"
 #include "icd/device/device.hpp"
@@ -18,15 +20,29 @@ std::shared_ptr<const shader::Shader> translationOf(const std::shared_ptr<execut
     return {bound, &bound->shader()};
 }
 
+/// Zero if there is none.
+uint32_t requiredSubgroupSize(const StageRequest& request) {
+    const auto* subgroup = findInChain<VkPipelineShaderStageRequiredSubgroupSizeCreateInfo>(request.chain);
+    const VkShaderStageFlags stages = device::description().properties.requiredSubgroupSizeStages;
+    if (!subgroup || !(request.stage & (stages | shader::workgroupStages)))
+        return 0;
+    const uint32_t size = subgroup->requiredSubgroupSize;
+    if (!std::has_single_bit(size) || size < device::smallestStandInSubgroup || size > device::largestStandInSubgroup)
+        throw Error(formatText("requiredSubgroupSize is %u, which is not among the device's sizes", size));
+    return size;
+}
+
 shader::Source sourceWithoutCode(const StageRequest& request) {
     shader::Source source{.stage = request.stage,
                           .entryPoint = request.entryPoint,
                           .specialization = request.specialization,
                           .layout = request.layout ? request.layout : &*noSets};
     source.viewIndexFromDeviceIndex = request.viewIndexFromDeviceIndex;
-    const auto* subgroup = findInChain<VkPipelineShaderStageRequiredSubgroupSizeCreateInfo>(request.chain);
-    if (subgroup && (request.stage & shader::workgroupStages))
-        source.lanes = source.subgroupSize = subgroup->requiredSubgroupSize;
+    source.relaxesPrecision = device::description().behavior.relaxesPrecision;
+    const uint32_t required = requiredSubgroupSize(request);
+    source.subgroupSize = required != 0 ? required : device::description().properties.subgroupSize;
+    if (required == ir::maxLanes && (request.stage & shader::workgroupStages))
+        source.lanes = required;
     return source;
 }
 
@@ -75,7 +91,7 @@ StageResult makeStage(Device& device, const StageRequest& request) {
     }
     if (request.cache && !result.wasInCache)
         request.cache->insert(key, translationOf(result.shader));
-    checkOnStandIn(source.code, result.shader->interface());
+    checkOnStandIn(source.code, result.shader->interface(), request.chain);
     return result;
 }
 

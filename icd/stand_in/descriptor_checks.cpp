@@ -60,8 +60,17 @@ struct KnownLayouts {
 
 Lasting<KnownLayouts> knownLayouts;
 
+void checkPushLayout(const VkDescriptorSetLayoutCreateInfo& info) {
+    uint64_t count = 0;
+    for (const VkDescriptorSetLayoutBinding& binding : std::span(info.pBindings, info.bindingCount))
+        count += binding.descriptorCount;
+    Checker("vkCreateDescriptorSetLayout").atMost("the number of descriptors", count, "maxPushDescriptors");
+}
+
 VkResult createKnownSetLayout(VkDevice device, const VkDescriptorSetLayoutCreateInfo* info,
                               const VkAllocationCallbacks* callbacks, VkDescriptorSetLayout* layout) {
+    if (info->flags & VK_DESCRIPTOR_SET_LAYOUT_CREATE_PUSH_DESCRIPTOR_BIT_KHR)
+        checkPushLayout(*info);
     const VkResult result = vkCreateDescriptorSetLayout(device, info, callbacks, layout);
     // Sets that are updated after binding have limits of their own.
     if (result == VK_SUCCESS && !(info->flags & VK_DESCRIPTOR_SET_LAYOUT_CREATE_UPDATE_AFTER_BIND_POOL_BIT)) {

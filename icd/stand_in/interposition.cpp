@@ -20,7 +20,8 @@ PFN_vkVoidFunction functionFor(const EntryPoint& entry) {
         if (const PFN_vkVoidFunction function = findAmong(faultInterposers(), entry))
             return function;
     if (device::description().isStandIn)
-        for (const auto list : {resourceInterposers, descriptorInterposers, pipelineInterposers, commandInterposers})
+        for (const auto list : {resourceInterposers, descriptorInterposers, pipelineInterposers, commandInterposers,
+                                extensionInterposers})
             if (const PFN_vkVoidFunction function = findAmong(list(), entry))
                 return function;
     return entry.function;

@@ -25,6 +25,7 @@ Interposers resourceInterposers();
 Interposers descriptorInterposers();
 Interposers pipelineInterposers();
 Interposers commandInterposers();
+Interposers extensionInterposers();
 
 template <auto function>
 Interposer replacing(const char* name) {

@@ -36,6 +36,12 @@ void Checker::atMost(const char* what, device::Number value, const char* limit, 
                                  member.show(most).c_str()));
 }
 
+void Checker::atLeast(const char* what, uint64_t value, const char* limit) const {
+    const auto least = static_cast<uint64_t>(device::memberNamed(limit).get(device::description())[0]);
+    if (value < least)
+        report(limit, formatText("%s is %" PRIu64 ", but %s is %" PRIu64, what, value, limit, least));
+}
+
 void Checker::multipleOf(const char* what, uint64_t value, const char* limit) const {
     const auto alignment = static_cast<uint64_t>(device::memberNamed(limit).get(device::description())[0]);
     if (value % alignment != 0)

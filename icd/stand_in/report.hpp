@@ -13,6 +13,7 @@ public:
     explicit Checker(const char* command) : command_(command) {}
 
     void atMost(const char* what, device::Number value, const char* limit, size_t element = 0) const;
+    void atLeast(const char* what, uint64_t value, const char* limit) const;
     void multipleOf(const char* what, uint64_t value, const char* limit) const;
 
     /// `names` is for device::hasAnyOf().

@@ -1,6 +1,8 @@
 #include "icd/stand_in/shader_checks.hpp"
 
+#include "base/arena.hpp"
 #include "base/log.hpp"
+#include "icd/core/chain.hpp"
 #include "icd/stand_in/report.hpp"
 #include "shader/spirv/spirv.hpp"
 
@@ -118,14 +120,28 @@ uint32_t componentsOf(const std::bitset<shader::slot::count>& slots) {
     return end;
 }
 
+/// `stage` is Compute, Task or Mesh, as in the names of their limits.
+void checkWorkgroup(const Checker& check, const shader::Interface& interface, const std::string& stage) {
+    const auto [x, y, z] = interface.workgroupSize;
+    for (size_t axis = 0; axis < 3; axis++)
+        check.atMost("a side of the workgroup", interface.workgroupSize.at(axis),
+                     ("max" + stage + "WorkGroupSize").c_str(), axis);
+    check.atMost("the number of invocations", x * y * z, ("max" + stage + "WorkGroupInvocations").c_str());
+    check.atMost("the size of shared memory", interface.sharedBytes - interface.exchangeBytes,
+                 ("max" + stage + "SharedMemorySize").c_str());
+}
+
 void checkInterface(const Checker& check, const shader::Interface& interface) {
     const bool isFragment = interface.stage == VK_SHADER_STAGE_FRAGMENT_BIT;
     if (interface.stage == VK_SHADER_STAGE_COMPUTE_BIT) {
-        const auto [x, y, z] = interface.workgroupSize;
-        for (size_t axis = 0; axis < 3; axis++)
-            check.atMost("a side of the workgroup", interface.workgroupSize.at(axis), "maxComputeWorkGroupSize", axis);
-        check.atMost("the number of invocations", x * y * z, "maxComputeWorkGroupInvocations");
-        check.atMost("the size of shared memory", interface.sharedBytes, "maxComputeSharedMemorySize");
+        checkWorkgroup(check, interface, "Compute");
+    } else if (interface.stage == VK_SHADER_STAGE_TASK_BIT_EXT) {
+        checkWorkgroup(check, interface, "Task");
+        check.atMost("the size of the payload", interface.payloadBytes, "maxTaskPayloadSize");
+    } else if (interface.stage == VK_SHADER_STAGE_MESH_BIT_EXT) {
+        checkWorkgroup(check, interface, "Mesh");
+        check.atMost("OutputVertices", interface.outputVertices, "maxMeshOutputVertices");
+        check.atMost("OutputPrimitivesEXT", interface.outputPrimitives, "maxMeshOutputPrimitives");
     } else if (interface.stage == VK_SHADER_STAGE_VERTEX_BIT) {
         check.atMost("the number of output components", componentsOf(interface.outputs), "maxVertexOutputComponents");
     } else if (interface.stage == VK_SHADER_STAGE_GEOMETRY_BIT) {
@@ -140,9 +156,20 @@ void checkInterface(const Checker& check, const shader::Interface& interface) {
                 isFragment ? "fragmentStoresAndAtomics" : "vertexPipelineStoresAndAtomics");
 }
 
+void checkRequiredSubgroupSize(const Checker& check, uint32_t size, const shader::Interface& interface) {
+    const device::Properties& properties = device::description().properties;
+    if ((properties.requiredSubgroupSizeStages & interface.stage) == 0)
+        check.report("requiredSubgroupSizeStages", "requiredSubgroupSizeStages lacks this stage");
+    check.atLeast("requiredSubgroupSize", size, "minSubgroupSize");
+    check.atMost("requiredSubgroupSize", size, "maxSubgroupSize");
+    const auto [x, y, z] = interface.workgroupSize;
+    check.atMost("the number of subgroups", divideRoundingUp(x * y * z, interface.subgroupSize),
+                 "maxComputeWorkgroupSubgroups");
+}
+
 } // namespace
 
-void checkOnStandIn(std::span<const uint32_t> code, const shader::Interface& interface) {
+void checkOnStandIn(std::span<const uint32_t> code, const shader::Interface& interface, const void* chain) {
     if (!device::description().isStandIn)
         return;
     const Checker check(interface.stage == VK_SHADER_STAGE_COMPUTE_BIT    ? "a compute shader"
@@ -151,6 +178,8 @@ void checkOnStandIn(std::span<const uint32_t> code, const shader::Interface& int
                                                                           : "a shader");
     checkModule(check, code, interface);
     checkInterface(check, interface);
+    if (const auto* required = findInChain<VkPipelineShaderStageRequiredSubgroupSizeCreateInfo>(chain))
+        checkRequiredSubgroupSize(check, required->requiredSubgroupSize, interface);
 }
 
 } // namespace extrema::icd

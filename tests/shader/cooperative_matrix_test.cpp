@@ -136,6 +136,17 @@ TEST_CASE("Each product of cooperative matrices is right, in both layouts and wi
     }
 }
 
+TEST_CASE("Products of cooperative matrices are right in a stand-in's subgroups", "[slow]") {
+    if (test::delegatedToChild({"EXTREMA_OVERRIDE=minSubgroupSize=4,maxSubgroupSize=64"}))
+        return;
+    uint32_t layouts = 0;
+    for (const VkCooperativeMatrixPropertiesKHR& product : offeredProducts()) {
+        checkProduct(product, layouts += 3, 64);
+        if (product.MSize == 8 || product.AType == VK_COMPONENT_TYPE_SINT8_NV)
+            checkProduct(product, layouts, product.MSize == 8 ? 4 : 8);
+    }
+}
+
 TEST_CASE("What lies outside a buffer of a cooperative matrix is zero to a load, and is not stored") {
     const VkCooperativeMatrixPropertiesKHR product = offeredProducts().at(6);
     const std::vector<float> ones(matrixBytes / 4 * 3 - 5, 1);

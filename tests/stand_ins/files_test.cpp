@@ -107,17 +107,17 @@ TEST_CASE("What the driver cannot truthfully offer is listed, and the nearest va
     const Described described = fromText(fileWith(R"(
         "extensions": {"VK_KHR_video_queue": 1, "VK_KHR_surface": 1},
         "features": {"VkPhysicalDeviceProtectedMemoryFeatures": {"protectedMemory": true}},
-        "properties": {"VkPhysicalDeviceSubgroupProperties": {"subgroupSize": 64, "supportedStages": ["VK_SHADER_STAGE_FRAGMENT_BIT", "VK_SHADER_STAGE_ALL"]},
+        "properties": {"VkPhysicalDeviceSubgroupProperties": {"subgroupSize": 1, "supportedStages": ["VK_SHADER_STAGE_FRAGMENT_BIT", "VK_SHADER_STAGE_ALL"]},
             "VkPhysicalDeviceProperties": {"vendorID": 4318, "deviceName": "Other", "limits": {"maxImageDimension2D": 32768,
-                "minStorageBufferOffsetAlignment": 4, "subTexelPrecisionBits": 4, "maxImageDimention3D": 1}}},
+                "minStorageBufferOffsetAlignment": 4, "subTexelPrecisionBits": 9, "maxImageDimention3D": 1}}},
         "formats": {"VK_FORMAT_PVRTC1_2BPP_UNORM_BLOCK_IMG": {"VkFormatProperties": {"optimalTilingFeatures": 1}}},
         "queueFamiliesProperties": [{"VkQueueFamilyProperties": {"queueFlags": ["VK_QUEUE_VIDEO_DECODE_BIT_KHR"]}}])",
                                                   "1.5.0"));
     CHECK_THAT(described.shortfalls,
                Catch::UnorderedEquals<std::string>(
-                   {"Vulkan 1.5.0", "subgroupSize=64 (it is 16)", "protectedMemory",
+                   {"Vulkan 1.5.0", "subgroupSize=1 (it is 4)", "protectedMemory",
                     "maxImageDimension2D=32768 (it is 16384)", "minStorageBufferOffsetAlignment=4 (it is 16)",
-                    "subTexelPrecisionBits=4 (it is 8)", "VkPhysicalDeviceLimits::maxImageDimention3D",
+                    "subTexelPrecisionBits=9 (it is 8)", "VkPhysicalDeviceLimits::maxImageDimention3D",
                     "VK_KHR_video_queue", "VK_FORMAT_PVRTC1_2BPP_UNORM_BLOCK_IMG", "queue family 0"}));
     const Properties& properties = described.device.properties;
     CHECK(properties.subgroupSupportedStages == VK_SHADER_STAGE_FRAGMENT_BIT);
@@ -284,11 +284,46 @@ TEST_CASE("An override can give back what a profile took, with its formats") {
     CHECK_THAT(withOverrides("multiDraw=true", extrema::DeviceProfile::Minimum).complaints, Contains("it is false"));
 }
 
+TEST_CASE("Subgroup sizes stay in order, and what cannot work with 128 is not offered") {
+    using Sizes = std::array<uint32_t, 3>;
+    const auto sizesOf = [](const Description& device) {
+        const Properties& own = device.properties;
+        const bool hasMatrices = own.maxSubgroupSize < 128;
+        CHECK(device.offers("VK_EXT_shader_subgroup_ballot") == hasMatrices);
+        CHECK(device.offers("VK_KHR_cooperative_matrix") == hasMatrices);
+        CHECK((device.features.cooperativeMatrix != VK_FALSE) == hasMatrices);
+        return Sizes{own.minSubgroupSize, own.subgroupSize, own.maxSubgroupSize};
+    };
+    const auto stated = [&](const std::string& members) {
+        const std::string properties = R"("properties": {"VkPhysicalDeviceVulkan11Properties": {)" + members + "}}";
+        return sizesOf(
+            fromText(
+                fileWith(
+                    R"("extensions": {"VK_KHR_cooperative_matrix": 2, "VK_EXT_shader_subgroup_ballot": 1}, "features":
+            {"VkPhysicalDeviceCooperativeMatrixFeaturesKHR": {"cooperativeMatrix": true}}, )" +
+                    properties))
+                .device);
+    };
+    const std::string range =
+        R"(}, "VkPhysicalDeviceVulkan13Properties": {"minSubgroupSize": 32, "maxSubgroupSize": 64)";
+    CHECK(stated("") == Sizes{4, 4, 4});
+    CHECK(stated(R"("subgroupSize": 32)") == Sizes{32, 32, 32});
+    CHECK(stated(range) == Sizes{32, 32, 64});
+    CHECK(stated(R"("subgroupSize": 64)" + range) == Sizes{32, 64, 64});
+    CHECK(sizesOf(withOverrides("subgroupSize=32").device) == Sizes{16, 32, 32});
+    CHECK(sizesOf(withOverrides("subgroupSize=128").device) == Sizes{16, 128, 128});
+    CHECK(sizesOf(withOverrides("subgroupSize=4").device) == Sizes{4, 4, 32});
+    CHECK(sizesOf(withOverrides("minSubgroupSize=64").device) == Sizes{64, 64, 64});
+    CHECK(sizesOf(withOverrides("subgroupSize=64,maxSubgroupSize=8").device) == Sizes{8, 8, 8});
+}
+
 TEST_CASE("An override that would not be true is refused") {
     const auto [text, advice] = GENERATE(table<std::string, std::string>({
         {"maxImageDimension2D=32768", "can offer is 16384"},
         {"minUniformBufferOffsetAlignment=48", "can offer is 64"},
-        {"subgroupSize=64", "can offer is 16"},
+        {"subgroupSize=48", "can offer is 32"},
+        {"subgroupSize=256", "can offer is 128"},
+        {"relaxedPrecision=8", "expected true or false"},
         {"protectedMemory=true", "can offer is false"},
         {"maxComputeWorkGroupSize=64", "such as [1024,1024,1024]"},
         {"maxComputeWorkGroupSize[3]=64", "no such element"},
