@@ -3,9 +3,7 @@
 // The program takes the first type of memory that the host can see, writes a number there, and has a shader double it.
 // It assumes that the memory is coherent. With --fixed it flushes what it wrote, and invalidates what it reads.
 
-#include <cstdio>
-
-#include "examples/client/client.hpp"
+#include "examples/latent_bug.hpp"
 
 namespace {
 
@@ -13,7 +11,7 @@ using namespace client;
 
 constexpr uint32_t input = 21;
 
-uint32_t doubledOnDevice(bool fixed) {
+example::Outcome doubleOnDevice(bool fixed) {
     const Device device;
     const auto buffer = create(device,
                                VkBufferCreateInfo{.sType = VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO,
@@ -31,31 +29,16 @@ uint32_t doubledOnDevice(bool fixed) {
     *static_cast<uint32_t*>(mapped) = input;
     if (fixed)
         check(vkFlushMappedMemoryRanges(device, 1, &all));
-    const DescriptorSet set(device, {storageBuffer(buffer)});
-    const Pipeline pipeline = makeComputePipeline(
-        device, {.shader = "layout(binding = 0) buffer B { uint number; }; void main() { number *= 2; }",
-                 .layouts = {set.layout()}});
-    run(device, [&](Commands& commands) {
-        commands.bind(pipeline, {set});
-        commands.dispatch(1);
-    });
+    example::dispatchOnce(device, "layout(binding = 0) buffer B { uint number; }; void main() { number *= 2; }",
+                          buffer);
     if (fixed)
         check(vkInvalidateMappedMemoryRanges(device, 1, &all));
-    return *static_cast<const uint32_t*>(mapped);
+    const uint32_t result = *static_cast<const uint32_t*>(mapped);
+    return {result == 2 * input, "twice " + std::to_string(input) + " is " + std::to_string(result)};
 }
 
 } // namespace
 
 int main(int count, char** arguments) {
-    const bool fixed = count == 2 && std::string_view(arguments[1]) == "--fixed";
-    try {
-        if (count > 1 && !fixed)
-            throw std::runtime_error("the only option is --fixed");
-        const uint32_t result = doubledOnDevice(fixed);
-        std::printf("%s: twice %u is %u\n", result == 2 * input ? "pass" : "FAIL", input, result);
-        return result == 2 * input ? 0 : 1;
-    } catch (const std::exception& error) {
-        std::fprintf(stderr, "%s: %s\n", arguments[0], error.what());
-        return 2;
-    }
+    return example::runWithLatentBug(count, arguments, doubleOnDevice);
 }
