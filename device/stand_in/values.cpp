@@ -147,7 +147,9 @@ uint32_t readApiVersion(std::string_view text) {
         parts.push_back(wholly<uint32_t>(text.substr(start, end - start), 10).value_or(-1));
         start = end + 1;
     }
-    if (parts.size() == 1 && parts[0] >= VK_API_VERSION_1_0 && parts[0] < VK_MAKE_API_VERSION(1, 0, 0, 0))
+    // Some exporters write every number with a fraction, the packed version too.
+    const bool isOneNumber = parts.size() == 1 || (parts.size() == 2 && parts[1] == 0);
+    if (isOneNumber && parts[0] >= VK_API_VERSION_1_0 && parts[0] < VK_MAKE_API_VERSION(1, 0, 0, 0))
         return static_cast<uint32_t>(parts[0]);
     if (parts.size() == 2)
         parts.push_back(0);

@@ -317,6 +317,11 @@ TEST_CASE("Subgroup sizes stay in order, and what cannot work with 128 is not of
     CHECK(sizesOf(withOverrides("subgroupSize=64,maxSubgroupSize=8").device) == Sizes{8, 8, 8});
 }
 
+TEST_CASE("A packed version is read with or without a fraction") {
+    for (const char* version : {"4202496", "4202496.0", "1.2"})
+        CHECK(fromText(fileWith("", version)).device.properties.core.apiVersion == VK_API_VERSION_1_2);
+}
+
 TEST_CASE("An override that would not be true is refused") {
     const auto [text, advice] = GENERATE(table<std::string, std::string>({
         {"maxImageDimension2D=32768", "can offer is 16384"},
