@@ -44,7 +44,7 @@ public:
     Analysis(const Function& function, const Structure* structure, const Liveness* liveness,
              std::vector<bool> uniformCalls = {})
         : function_(function), structure_(structure), liveness_(liveness), uniformCalls_(std::move(uniformCalls)),
-          stored_(function.variables.size()) {
+          stored_(function.variables.size()), loaded_(function.variables.size()) {
         shapes_.strides.resize(function.code.size());
         shapes_.variableStrides.resize(function.variables.size());
         if (structure != nullptr) {
@@ -58,7 +58,9 @@ public:
             changed_ = false;
             for (uint32_t index = 1; index < function_.code.size(); ++index) {
                 const Instruction& instruction = function_.code[index];
-                if (instruction.op == Op::StoreVariable)
+                if (info(instruction.op).kind == Kind::Lanewise)
+                    shapes_.strides[index] = lanewiseStride(instruction);
+                else if (instruction.op == Op::StoreVariable)
                     visitStore(index);
                 else if (info(instruction.op).kind != Kind::Control)
                     shapes_.strides[index] = strideOf(instruction);
@@ -70,12 +72,20 @@ public:
     }
 
 private:
+    /// Most instructions come this way, and it has few branches to mispredict.
+    int32_t lanewiseStride(const Instruction& instruction) const {
+        const int32_t* strides = shapes_.strides.data();
+        const Value* operands = instruction.operands;
+        const int32_t any = strides[operands[0].id] | strides[operands[1].id] | strides[operands[2].id];
+        return any == 0 || any == varying ? any : affineStride(function_, instruction, shapes_.strides);
+    }
+
     int32_t strideOf(const Instruction& instruction) {
         const auto isUniform = [&](Value operand) { return shapes_.isUniform(operand); };
         switch (instruction.op) {
         case Op::LaneConstant: return laneConstantStride(function_, instruction);
         case Op::LoadVariable:
-            stored_[instruction.immediate] = true;
+            stored_[instruction.immediate] = loaded_[instruction.immediate] = true;
             return shapes_.variableStrides[instruction.immediate];
         case Op::ReadLane:
         case Op::MaskToBits:
@@ -94,10 +104,7 @@ private:
                            (isUniform(instruction.operands[0]) || isUniform(instruction.operands[2]))
                        ? 0
                        : varying;
-        default:
-            return std::ranges::all_of(instruction.operands, isUniform)
-                       ? 0
-                       : affineStride(function_, instruction, shapes_.strides);
+        default: return std::ranges::all_of(instruction.operands, isUniform) ? 0 : varying;
         }
     }
 
@@ -125,7 +132,7 @@ private:
             known = stride;
         } else if (known != stride && known != varying) {
             known = varying;
-            changed_ = true;
+            changed_ = changed_ || loaded_[store.immediate];
         }
     }
 
@@ -169,6 +176,7 @@ private:
     bool lastCallIsUniform_ = false;
     Shapes shapes_;
     std::vector<bool> stored_; ///< By variable: its stride has been chosen.
+    std::vector<bool> loaded_; ///< By variable: a load has taken that stride.
     bool changed_ = false;
 };
 

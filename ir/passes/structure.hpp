@@ -47,12 +47,15 @@ public:
 
     /// Its operands, and a Break's target, have been copied already.
     Value copy(uint32_t index) {
-        Instruction instruction = source_.code[index];
-        for (Value& operand : instruction.operands)
-            operand = moved_[operand.id];
-        if (instruction.op == Op::Break)
-            instruction.immediate = moved_[instruction.immediate].id;
-        return moved_[index] = append(instruction);
+        // It is changed in place: copying what was just written in parts would stall the processor.
+        const Instruction& old = source_.code[index];
+        const Value copied = append(old);
+        Instruction& instruction = result.code.back();
+        for (size_t i = 0; i < std::size(old.operands); ++i)
+            instruction.operands[i] = moved_[old.operands[i].id];
+        if (old.op == Op::Break)
+            instruction.immediate = moved_[old.immediate].id;
+        return moved_[index] = copied;
     }
 
     Value append(const Instruction& instruction) {
