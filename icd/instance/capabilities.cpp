@@ -7,6 +7,7 @@
 #include "device/members.hpp"
 #include "icd/core/chain.hpp"
 #include "icd/core/object.hpp"
+#include "icd/pipeline/shader_record.hpp"
 
 namespace extrema::icd {
 namespace {
@@ -55,8 +56,8 @@ device::Properties deviceProperties() {
     device::Properties p = device::description().properties;
     setUuid(p.deviceUUID, hashBytes(p.driverName, std::strlen(p.driverName)));
     setUuid(p.driverUUID, buildIdentity());
-    setUuid(p.core.pipelineCacheUUID, buildIdentity());
-    setUuid(p.shaderBinaryUUID, buildIdentity());
+    setUuid(p.core.pipelineCacheUUID, translationIdentity());
+    setUuid(p.shaderBinaryUUID, translationIdentity());
     setUuid(p.optimalTilingLayoutUUID, buildIdentity());
     std::memcpy(p.shaderModuleIdentifierAlgorithmUUID, "Extrema XXH3-128", VK_UUID_SIZE);
     return p;

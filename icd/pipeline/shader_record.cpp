@@ -2,6 +2,8 @@
 
 #include <cstring>
 
+#include "device/description.hpp"
+
 namespace extrema::icd {
 namespace {
 
@@ -12,11 +14,17 @@ struct Header {
 };
 
 uint64_t checksum(const ShaderRecord& record) {
-    const Hash parts[] = {buildIdentity(), record.key, hashBytes(record.payload.data(), record.payload.size())};
+    const Hash parts[] = {translationIdentity(), record.key, hashBytes(record.payload.data(), record.payload.size())};
     return hashBytes(parts, sizeof parts)[0];
 }
 
 } // namespace
+
+Hash translationIdentity() {
+    const device::Description& device = device::description();
+    const Hash parts[] = {buildIdentity(), {device.properties.subgroupSize, device.behavior.relaxesPrecision}};
+    return hashBytes(parts, sizeof parts);
+}
 
 std::optional<ShaderRecord> ShaderRecord::read(std::span<const std::byte>& bytes) {
     Header header;

@@ -10,8 +10,11 @@
 
 namespace extrema::icd {
 
+/// Of the build, and of what in the device's description changes how a shader is translated.
+Hash translationIdentity();
+
 struct ShaderRecord {
-    /// Takes one record off the front of `bytes`. Nothing if it is cut short, damaged, or from another build.
+    /// Takes one record off the front of `bytes`. Nothing if it is cut short, damaged, or of another identity.
     static std::optional<ShaderRecord> read(std::span<const std::byte>& bytes);
 
     size_t size() const;

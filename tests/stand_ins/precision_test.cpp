@@ -4,6 +4,7 @@
 #include <fstream>
 #include <limits>
 
+#include "base/os/file.hpp"
 #include "tests/shader/compute.hpp"
 
 using namespace client;
@@ -33,6 +34,10 @@ std::vector<float> filterWeights() {
         commands.dispatch(32);
     });
     return buffer.read<float>();
+}
+
+std::string bytesIn(const std::string& path) {
+    return extrema::os::readFile(path).value();
 }
 
 int exitStatusOf(const std::string& example, const std::string& variable, bool fixed = false) {
@@ -89,8 +94,7 @@ TEST_CASE("Filter weights have the bits that the device states") {
 TEST_CASE("A pipeline cache from another subgroup size or precision is not used") {
     const std::string path = test::buildFolder() + "/stand_in_cache.bin";
     const Device& device = test::device();
-    std::ifstream saved(test::inChild() ? path : "", std::ios::binary);
-    std::string bytes(std::istreambuf_iterator<char>(saved), {});
+    std::string bytes = test::inChild() ? bytesIn(path) : "";
     const auto cache = create(
         device,
         VkPipelineCacheCreateInfo{VK_STRUCTURE_TYPE_PIPELINE_CACHE_CREATE_INFO, nullptr, 0, bytes.size(), bytes.data()},
@@ -112,6 +116,39 @@ TEST_CASE("A pipeline cache from another subgroup size or precision is not used"
     std::ofstream(path, std::ios::binary) << bytes;
     test::rerunInChild({"EXTREMA_OVERRIDE=subgroupSize=64"});
     test::rerunInChild({"EXTREMA_OVERRIDE=RelaxedPrecision=16"});
+    std::filesystem::remove(path);
+}
+
+TEST_CASE("A shader's binary from another subgroup size or precision is refused") {
+    const std::string path = test::buildFolder() + "/stand_in_shader.bin";
+    const Device& device = test::device();
+    const auto make = [&](VkShaderCodeTypeEXT type, const void* code, size_t size) {
+        const VkShaderCreateInfoEXT info{.sType = VK_STRUCTURE_TYPE_SHADER_CREATE_INFO_EXT,
+                                         .stage = VK_SHADER_STAGE_COMPUTE_BIT,
+                                         .codeType = type,
+                                         .codeSize = size,
+                                         .pCode = code,
+                                         .pName = "main"};
+        VkShaderEXT shader = VK_NULL_HANDLE;
+        const VkResult result = CLIENT_FUNCTION(device, vkCreateShadersEXT)(device, 1, &info, nullptr, &shader);
+        return std::pair(result, Owned<VkShaderEXT>(device, shader, CLIENT_FUNCTION(device, vkDestroyShaderEXT)));
+    };
+    if (test::inChild()) {
+        const std::string binary = bytesIn(path);
+        std::printf("result %d\n", make(VK_SHADER_CODE_TYPE_BINARY_EXT, binary.data(), binary.size()).first);
+        return;
+    }
+    const Spirv code = compileGlsl(VK_SHADER_STAGE_COMPUTE_BIT, "void main() {}");
+    const auto made = make(VK_SHADER_CODE_TYPE_SPIRV_EXT, code.data(), code.size() * 4);
+    std::string binary(4096, 0);
+    size_t size = binary.size();
+    REQUIRE(CLIENT_FUNCTION(device, vkGetShaderBinaryDataEXT)(device, made.second, &size, binary.data()) == VK_SUCCESS);
+    std::ofstream(path, std::ios::binary) << binary.substr(0, size);
+    for (const auto& [entry, expected] : {std::pair{"maxViewports=1", VK_SUCCESS},
+                                          {"subgroupSize=8", VK_INCOMPATIBLE_SHADER_BINARY_EXT},
+                                          {"relaxedPrecision=on", VK_INCOMPATIBLE_SHADER_BINARY_EXT}})
+        CHECK_THAT(test::rerunInChild({std::string("EXTREMA_OVERRIDE=") + entry}).standardOutput,
+                   Catch::Contains("result " + std::to_string(expected)));
     std::filesystem::remove(path);
 }
 
