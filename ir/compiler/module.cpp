@@ -166,6 +166,8 @@ void setAttributes(Ref function, const Processor& processor) {
     LLVMAddTargetDependentFunctionAttr(function, "prefer-vector-width", "512");
     LLVMAddTargetDependentFunctionAttr(function, "min-legal-vector-width", "512");
     LLVMAddTargetDependentFunctionAttr(function, "probe-stack", "inline-asm");
+    // Without this, spilled vectors may straddle lines of the cache, or pages.
+    LLVMAddTargetDependentFunctionAttr(function, "stackrealign", "");
     const char* name = "nounwind";
     LLVMAddAttributeAtIndex(
         function, LLVMAttributeFunctionIndex,
