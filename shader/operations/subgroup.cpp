@@ -1,6 +1,7 @@
 // Subgroup operations, which become those of ir/subgroups.hpp, and derivatives.
 #include "shader/operations/subgroup.hpp"
 
+#include <algorithm>
 #include <limits>
 
 #include "ir/subgroups.hpp"
