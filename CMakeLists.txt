@@ -9,7 +9,7 @@ option(EXTREMA_WARNINGS_AS_ERRORS "Fail on a compiler warning" OFF)
 include(cmake/Options.cmake)
 
 # A folder uses only those before it.
-foreach(folder base ir formats device sampler rays shader execution compute transfer raster icd launcher)
+foreach(folder base ir formats device checks sampler rays shader execution compute transfer raster icd launcher)
   add_subdirectory(${folder})
 endforeach()
 

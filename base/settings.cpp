@@ -31,6 +31,14 @@ constexpr SettingInfo faultSetting{"EXTREMA_FAULT", "device-lost=N, out-of-memor
 constexpr SettingInfo overrideSetting{"EXTREMA_OVERRIDE", "name=value,...",
                                       "Sets features, limits and properties, by their names in the specification.",
                                       true};
+constexpr SettingInfo checkSetting{"EXTREMA_CHECK", "all, bounds, races, barriers, uninitialized, equal-writes",
+                                   "Reports the application's bugs. all leaves out equal-writes, which are races "
+                                   "between writes of one value.",
+                                   true};
+constexpr SettingInfo reportSetting{"EXTREMA_REPORT", "FOLDER",
+                                    "Gets the findings of the checks as SARIF, in a file for each process."};
+constexpr SettingInfo suppressionsSetting{"EXTREMA_SUPPRESSIONS", "FILE",
+                                          "Silences the findings that its lines match, as in races: blur.comp:31."};
 constexpr SettingInfo timeoutSetting{"EXTREMA_TIMEOUT", "positive numbers of seconds",
                                      "How long one submission may run before the device is lost."};
 constexpr SettingInfo assertionsSetting{"EXTREMA_ASSERTIONS", "off, on",
@@ -148,6 +156,25 @@ DebugOptions readDebugOptions(Complaint complain) {
     return result;
 }
 
+Checks readChecks(Complaint complain) {
+    Checks result;
+    std::string list = valueOf(checkSetting);
+    std::ranges::replace(list, '_', '-');
+    for (const std::string_view word : wordsOf(list)) {
+        const bool isAll = word == "all";
+        const bool isUninitialized = word == "uninitialized" || word == "uninitialised";
+        const bool isEqualWrites = word == "equal-writes";
+        if (!isAll && !isUninitialized && !isEqualWrites && word != "bounds" && word != "races" && word != "barriers")
+            complain(rejection(checkSetting, word, checkSetting.choices));
+        result.bounds |= isAll || word == "bounds";
+        result.races |= isAll || isEqualWrites || word == "races";
+        result.barriers |= isAll || word == "barriers";
+        result.uninitialized |= isAll || isUninitialized;
+        result.equalWrites |= isEqualWrites;
+    }
+    return result;
+}
+
 Faults readFaults(Complaint complain) {
     static constexpr std::pair<std::string_view, uint64_t Faults::*> kinds[] = {
         {"device-lost=", &Faults::deviceLost},
@@ -205,6 +232,7 @@ Settings readSettings(Complaint complain) {
     result.deviceProfile = static_cast<DeviceProfile>(readChoice(profileSetting, complain));
     readChoice(assertionsSetting, complain);
     result.debug = readDebugOptions(complain);
+    result.checks = readChecks(complain);
     result.faults = readFaults(complain);
     return result;
 }
@@ -227,10 +255,19 @@ std::string readDeviceSetting() {
     return std::string(unquoted(rawValue(deviceSetting)));
 }
 
+std::string readReportSetting() {
+    return std::string(unquoted(rawValue(reportSetting)));
+}
+
+std::string readSuppressionsSetting() {
+    return std::string(unquoted(rawValue(suppressionsSetting)));
+}
+
 std::span<const SettingInfo> knownSettings() {
-    static constexpr SettingInfo all[] = {threadsSetting,    tierSetting,     isaSetting,   profileSetting,
-                                          deviceSetting,     overrideSetting, faultSetting, timeoutSetting,
-                                          assertionsSetting, debugSetting};
+    static constexpr SettingInfo all[] = {threadsSetting, tierSetting,         isaSetting,     profileSetting,
+                                          deviceSetting,  overrideSetting,     faultSetting,   checkSetting,
+                                          reportSetting,  suppressionsSetting, timeoutSetting, assertionsSetting,
+                                          debugSetting};
     return all;
 }
 

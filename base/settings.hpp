@@ -37,6 +37,21 @@ struct DebugOptions {
     bool noSrgbControl = false;
 };
 
+/// What EXTREMA_CHECK turns on.
+struct Checks {
+    bool bounds = false;
+    bool races = false;
+    bool barriers = false;
+    bool uninitialized = false;
+    bool equalWrites = false; ///< Two writes of the same value race too.
+
+    bool any() const { return bounds || races || barriers || uninitialized; }
+    /// Whether any keeps state beside the device's memory.
+    bool needShadow() const { return barriers || uninitialized; }
+    /// A bit for each that changes how a shader is translated.
+    uint32_t bits() const { return (bounds ? 1 : 0) | (races ? 2 : 0) | (barriers ? 4 : 0) | (uninitialized ? 8 : 0); }
+};
+
 /// Which submission, allocation and presentation of the process is to fail, counted from 1. Zero for none.
 struct Faults {
     uint64_t deviceLost = 0;
@@ -51,6 +66,7 @@ struct Settings {
     double timeoutSeconds = 0; ///< Zero for no limit.
     DeviceProfile deviceProfile = DeviceProfile::Default;
     DebugOptions debug;
+    Checks checks;
     Faults faults;
 
     // Why each was chosen, to follow its value in a line of text.
@@ -76,6 +92,9 @@ std::string readOverrideSetting();
 
 /// EXTREMA_DEVICE, without quotes.
 std::string readDeviceSetting();
+/// EXTREMA_REPORT and EXTREMA_SUPPRESSIONS, likewise.
+std::string readReportSetting();
+std::string readSuppressionsSetting();
 
 struct SettingInfo {
     const char* variable;

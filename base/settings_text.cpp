@@ -5,6 +5,30 @@
 #include <utility>
 
 namespace extrema {
+namespace {
+
+std::string fromUtf16(std::string_view bytes, bool isBigEndian) {
+    const auto unit = [&](size_t at) -> uint32_t {
+        return static_cast<uint8_t>(bytes[at + isBigEndian]) | static_cast<uint8_t>(bytes[at + !isBigEndian]) << 8;
+    };
+    std::string text;
+    for (size_t at = 0; at + 1 < bytes.size(); at += 2) {
+        uint32_t code = unit(at);
+        if (code >> 10 == 0x36 && at + 3 < bytes.size() && unit(at + 2) >> 10 == 0x37)
+            code = 0x10000 + ((code & 0x3ff) << 10 | (unit(at += 2) & 0x3ff));
+        appendUtf8(text, code >> 11 == 0x1b ? 0xfffd : code);
+    }
+    return text;
+}
+
+} // namespace
+
+void appendUtf8(std::string& text, uint32_t code) {
+    const int extra = code < 0x80 ? 0 : code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
+    text += static_cast<char>((extra == 0 ? 0 : 0xff80U >> extra) | code >> 6 * extra);
+    for (int part = extra - 1; part >= 0; part--)
+        text += static_cast<char>(0x80 | (code >> 6 * part & 0x3f));
+}
 
 std::string_view trimmed(std::string_view text) {
     static constexpr std::string_view spaces[] = {" ", "\t", "\r", "\n", "\u00a0", "\u200b", "\u3000", "\ufeff"};
@@ -72,6 +96,14 @@ std::vector<std::string_view> wordsOf(std::string_view list) {
         start = end + 1;
     }
     return words;
+}
+
+std::string decodedText(std::string_view bytes) {
+    if (bytes.size() >= 2 && (bytes.starts_with("\xff\xfe") || bytes[1] == 0))
+        return fromUtf16(bytes, false);
+    if (bytes.size() >= 2 && (bytes.starts_with("\xfe\xff") || bytes[0] == 0))
+        return fromUtf16(bytes, true);
+    return std::string(bytes);
 }
 
 } // namespace extrema

@@ -1,6 +1,7 @@
 // Values as people type them, and as shells, editors and CI files pass them on.
 #pragma once
 
+#include <cstdint>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -21,6 +22,11 @@ std::string keyOf(std::string_view text);
 
 /// Well-formed UTF-8, which the specification demands of strings, and no control character.
 bool isPlainText(std::string_view text);
+
+void appendUtf8(std::string& text, uint32_t code);
+
+/// A file's bytes as UTF-8, if they are that or UTF-16. Its text must start with a mark or an ASCII character.
+std::string decodedText(std::string_view bytes);
 
 /// The unquoted words of a list that is separated by commas, semicolons or white space.
 std::vector<std::string_view> wordsOf(std::string_view list);

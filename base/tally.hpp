@@ -10,7 +10,7 @@ namespace extrema {
 constexpr const char* tallyVariable = "EXTREMA_TALLY";
 
 /// A new count goes last, as the launcher and the driver may be of different versions.
-enum class Count : uint8_t { Loads, Devices, Faults, End };
+enum class Count : uint8_t { Loads, Devices, Faults, Findings, Suppressed, End };
 
 using Counts = std::atomic<uint64_t>[static_cast<int>(Count::End)];
 

@@ -15,6 +15,8 @@
 namespace extrema {
 namespace {
 
+thread_local uint32_t aloneScopes = 0;
+
 std::atomic<uint32_t> courtesies;
 const ForkReset courtesiesReset([](void* /*unused*/) { courtesies = 0; });
 
@@ -136,9 +138,17 @@ ThreadPool::~ThreadPool() {
     shared_->threads.clear();
 }
 
+ThreadPool::Alone::Alone() {
+    ++aloneScopes;
+}
+
+ThreadPool::Alone::~Alone() {
+    --aloneScopes;
+}
+
 void ThreadPool::run(uint32_t count, Job job) {
     Shared& shared = *shared_;
-    if (count <= 1 || workerCount_ == 1 || shared.busy.exchange(true, std::memory_order_acquire)) {
+    if (count <= 1 || workerCount_ == 1 || aloneScopes != 0 || shared.busy.exchange(true, std::memory_order_acquire)) {
         for (uint32_t index = 0; index < count; ++index)
             job(index, 0);
         return;

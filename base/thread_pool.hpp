@@ -36,6 +36,15 @@ public:
         Courtesy& operator=(const Courtesy&) = delete;
     };
 
+    /// While one lives, the jobs that this thread runs are its own, in the order of their indices.
+    class Alone {
+    public:
+        Alone();
+        ~Alone();
+        Alone(const Alone&) = delete;
+        Alone& operator=(const Alone&) = delete;
+    };
+
 private:
     struct Shared;
     uint32_t workerCount_;

@@ -33,6 +33,7 @@ enum class Family : uint8_t {
     Array,   ///< An Array is no value, though it has the type of its elements: it can only be an element's operand.
     Hint,    ///< A promise that a pass may use.
     Group,   ///< Among the active invocations of a subgroup, of whatever size. See ir/subgroups.hpp.
+    Marks,   ///< What says that a value was never written: see ir/marks.hpp.
 };
 
 // X(name, kind, family, operands, result). One letter stands for each operand's type:
@@ -166,6 +167,9 @@ enum class Family : uint8_t {
     X(GroupReduce, Read, Group, "aa", '=')        /* value, identity. */                                               \
     X(GroupScan, Read, Group, "aa", '=')                                                                               \
     X(GroupBarrier, Effect, Group, "", '-')                                                                            \
+    X(Mark, Read, Marks, "aw", '=')               /* The value, with this mark in place of its own. */                 \
+    X(MarkOf, Read, Marks, "a", 'w')                                                                                   \
+    X(MarkElements, Effect, Array, "aw", '-')     /* array, mark. Any other array keeps no marks. */                   \
     X(Independent, Effect, Hint, "WW", '-')       /* index, count. See forIndependentTurns(). */
 // clang-format on
 
@@ -221,7 +225,8 @@ constexpr bool isLoad(Op op) {
 
 constexpr bool isUpperLevel(Op op) {
     const Family family = info(op).family;
-    return family == Family::Bounded || family == Family::Array || family == Family::Hint || family == Family::Group;
+    return family == Family::Bounded || family == Family::Array || family == Family::Hint || family == Family::Group ||
+           family == Family::Marks;
 }
 
 constexpr uint32_t byteSize(Type type) {

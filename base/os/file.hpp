@@ -18,6 +18,11 @@ using Stream = std::unique_ptr<std::FILE, CloseStream>;
 /// On failure it is null, and errno says why.
 Stream openFile(const std::string& path, const char* mode);
 
+/// Makes an empty file, unless there is one. On failure errno says why.
+bool createNewFile(const std::string& path);
+/// Makes a folder and those above it, as far as it can.
+void makeFolders(const std::string& path);
+
 /// Nothing if the file cannot be read, and errno then says why.
 inline std::optional<std::string> readFile(const std::string& path) {
     const Stream stream = openFile(path, "r");

@@ -10,8 +10,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("EXTREMA_BUILD_FOLDER", ROOT / "build"))
 DRIVER = BUILD / "libvulkan_extrema.so"
-LAYERS = ["base", "ir", "formats", "device", "sampler", "rays", "shader", "execution", "compute", "transfer",
-          "raster", "icd", "launcher"]
+LAYERS = ["base", "ir", "formats", "device", "checks", "sampler", "rays", "shader", "execution", "compute",
+          "transfer", "raster", "icd", "launcher"]
 CLIENTS = ["examples", "bench", "tests"]
 SYSTEM_FOLDERS = ("base/os/linux/", "base/os/windows/", "icd/wsi/")
 # Those of libraries, of the processor, of the build and of standard C++. Any other belongs to a system.

@@ -12,6 +12,17 @@ Stream openFile(const std::string& path, const char* mode) {
     return Stream(std::fopen(path.c_str(), closedOnExec));
 }
 
+bool createNewFile(const std::string& path) {
+    return Stream(std::fopen(path.c_str(), "wxe")) != nullptr;
+}
+
+void makeFolders(const std::string& path) {
+    for (size_t end = 0; end != std::string::npos;) {
+        end = path.find_first_of('/', end + 1);
+        mkdir(path.substr(0, end).c_str(), 0777);
+    }
+}
+
 int createSharedMemory(const char* name, uint64_t bytes) {
     const int file = memfd_create(name, MFD_CLOEXEC);
     if (file < 0 || ftruncate(file, static_cast<off_t>(bytes)) == 0)
