@@ -241,6 +241,11 @@ void writeImage(const Context& context) {
                        {}, {ir::Memory::Coherent, ir::laneIndex() == ir::firstActiveLane()});
 }
 
+Pointer addressOfTexel(const Context& context) {
+    const Location at = validateCoordinates(context);
+    return select(at.inBounds, context.data() + ir::to<ir::ULong>(at.offset), Pointer(0U));
+}
+
 Texel texelAddress(const Context& context) {
     // An atomic is at least a word wide, and would reach past a narrower texel.
     if (!hasSingleTexels(context) || context.format.blockBytes % 4 != 0)
@@ -250,8 +255,7 @@ Texel texelAddress(const Context& context) {
         const SparseLocation at = locateSparsely(context);
         address = select(at.isBound, at.base + ir::to<ir::ULong>(at.offset), Pointer(0U));
     } else {
-        const Location at = validateCoordinates(context);
-        address = select(at.inBounds, context.data() + ir::to<ir::ULong>(at.offset), Pointer(0U));
+        address = addressOfTexel(context);
     }
     return {ir::to<UInt>(address), ir::to<UInt>(address >> 32U)};
 }

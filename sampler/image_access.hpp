@@ -11,6 +11,8 @@ Texel readImage(const Context& context);
 UInt fetchedResidency(const Context& context);
 
 void writeImage(const Context& context);
+/// Zero out of bounds. Not for a partially resident image.
+Pointer addressOfTexel(const Context& context);
 Texel texelAddress(const Context& context);
 Texel querySize(const Context& context);
 

@@ -8,6 +8,7 @@
 #include "sampler/filtering/cubic.hpp"
 #include "sampler/general.hpp"
 #include "sampler/image_access.hpp"
+#include "sampler/locating.hpp"
 #include "sampler/residency.hpp"
 #include "sampler/sampling.hpp"
 
@@ -25,7 +26,8 @@ struct Signature {
     uint64_t gatherComponent : 2 = 0;
     uint64_t inQuads : 1 = 0;
     uint64_t givesResidency : 1 = 0;
-    uint64_t presentOperands : 49 = 0;
+    uint64_t givesAddress : 1 = 0;
+    uint64_t presentOperands : 48 = 0;
 };
 
 Signature signatureOf(const Operation& operation) {
@@ -39,6 +41,7 @@ Signature signatureOf(const Operation& operation) {
     signature.gatherComponent = operation.gatherComponent;
     signature.inQuads = operation.inQuads;
     signature.givesResidency = operation.givesResidency;
+    signature.givesAddress = operation.givesAddress;
     return signature;
 }
 
@@ -53,6 +56,7 @@ Operation operationOf(const Signature& signature) {
     operation.gatherComponent = signature.gatherComponent;
     operation.inQuads = signature.inQuads;
     operation.givesResidency = signature.givesResidency;
+    operation.givesAddress = signature.givesAddress;
     return operation;
 }
 
@@ -146,6 +150,8 @@ Texel emitResidency(const Context& context) {
 Texel emitMethod(const Context& context) {
     if (context.operation.givesResidency)
         return emitResidency(context);
+    if (context.operation.givesAddress)
+        return locateTexel(context);
     switch (context.operation.method) {
     case Method::Sample: return inSampledType(context, sample(context));
     case Method::Gather: return inSampledType(context, gather(context));

@@ -37,6 +37,7 @@ struct Operation {
     /// In place of a texel, Sample, Gather and Fetch give words that are not zero if it comes from an unbound block:
     /// one for each gathered texel, and otherwise the first.
     bool givesResidency = false;
+    bool givesAddress = false; ///< Likewise, they give what locateTexel() does.
     bool inQuads = false;      ///< Each four lanes are a quad of pixels, rather than a row. Only speed depends on it.
     bool mayBeUnbound = false; ///< The view and the sampler need exist only if the instruction runs.
 };
