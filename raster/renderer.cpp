@@ -139,8 +139,11 @@ struct Renderer::State {
         const DrawState& state = drawState();
         if (!queries.empty() && !recordedQueries.any())
             recordedQueries = {keep(queries)};
-        return *arena.make<Draw>(
-            Draw{&state, resources.get(arena), vertexBuffers.get(arena)->data(), recordedQueries, call, view});
+        const shader::Resources* ownResources = resources.get(arena);
+        const VertexBuffer* buffers = vertexBuffers.get(arena)->data();
+        static_assert(std::is_trivially_destructible_v<Draw>);
+        return *new (arena.allocate(sizeof(Draw), alignof(Draw)))
+            Draw{&state, ownResources, buffers, recordedQueries, call, view, nullptr, 0, nullptr};
     }
 
     void addBatch(const Batch& batch) {

@@ -31,7 +31,7 @@ struct TileJob {
 std::vector<TileJob> listTileJobs(const TileWork& work) {
     std::vector<TileJob> jobs;
     for (uint32_t tile = 0; tile < work.grid.count(); ++tile) {
-        if (work.stores || std::ranges::any_of(work.bins, [&](const Bins* each) { return !each->read(tile).done(); }))
+        if (work.stores || std::ranges::any_of(work.bins, [&](const Bins* each) { return each->holds(tile); }))
             jobs.push_back({tile, 0});
         else if (work.loads && tile % work.grid.columns != 0 && jobs.back().emptyTiles != 0)
             ++jobs.back().emptyTiles;

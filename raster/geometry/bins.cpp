@@ -6,12 +6,32 @@
 
 namespace extrema::raster {
 
+Bins::Cursor::Cursor(const Link* links, const Bin& bin) : links_(links), prefetched_(bin.firstLink), end_(bin.next) {
+    EXTREMA_ASSERT(bin.firstLink != 0);
+    for (int chunk = 0; chunk < 4; ++chunk)
+        prefetchChunk();
+    enter(bin.firstLink);
+}
+
+void Bins::Cursor::enter(uint32_t link) {
+    link_ = link;
+    at_ = links_[link].chunk->triangles;
+    chunkEnd_ = at_ + Chunk::capacity;
+    prefetchChunk();
+}
+
+void Bins::Cursor::prefetchChunk() {
+    prefetched_ = links_[prefetched_].next;
+    for (size_t line = 0; prefetched_ != 0 && line < sizeof(Chunk); line += 64)
+        __builtin_prefetch(reinterpret_cast<const char*>(links_[prefetched_].chunk) + line);
+}
+
 void Bins::reset(const TileGrid& grid) {
     grid_ = grid;
     if (empty() && bins_.size() >= grid.count())
         return;
     bins_.assign(grid.count(), {});
-    first_.assign(grid.count(), nullptr);
+    links_.assign(1, {});
     nextChunk_ = shareEnd_ = nullptr;
 }
 
@@ -33,13 +53,14 @@ void Bins::grow(uint32_t tile) {
     if (nextChunk_ == shareEnd_)
         takeShare();
     auto* chunk = new (nextChunk_++) Chunk;
-    chunk->next = nullptr;
     // Chunks are handed out in order, so this fetches one that will soon be written.
     for (size_t line = 0; line < sizeof(Chunk); line += 64)
         __builtin_prefetch(reinterpret_cast<const char*>(chunk + 2) + line, 1);
     Bin& bin = bins_[tile];
-    (bin.end != nullptr ? reinterpret_cast<Chunk*>(bin.end - Chunk::capacity)->next : first_[tile]) = chunk;
-    bin = {chunk->triangles, chunk->end()};
+    const auto link = static_cast<uint32_t>(links_.size());
+    links_.push_back({chunk, 0});
+    (bin.lastLink != 0 ? links_[bin.lastLink].next : bin.firstLink) = link;
+    bin = {chunk->triangles, chunk->triangles + Chunk::capacity, bin.firstLink, link};
 }
 
 void Bins::addToRange(const Triangle& triangle, uint32_t tiles, int32_t margin) {

@@ -21,41 +21,47 @@ struct TileGrid {
 /// The triangles that one worker has found for each tile. A worker takes batches in order, so each bin is in order.
 class Bins {
 public:
-    struct Chunk {
+    struct alignas(64) Chunk {
         static constexpr uint32_t capacity = 21;
 
         Triangle triangles[capacity];
-        Chunk* next;
+    };
 
-        Triangle* end() { return triangles + capacity; }
+    /// The lists of chunks lie apart from them, so that a reader can look far ahead without missing the cache.
+    struct Link {
+        Chunk* chunk;
+        uint32_t next; ///< Link 0 has no chunk, and is its own next.
     };
 
     struct Bin {
         Triangle* next = nullptr;
         Triangle* end = nullptr;
+        uint32_t firstLink = 0;
+        uint32_t lastLink = 0;
     };
 
     /// Reads a bin from its start.
     class Cursor {
     public:
-        Cursor(Chunk* first, const Triangle* end)
-            : chunk_(first), at_(first != nullptr ? first->triangles : nullptr), end_(end) {}
+        Cursor(const Link* links, const Bin& bin);
 
         bool done() const { return at_ == end_; }
         const Triangle& operator*() const { return *at_; }
 
         void advance() {
-            if (++at_ == chunk_->end() && at_ != end_) {
-                chunk_ = chunk_->next;
-                at_ = chunk_->triangles;
-                for (size_t line = 0; line < sizeof(Chunk); line += 64)
-                    __builtin_prefetch(reinterpret_cast<const char*>(chunk_->next) + line);
-            }
+            if (++at_ == chunkEnd_ && at_ != end_)
+                enter(links_[link_].next);
         }
 
     private:
-        Chunk* chunk_;
-        const Triangle* at_;
+        void enter(uint32_t link);
+        void prefetchChunk();
+
+        const Link* links_;
+        uint32_t link_ = 0;
+        uint32_t prefetched_; ///< The last link whose chunk is.
+        const Triangle* at_ = nullptr;
+        const Triangle* chunkEnd_ = nullptr;
         const Triangle* end_;
     };
 
@@ -78,9 +84,10 @@ public:
     /// no edges, and so goes to all.
     void addToRange(const Triangle& triangle, uint32_t tiles, int32_t margin);
 
-    Cursor read(uint32_t tile) const {
-        return empty() ? Cursor(nullptr, nullptr) : Cursor(first_[tile], bins_[tile].next);
-    }
+    bool holds(uint32_t tile) const { return !empty() && bins_[tile].next != nullptr; }
+
+    /// Of a tile that it holds.
+    Cursor read(uint32_t tile) const { return {links_.data(), bins_[tile]}; }
 
     bool empty() const { return shareEnd_ == nullptr; }
     const TileGrid& grid() const { return grid_; }
@@ -93,7 +100,7 @@ private:
     size_t keptBytes_ = 0;
     TileGrid grid_;
     std::vector<Bin> bins_;
-    std::vector<Chunk*> first_;
+    std::vector<Link> links_;
     Chunk* nextChunk_ = nullptr;
     Chunk* shareEnd_ = nullptr;
 };

@@ -80,9 +80,11 @@ void GeometryWorker::shadeVertices(const Batch& batch) {
     StageArguments arguments{.draw = &draw, .inputVertices = distinct_.data(), .count = distinct * batch.instanceCount};
     const uint32_t padded = alignUp(arguments.count, lanes);
     arguments.instances = &batch.firstInstance;
-    for (uint32_t vertex = distinct; vertex < padded; ++vertex)
-        distinct_[vertex] = distinct_[vertex - distinct];
-    if (batch.instanceCount > 1) {
+    if (batch.instanceCount == 1) {
+        std::fill_n(&distinct_[distinct], lanes, distinct_[0]);
+    } else {
+        for (uint32_t vertex = distinct; vertex < padded; ++vertex)
+            distinct_[vertex] = distinct_[vertex - distinct];
         makeRoom(instances_, padded);
         for (uint32_t vertex = 0; vertex < padded; ++vertex)
             instances_[vertex] = batch.firstInstance + std::min(vertex / distinct, batch.instanceCount - 1);

@@ -128,8 +128,9 @@ void ShapeMaker::addLine(const LooseVertex& start, const LooseVertex& end) {
         corners[3 - i] = addCorner(vertex, centre[0] - across[0], centre[1] - across[1], along, -width / 2);
     }
     addFan(corners);
-    stippleDistance_ =
-        std::fmod(stippleDistance_ + length / subPixels, 16.0 * std::max(rasterization.lineStippleFactor, 1U));
+    if (rasterization.lineStipple)
+        stippleDistance_ =
+            std::fmod(stippleDistance_ + length / subPixels, 16.0 * std::max(rasterization.lineStippleFactor, 1U));
 }
 
 /// The bias of an outline is that of its polygon, whose slope setup cannot see.

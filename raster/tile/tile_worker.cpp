@@ -47,7 +47,7 @@ TileWorker::~TileWorker() = default;
 bool TileWorker::takeTriangles(const TileWork& work) {
     Triangle* triangles = buffers_->setups.triangles.data();
     uint32_t count = 0;
-    segments_.clear();
+    batchEnds_.clear();
     while (count < Setups::capacity && !cursors_.empty()) {
         const auto earliest =
             std::ranges::min_element(cursors_, {}, [](const Bins::Cursor& each) { return (*each).batch; });
@@ -64,10 +64,20 @@ bool TileWorker::takeTriangles(const TileWork& work) {
         *earliest = cursor;
         if (cursor.done())
             cursors_.erase(earliest);
-        if (segments_.empty() || segments_.back().draw != work.batches[batch].draw)
-            segments_.push_back({work.batches[batch].draw, 0, 0});
-        segments_.back().end = count;
+        __builtin_prefetch(&work.batches[batch]);
+        batchEnds_.emplace_back(batch, count);
     }
+    // Small draws miss the cache for each batch and draw. In loops of their own, the misses overlap.
+    segments_.clear();
+    for (const auto& [batch, end] : batchEnds_) {
+        const Draw* draw = work.batches[batch].draw;
+        __builtin_prefetch(draw);
+        if (segments_.empty() || segments_.back().draw != draw)
+            segments_.emplace_back().draw = draw;
+        segments_.back().end = end;
+    }
+    for (const Segment& segment : segments_)
+        __builtin_prefetch(segment.draw->resources);
     // Setup fetches the vertices of the later ones.
     for (const Triangle& triangle : std::span(triangles, std::min(count, Setups::fetchAhead)))
         for (const uint32_t vertex : triangle.vertices)
@@ -204,15 +214,18 @@ void TileWorker::shade() {
             if (const DrawState& state = *segments_[segment].draw->state; state.mayBeHidden)
                 occlusion.hide(fragmentsOf(segment), state.hides);
     }
-    for (size_t segment = first; segment <= last; ++segment)
+    for (size_t segment = first; segment <= last; ++segment) {
+        if (segment < last)
+            __builtin_prefetch(segments_[segment + 1].draw->resources->pushConstants);
         shadeSegment(*segments_[segment].draw, fragmentsOf(segment));
+    }
 }
 
 void TileWorker::render(const TileWork& work, uint32_t tile) {
     cursors_.clear();
     for (const Bins* bins : work.bins)
-        if (const Bins::Cursor cursor = bins->read(tile); !cursor.done())
-            cursors_.push_back(cursor);
+        if (bins->holds(tile))
+            cursors_.push_back(bins->read(tile));
     const TileGrid& grid = work.grid;
     const Attachments::Tile attachments(work.attachments, grid.firstX + tile % grid.columns,
                                         grid.firstY + tile / grid.columns,

@@ -50,6 +50,7 @@ private:
     AlignedBytes transient_;
     TileArguments arguments_{};
     std::vector<Bins::Cursor> cursors_;
+    std::vector<std::pair<uint32_t, uint32_t>> batchEnds_; ///< Each batch that was taken, and where its triangles end.
     std::vector<Segment> segments_;
     size_t firstUnshaded_ = 0; ///< The segment that the first pending fragment may belong to.
 };
