@@ -17,12 +17,11 @@ UInt fieldOf(const Context& context, const State& mask) {
 
 } // namespace
 
-ir::GeneralKey generalKeyOf(const Operation& operation, bool compares, uint64_t key) {
+ir::GeneralKey generalKeyOf(bool compares, uint64_t key) {
     const State state = State::fromKey(key);
     const bool isPlain = state.format != 0 && !state.convertsYcbcr && !state.unnormalized && !state.isSparse &&
                          !state.cubicMagnification && !state.cubicMinification;
-    if (!isPlain || operation.method != Method::Sample || operation.dimension == Dimension::Cube ||
-        operation.givesResidency || formats::allFormats()[state.format - 1].isInteger())
+    if (!isPlain || formats::allFormats()[state.format - 1].isInteger())
         return {};
     const State ignored{.swizzle = 0xfff,
                         .hasLevels = 1,

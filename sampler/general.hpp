@@ -11,8 +11,8 @@
 
 namespace extrema::sampler {
 
-/// Its mask is zero where no general routine serves.
-ir::GeneralKey generalKeyOf(const Operation& operation, bool compares, uint64_t key);
+/// For plain sampling of what is not a cube. Its mask is zero where no general routine serves.
+ir::GeneralKey generalKeyOf(bool compares, uint64_t key);
 
 /// The state of a general routine is the most demanding of those that it serves.
 void completeGeneralState(Context& context);

@@ -197,7 +197,10 @@ std::vector<UInt> emitRoutine(uint64_t detail, uint64_t key, std::span<const Poi
 ir::GeneralKey generalize(uint64_t detail, uint64_t key) {
     const auto signature = std::bit_cast<Signature>(detail);
     constexpr uint64_t referenceBit = uint64_t{1} << std::tuple_size_v<decltype(Operands::coordinates)>;
-    return generalKeyOf(operationOf(signature), (signature.presentOperands & referenceBit) != 0, key);
+    if (static_cast<Method>(signature.method) != Method::Sample ||
+        static_cast<Dimension>(signature.dimension) == Dimension::Cube || signature.givesResidency)
+        return {};
+    return generalKeyOf((signature.presentOperands & referenceBit) != 0, key);
 }
 
 constexpr ir::RoutineFamily textureUnit{.name = "texture", .emit = emitRoutine, .generalize = generalize};

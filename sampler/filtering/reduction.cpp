@@ -68,6 +68,10 @@ Partial Reduction::ofTexel(const TexelRead& read) const {
 
 // This step is exact: 8 bits of texel times 8 bits of weight.
 Partial Reduction::averageBytes(UInt left, UInt right, Weight weight) const {
+    if (context_.format.blockBytes == 1 && usesWord_[0]) {
+        const UInt share = weight.numerator();
+        return {UInt::apply(Op::Dot16, left | right << 16U, (0x100U - share) | share << 16U)};
+    }
     const UInt rightShare = ir::pickBytes(weight.bits, firstByteLow);
     const UInt leftShare = 0x01000100U - rightShare;
     Partial result;

@@ -59,21 +59,23 @@ private:
         const Footprint footprint = locateTexels(context_, position, level, detail_.linear);
         if (context_.axes() < 3)
             return filterSlice(footprint);
-        const auto ofSlice = [&](UInt step) {
+        const auto sliceAt = [&](UInt step) {
             const Wrapped k = wrap(context_, level, 2, firstTexel(footprint.fixedPoint[2]) + ir::as<Int>(step));
             Footprint slice = footprint;
             slice.layer = k.index;
             slice.sliceIsBorder = k.isBorder;
-            slice.isPrefetched = ir::Builder::current().constantBits(step.value) == 1U;
-            return filterSlice(slice);
+            return slice;
         };
+        const auto ofSlice = [&](UInt step) { return filterSlice(sliceAt(step)); };
         if (!isEverLinear())
             return ofSlice(0U);
         if (!ir::isForCompiler())
             return reduction_.ofNeighbours(ofSlice, weightOf(footprint, 2));
         // Both slices are nearly always wanted, and out of a loop they share their arithmetic.
+        Footprint second = sliceAt(1U);
+        prepareSquare(context_, second);
         const Partial first = ofSlice(0U);
-        return reduction_.ofPair(first, ofSlice(1U), weightOf(footprint, 2));
+        return reduction_.ofPair(first, filterSlice(second), weightOf(footprint, 2));
     }
 
     // An average of linear taps needs no more than one for each texel and a half of the level, which in the coarser of

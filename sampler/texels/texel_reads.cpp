@@ -317,6 +317,15 @@ void tryReadTexel(const Context& context, Footprint& footprint, Mask wanted, Fun
     });
 }
 
+void prepareSquare(const Context& context, Footprint& footprint) {
+    if (!suitsScatteredSquares(context))
+        return;
+    const UInt offset = locateUnwrapped(context, footprint).offset;
+    for (const uint32_t lane : {0U, ir::laneCount() - 1})
+        ir::prefetch(ir::advance(context.data(), readLane(offset, lane)), 0U);
+    footprint.isPrefetched = true;
+}
+
 Square readSquare(const Context& context, const Footprint& footprint) {
     return read(context, footprint, 2);
 }

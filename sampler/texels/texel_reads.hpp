@@ -21,6 +21,9 @@ TexelRead readTexel(const Context& context, const Footprint& footprint);
 /// fastest way of reading succeeds. The footprint notes what a later read of it need not do again.
 void tryReadTexel(const Context& context, Footprint& footprint, Mask wanted, FunctionRef<void(const TexelRead&)> use);
 
+/// Locates a square that will be read after another, so that its loads need not wait for their addresses.
+void prepareSquare(const Context& context, Footprint& footprint);
+
 /// When filtering, a texel that has no weight is arbitrary.
 Square readSquare(const Context& context, const Footprint& footprint);
 
