@@ -94,14 +94,29 @@ VkFormat fillPlane(Plane& plane, const ViewDescription& view, VkFormat format, V
     return surface.format;
 }
 
-/// Depth and stencil share the routines of the colour formats with the same bits.
+/// Depth, stencil and packed bytes share the routines of the plain colour formats with the same bits.
 VkFormat asColor(VkFormat format) {
     switch (format) {
     case VK_FORMAT_D16_UNORM: return VK_FORMAT_R16_UNORM;
     case VK_FORMAT_D32_SFLOAT: return VK_FORMAT_R32_SFLOAT;
     case VK_FORMAT_S8_UINT: return VK_FORMAT_R8_UINT;
+    case VK_FORMAT_A8B8G8R8_UNORM_PACK32: return VK_FORMAT_R8G8B8A8_UNORM;
+    case VK_FORMAT_A8B8G8R8_SRGB_PACK32: return VK_FORMAT_R8G8B8A8_SRGB;
     default: return format;
     }
+}
+
+constexpr std::pair<VkFormat, VkFormat> rgbaAndBgra[] = {{VK_FORMAT_R8G8B8A8_UNORM, VK_FORMAT_B8G8R8A8_UNORM},
+                                                         {VK_FORMAT_R8G8B8A8_SRGB, VK_FORMAT_B8G8R8A8_SRGB}};
+
+void setFormat(State& state, VkFormat format) {
+    for (const auto& [rgba, bgra] : rgbaAndBgra) {
+        if (format == bgra) {
+            format = rgba;
+            state.isBgra = 1;
+        }
+    }
+    state.format = formatNumber(format);
 }
 
 VkImageAspectFlagBits firstAspect(VkImageAspectFlags aspects) {
@@ -178,6 +193,14 @@ Border borderOf(VkBorderColor color) {
 
 } // namespace
 
+const Format& formatOf(const State& state) {
+    const Format& format = formats::allFormats()[state.format - 1];
+    for (const auto& [rgba, bgra] : rgbaAndBgra)
+        if (state.isBgra && format.format == rgba)
+            return formats::describe(bgra);
+    return format;
+}
+
 std::shared_ptr<const View> makeImageView(const ViewDescription& description) {
     const Format& format = formats::describe(description.format);
     if (format.isMultiPlanar() || format.chromaShiftX != 0)
@@ -190,7 +213,7 @@ std::shared_ptr<const View> makeImageView(const ViewDescription& description) {
     // A decoded copy may have components that the compressed format lacks.
     const Format& visible = format.isCompressed() ? format : formats::describe(stored);
     State state;
-    state.format = formatNumber(asColor(stored));
+    setFormat(state, asColor(stored));
     state.swizzle = packSwizzle(visible, description.components);
     setLevelRange(*view, state, description);
     if (description.conversion)

@@ -35,7 +35,8 @@ ir::GeneralKey generalKeyOf(bool compares, uint64_t key) {
                         .nonSeamless = 1,
                         .marksWrites = 1,
                         .isSliced = 1,
-                        .isGeneral = 1};
+                        .isGeneral = 1,
+                        .isBgra = 1};
     return {(key & ~ignored.key()) | State{.isGeneral = 1}.key(), ~ignored.key()};
 }
 
@@ -68,6 +69,10 @@ UInt addressModeOf(const Context& context, uint32_t axis) {
 
 UInt borderOf(const Context& context) {
     return fieldOf(context, {.border = 3});
+}
+
+Mask swapsRedAndBlue(const Context& context) {
+    return context.state.isGeneral && context.format.blockBytes == 4 ? hasFlag(context, {.isBgra = 1}) : Mask(false);
 }
 
 UInt swizzleOf(const Context& context) {

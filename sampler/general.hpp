@@ -1,6 +1,6 @@
 // General routines. One instruction of a bindless shader may meet hundreds of keys, of which none is ever worth
-// compiling. A general routine serves all keys that differ only in swizzle, filters, address modes and border, reads
-// those as it runs, and gives the same bits.
+// compiling. A general routine serves all keys that differ only in swizzle, filters, address modes, border and
+// the order of red and blue. It reads those as it runs, and gives the same bits.
 //
 // The steps of sampling ask for that state here. For an exact key the answers are constants, and choose() emits one
 // arm.
@@ -22,6 +22,7 @@ Mask hasFlag(const Context& context, const State& flag);
 UInt addressModeOf(const Context& context, uint32_t axis);
 UInt borderOf(const Context& context);
 UInt swizzleOf(const Context& context);
+Mask swapsRedAndBlue(const Context& context); ///< The view has blue where the routine's format has red.
 
 inline Mask magnifiesLinearly(const Context& context) {
     return hasFlag(context, {.linearMagnification = 1});

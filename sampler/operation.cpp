@@ -172,7 +172,7 @@ std::vector<UInt> emitRoutine(uint64_t detail, uint64_t key, std::span<const Poi
     Context context{operationOf(signature), {}, State::fromKey(key)};
     Texel results;
     if (context.state.format != 0) {
-        context.format = formats::allFormats()[context.state.format - 1];
+        context.format = formatOf(context.state);
         context.operands.view = uniforms.front();
         context.operands.sampler = uniforms.back();
         static_assert(offsetof(View, plane) == 0);

@@ -5,6 +5,8 @@
 #include <bit>
 #include <cstdint>
 
+#include "formats/format.hpp"
+
 namespace extrema::sampler {
 
 /// Where a component of the result comes from. A component that the format lacks is already Zero or One.
@@ -45,7 +47,8 @@ struct State {
     uint64_t cubicMagnification : 1 = 0;
     uint64_t cubicMinification : 1 = 0;
     uint64_t isGeneral : 1 = 0; ///< In the key of a routine alone: see general.hpp.
-    uint64_t unused : 3 = 0;
+    uint64_t isBgra : 1 = 0;    ///< `format` is the RGBA one with the same bytes, so that general routines serve both.
+    uint64_t unused : 2 = 0;
 
     /// The width of one entry of `swizzle` and of `addressModes`.
     static constexpr uint32_t entryBits = 3;
@@ -59,5 +62,8 @@ struct State {
 private:
     static uint32_t entry(uint32_t field, uint32_t index) { return (field >> (index * entryBits)) & 7U; }
 };
+
+/// Of a view that is not null.
+const formats::Format& formatOf(const State& state);
 
 } // namespace extrema::sampler

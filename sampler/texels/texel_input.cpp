@@ -23,7 +23,11 @@ uint32_t opaqueComponent(const formats::Format& format) {
 }
 
 UInt customBorderColor(const Context& context, uint32_t component) {
-    const auto bits = context.samplerField<UInt>(offsetof(Sampler, customBorderColor) + component * sizeof(uint32_t));
+    const auto given = [&](uint32_t index) {
+        return context.samplerField<UInt>(offsetof(Sampler, customBorderColor) + index * sizeof(uint32_t));
+    };
+    const UInt bits =
+        select(swapsRedAndBlue(context), given(component % 2 == 0 ? 2 - component : component), given(component));
     switch (context.format.numeric) {
     case Numeric::Unorm:
     case Numeric::Srgb: return ir::as<UInt>(clamp(ir::as<Float>(bits), 0.0F, 1.0F));
@@ -92,7 +96,11 @@ void averageCubeCorners(const Context& context, const Square& square, std::array
         texels[corner] = results[corner].get();
 }
 
-Texel swizzleAsItRuns(const Context& context, const Texel& unswizzled) {
+Texel swizzleAsItRuns(const Context& context, Texel unswizzled) {
+    const Mask swaps = swapsRedAndBlue(context);
+    const UInt first = unswizzled[0];
+    unswizzled[0] = select(swaps, unswizzled[2], first);
+    unswizzled[2] = select(swaps, first, unswizzled[2]);
     TexelVariable result;
     result.set(unswizzled);
     const UInt swizzle = swizzleOf(context);

@@ -8,7 +8,7 @@ using namespace sampling;
 
 namespace {
 
-constexpr uint32_t kinds = 30;
+constexpr uint32_t kinds = 40;
 constexpr uint32_t side = 16;
 
 struct Case {
@@ -19,11 +19,18 @@ struct Case {
 
 const TestFormat formats[] = {{VK_FORMAT_R8G8B8A8_UNORM, Encoding::Unorm, 8, 4},
                               {VK_FORMAT_R8G8B8A8_SRGB, Encoding::Srgb, 8, 4},
+                              {VK_FORMAT_B8G8R8A8_UNORM, Encoding::Unorm, 8, 4},
+                              {VK_FORMAT_B8G8R8A8_SRGB, Encoding::Srgb, 8, 4},
                               {VK_FORMAT_R16G16_SFLOAT, Encoding::Half, 16, 2}};
 
 VkSamplerCreateInfo randomSampler(Random& random, bool compares) {
     const auto mode = [&] { return VkSamplerAddressMode(random.below(5)); };
-    return {.magFilter = VkFilter(random.below(3) != 0),
+    static const VkSamplerCustomBorderColorCreateInfoEXT custom{
+        .sType = VK_STRUCTURE_TYPE_SAMPLER_CUSTOM_BORDER_COLOR_CREATE_INFO_EXT,
+        .customBorderColor = {.float32 = {0.1F, 0.4F, 0.7F, 0.9F}}};
+    const uint32_t border = std::min(random.below(5), 3U);
+    return {.pNext = border == 3 ? &custom : nullptr,
+            .magFilter = VkFilter(random.below(3) != 0),
             .minFilter = VkFilter(random.below(3) != 0),
             .mipmapMode = VkSamplerMipmapMode(random.below(2)),
             .addressModeU = mode(),
@@ -34,7 +41,7 @@ VkSamplerCreateInfo randomSampler(Random& random, bool compares) {
             .compareEnable = compares,
             .compareOp = VK_COMPARE_OP_LESS,
             .maxLod = 3,
-            .borderColor = VkBorderColor(2 * random.below(3))};
+            .borderColor = border == 3 ? VK_BORDER_COLOR_FLOAT_CUSTOM_EXT : VkBorderColor(2 * border)};
 }
 
 /// The upper half lies within the image, and the lower half reaches far out of it.
@@ -71,8 +78,8 @@ TEST_CASE("An instruction gives the same bits whether it meets one kind of view 
     for (uint32_t kind = 0; kind < kinds; ++kind) {
         CAPTURE(kind);
         const auto swizzle = [&] { return VkComponentSwizzle(kind % 2 == 0 || tested.compares ? 0 : random.below(7)); };
-        const Owned<VkImageView> view = images[kind % 3].image.makeView(
-            {.levels = kind % 5 == 0 ? 1 : shape.levels, .components = {swizzle(), swizzle(), swizzle(), swizzle()}});
+        const Owned<VkImageView> view = images[kind % images.size()].image.makeView(
+            {.levels = kind % 7 == 0 ? 1 : shape.levels, .components = {swizzle(), swizzle(), swizzle(), swizzle()}});
         const Owned<VkSampler> sampler = makeSamplerFrom(device, randomSampler(random, tested.compares));
         const DescriptorSet set(device, {combinedSampler(view, sampler)});
         const auto makePipeline = [&] {
