@@ -21,6 +21,11 @@ constexpr uint32_t sampleInterval = 31;
 
 constexpr size_t maxInlinedKeys = 3;
 
+/// General routines are large. They are inlined only into a function that is still this small, so that it does not
+/// take far longer to compile.
+constexpr size_t maxInlinedGeneralKeys = 2;
+constexpr size_t roomForGeneralRoutine = 4000;
+
 // The area holds the bits of the active lanes, or for a shared part its caller's arguments; then the uniforms; then a
 // slot for each word. Results replace the words.
 uint32_t uniformOffset(uint32_t index) {
@@ -129,7 +134,11 @@ std::vector<Value> CallSite::emitInlined(const Callee& callee, std::span<const V
     const std::vector<Variable<UInt>> results(signature_.results);
     block([&](Label done) {
         for (const uint64_t known : keys) {
-            ifThen(key == known, [&] {
+            const GeneralKey general = generalize(known);
+            const bool isGeneral = general.mask != 0 && general.key == known;
+            if (isGeneral && Builder::current().function().code.size() > roomForGeneralRoutine)
+                continue;
+            ifThen(isGeneral ? ((key ^ known) & general.mask) == 0U : key == known, [&] {
                 const std::vector<UInt> values = signature_.family->emit(signature_.detail, known, uniforms, words);
                 for (uint32_t i = 0; i < signature_.results; ++i)
                     results[i].set(values.at(i));
@@ -165,7 +174,10 @@ std::vector<Value> CallSite::emitLookUp(std::span<const Value> arguments, Value 
 }
 
 std::vector<uint64_t> CallSite::takeHotKeys() {
-    return keys_.takeCommonest(maxInlinedKeys);
+    std::vector<uint64_t> keys = keys_.takeCommonest(maxInlinedKeys);
+    if (keys.empty())
+        keys = generalKeys_.takeCommonest(maxInlinedGeneralKeys);
+    return keys;
 }
 
 GeneralKey CallSite::generalize(uint64_t key) const {
@@ -213,8 +225,11 @@ uint64_t CallSite::invoke(uint64_t site, uint64_t key, uint64_t area) {
             if (isSampled || self.keys_.isSparse())
                 self.keys_.count(key);
             if (const GeneralKey general = self.keys_.isVaried() ? self.generalize(key) : GeneralKey{};
-                general.mask != 0)
+                general.mask != 0) {
                 key = general.key;
+                if (isSampled)
+                    self.generalKeys_.count(key);
+            }
             routine = thread.table != nullptr ? thread.table->find(self.signature_, key) : nullptr;
             routine = routine != nullptr ? routine : &self.routineFor(key, thread);
         }

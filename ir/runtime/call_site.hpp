@@ -53,8 +53,7 @@ private:
     static uint64_t invoke(uint64_t site, uint64_t key, uint64_t area);
     const Program& sharedPart();
     const Program& routineFor(uint64_t key, ThreadState& thread);
-    /// Once the site's keys are varied, the calls that are not inlined go to general routines. Those are too large to
-    /// inline: the caller would take far longer to compile, and run no faster.
+    /// Once the site's keys are varied, the calls that are not inlined go to general routines.
     GeneralKey generalize(uint64_t key) const;
 
     RoutineSignature signature_{};
@@ -62,6 +61,7 @@ private:
     std::shared_ptr<const Program> partOwner_;
     std::mutex making_; ///< So that threads which meet a new key together make its routine once.
     KeyCounts keys_{6};
+    KeyCounts generalKeys_;
 };
 
 } // namespace extrema::ir

@@ -112,6 +112,40 @@ TEST_CASE("threads call the right routines while others drive them out of the ca
     CHECK(wrong == 0);
 }
 
+TEST_CASE("a site with many keys inlines its commonest general routines, for the keys that they serve") {
+    // A general routine serves the keys with the same low byte. Inlined, it sees its caller's arguments.
+    constexpr uint64_t general = uint64_t{1} << 60;
+    static const RoutineFamily family{
+        .name = "low byte",
+        .emit =
+            [](uint64_t /*detail*/, uint64_t key, std::span<const Pointer> uniforms, std::span<const UInt> /*words*/) {
+                const Mask isInlined = (uniforms[0] == arguments()) & (key >= general);
+                return std::vector{UInt(key % 256), select(isInlined, UInt(1U), UInt(0U))};
+            },
+        .generalize =
+            [](uint64_t /*detail*/, uint64_t key) {
+                return GeneralKey{key % 256 | general, 255};
+            }};
+    const auto emitter = [] {
+        const auto key = load<ULong>(arguments(), 0U);
+        const std::vector<UInt> results = callRoutine(family, 0, key, std::array{arguments()}, {}, 2);
+        store(arguments(), 8U, readFirstLane(results[0]));
+        store(arguments(), 16U, readFirstLane(results[1]));
+    };
+    const Program program("caller", emitter, {.tier = quick});
+    const auto call = [&](uint64_t key) {
+        std::array<uint64_t, 3> memory{key};
+        program.run(memory.data());
+        return std::pair<uint64_t, bool>(memory[1], memory[2] != 0);
+    };
+    for (uint64_t turn = 0; turn < 4000; ++turn)
+        call(turn % 97 << 8 | (turn % 20 == 0 ? 3 : 1 + turn % 2));
+    const bool isCompiled = program.compile();
+    CHECK(call(0x7701) == std::pair<uint64_t, bool>(1, isCompiled));
+    CHECK(call(0x8802) == std::pair<uint64_t, bool>(2, isCompiled));
+    CHECK(call(0x9903) == std::pair<uint64_t, bool>(3, false));
+}
+
 TEST_CASE("the commonest keys are found among any number of rare ones, and the past fades") {
     KeyCounts counts;
     for (uint64_t turn = 0; turn < 12'000; ++turn)
