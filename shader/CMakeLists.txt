@@ -1,4 +1,4 @@
-extrema_layer(shader USES extrema_sampler extrema_rays extrema_device ${CMAKE_DL_LIBS} EXCLUDE "^validator/")
+extrema_layer(shader USES extrema_sampler extrema_rays extrema_checks ${CMAKE_DL_LIBS} EXCLUDE "^validator/")
 
 find_path(EXTREMA_SPIRV_INCLUDE_DIR spirv/unified1/spirv.hpp REQUIRED)
 find_path(EXTREMA_XXHASH_INCLUDE_DIR xxhash.h REQUIRED)

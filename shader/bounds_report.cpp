@@ -3,23 +3,13 @@
 #include <cinttypes>
 
 #include "base/log.hpp"
+#include "checks/site.hpp"
 #include "shader/address_ranges.hpp"
 #include "shader/shader.hpp"
 
 namespace extrema::shader {
 
 namespace {
-
-const char* nameOfStage(uint32_t stage) {
-    switch (stage) {
-    case VK_SHADER_STAGE_VERTEX_BIT: return "vertex";
-    case VK_SHADER_STAGE_TESSELLATION_CONTROL_BIT: return "tessellation control";
-    case VK_SHADER_STAGE_TESSELLATION_EVALUATION_BIT: return "tessellation evaluation";
-    case VK_SHADER_STAGE_GEOMETRY_BIT: return "geometry";
-    case VK_SHADER_STAGE_FRAGMENT_BIT: return "fragment";
-    default: return "compute";
-    }
-}
 
 uint64_t report(uint64_t siteAddress, uint64_t ownerAddress, uint64_t amount) {
     auto& site = *reinterpret_cast<BoundsSite*>(siteAddress);
@@ -30,7 +20,8 @@ uint64_t report(uint64_t siteAddress, uint64_t ownerAddress, uint64_t amount) {
         const std::string owner = name.empty() ? "an unnamed pipeline" : "pipeline \"" + name + "\"";
         const std::string number = site.text->ends_with("address") ? formatText("0x%" PRIx64, amount)
                                                                    : std::to_string(static_cast<int64_t>(amount));
-        logError("%s shader of %s: %s %s", nameOfStage(site.stage), owner.c_str(), site.text->c_str(), number.c_str());
+        logError("%s shader of %s: %s %s", checks::nameOfStage(site.stage), owner.c_str(), site.text->c_str(),
+                 number.c_str());
     } catch (const std::bad_alloc&) {
         site.reported = false;
     }

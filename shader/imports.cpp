@@ -38,7 +38,8 @@ struct PackedOperation {
     uint64_t inQuads : 1;
     uint64_t mayBeUnbound : 1;
     uint64_t givesResidency : 1;
-    uint64_t unused : 15;
+    uint64_t givesAddress : 1;
+    uint64_t unused : 14;
 };
 
 } // namespace
@@ -71,6 +72,7 @@ std::array<ir::UInt, 4> callImageImport(const sampler::Operation& operation, sam
                            operation.inQuads,
                            operation.mayBeUnbound,
                            operation.givesResidency,
+                           operation.givesAddress,
                            0};
     const auto fields = fieldsOf(operands);
     std::array<ir::Value, imageOperandCount> arguments;
@@ -99,6 +101,7 @@ std::vector<ir::Value> resolveImageImport(uint64_t detail, std::span<const ir::V
                                  .coherent = packed.coherent != 0,
                                  .gatherComponent = static_cast<uint8_t>(packed.gatherComponent)};
     operation.givesResidency = packed.givesResidency != 0;
+    operation.givesAddress = packed.givesAddress != 0;
     operation.inQuads = packed.inQuads != 0;
     operation.mayBeUnbound = packed.mayBeUnbound != 0;
     sampler::Operands operands;

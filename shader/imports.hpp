@@ -30,6 +30,7 @@ enum class Import : uint32_t {
     WholeQuads,   ///< See shader/translate/whole_quads.hpp.
     IsResident,   ///< Whether the argument lies outside the unbound blocks of sparse buffers.
     CheckAddress, ///< Whether as many bytes as the detail says lie inside a buffer, from the argument.
+    Check,        ///< See shader/checks/hooks.hpp.
 };
 
 std::vector<ir::Value> callImport(Import import, uint64_t detail, std::initializer_list<ir::Value> arguments,

@@ -10,6 +10,10 @@
 #include "base/vulkan.hpp"
 #include "device/limits.hpp"
 
+namespace extrema::checks {
+struct Command;
+}
+
 namespace extrema::sampler {
 struct View;
 struct Sampler;
@@ -24,7 +28,8 @@ using device::maxPushConstantBytes;
 union Descriptor {
     struct Buffer {
         std::byte* address;
-        uint64_t size; ///< At most 2^31.
+        uint32_t size;     ///< At most 2^31.
+        uint32_t resource; ///< For the checks.
     } buffer;
     struct Image {
         const sampler::View* view; ///< Also for a texel buffer.
@@ -72,6 +77,9 @@ struct Resources {
 
     /// Under EXTREMA_TIMEOUT, each turn of a loop reads this, and abandons the run if it is not zero.
     const std::atomic<uint32_t>* cancelled = nullptr;
+    // Under EXTREMA_CHECK.
+    const checks::Command* command = nullptr;
+    uint64_t unpushedWords = 0; ///< A bit for each word of the push constants.
 };
 
 } // namespace extrema::shader

@@ -6,6 +6,7 @@
 #include <xxhash.h>
 
 #include "base/settings.hpp"
+#include "checks/site.hpp"
 #include "shader/imports.hpp"
 #include "shader/shader.hpp"
 #include "shader/spirv/limits.hpp"
@@ -88,8 +89,32 @@ bool isKnown(const ir::Callee& callee, const Translation& translation) {
     case Import::EndPrimitive: return low < maxStreams;
     case Import::Stop:
     case Import::ReportBounds: return low < translation.sites.size();
+    case Import::Check: return translation.checked != nullptr;
     default: return callee.import <= static_cast<uint32_t>(Import::CheckAddress);
     }
+}
+
+void putSites(Writer& writer, const checks::ShaderSites& shader) {
+    writer.put(shader.facts);
+    writer.putAll(shader.sites);
+    writer.putAll(shader.writtenBindings);
+    writer.putAll(shader.sharedVariables);
+    writer.put(uint64_t{shader.texts.size()});
+    for (const std::string& text : shader.texts)
+        writer.putAll(text);
+}
+
+bool getSites(Reader& reader, checks::ShaderSites& shader) {
+    reader.get(shader.facts);
+    reader.getAll(shader.sites);
+    reader.getAll(shader.writtenBindings);
+    reader.getAll(shader.sharedVariables);
+    shader.texts.resize(reader.getCount(sizeof(uint64_t)));
+    for (std::string& text : shader.texts)
+        reader.getAll(text);
+    return std::ranges::all_of(shader.sites, [&](const checks::Site& site) {
+        return std::max({site.subject, site.detail, site.file, site.text}) < shader.texts.size();
+    });
 }
 
 bool isSound(const Translation& translation) {
@@ -116,6 +141,7 @@ std::array<uint64_t, 2> Shader::identify(const Source& source) {
                                        settings().debug.bounds, settings().debug.validate,
                                        settings().timeoutSeconds > 0});
     writer.put(std::array<uint32_t, 2>{source.subgroupSize, source.relaxesPrecision});
+    writer.put(settings().checks.bits());
     writer.putAll(std::string_view(source.entryPoint));
     for (uint32_t set = 0; set < maxDescriptorSets; ++set)
         writer.putAll(source.layout != nullptr ? std::span((*source.layout)[set]) : std::span<const BindingLayout>());
@@ -143,6 +169,9 @@ std::vector<std::byte> Shader::serialize() const {
     writer.put(uint64_t{translation_.sites.size()});
     for (const std::string& site : translation_.sites)
         writer.putAll(site);
+    writer.put(settings().checks.bits());
+    if (translation_.checked)
+        putSites(writer, *translation_.checked);
     writer.put(XXH3_64bits(writer.bytes.data(), writer.bytes.size()));
     return std::move(writer.bytes);
 }
@@ -171,6 +200,12 @@ std::shared_ptr<const Shader> Shader::deserialize(std::span<const std::byte> byt
     translation.sites.resize(reader.getCount(sizeof(uint64_t)));
     for (std::string& site : translation.sites)
         reader.getAll(site);
+    // Descriptors differ under the checks, so a binary from another setting could not read them.
+    uint32_t checks = 0;
+    reader.get(checks);
+    if (checks != settings().checks.bits() ||
+        (checks != 0 && !getSites(reader, *(translation.checked = std::make_shared<checks::ShaderSites>()))))
+        return nullptr;
     if (!reader.finished() || !isSound(translation))
         return nullptr;
     return std::shared_ptr<const Shader>(new Shader(std::move(translation)));

@@ -6,6 +6,7 @@
 #include "base/summary.hpp"
 #include "base/thread.hpp"
 #include "formats/sparse/address_residency.hpp"
+#include "shader/checks/hooks.hpp"
 #include "shader/imports.hpp"
 #include "shader/operations/clock.hpp"
 #include "shader/rays/calls.hpp"
@@ -67,6 +68,9 @@ std::string Shader::whereStopped() const {
 
 void Shader::emit(Stage& stage, const Named& owner) const {
     using Results = std::vector<ir::Value>;
+    std::optional<HookEmitter> hooks;
+    if (translation_.checked)
+        hooks.emplace(*translation_.checked, stage);
     ir::inlineFunction(translation_.body,
                        [&](const ir::Callee& callee, std::span<const ir::Value> arguments) -> Results {
                            const auto argument = [&](size_t index) {
@@ -103,6 +107,7 @@ void Shader::emit(Stage& stage, const Named& owner) const {
                            case Import::Rays: return resolveRayCall(stage, callee.detail, arguments);
                            case Import::WholeQuads: return resolveWholeQuads(callee.detail, arguments);
                            case Import::IsResident: return {formats::emitIsResident(ir::Pointer(argument(0))).value};
+                           case Import::Check: return hooks.value().emit(callee.detail, arguments);
                            case Import::CheckAddress: return {emitAddressCheck(ir::Pointer(argument(0)), low).value};
                            }
                            refuse("the shader calls an unknown import");

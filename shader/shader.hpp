@@ -13,6 +13,10 @@
 #include "shader/resources.hpp"
 #include "shader/stage.hpp"
 
+namespace extrema::checks {
+struct ShaderSites;
+}
+
 namespace extrema::shader {
 
 enum class Interpolation : uint8_t { Smooth, NoPerspective, Flat };
@@ -45,6 +49,7 @@ struct Interface {
     uint32_t descriptorSets = 0; ///< The setBit() of each set or heap that the code uses.
     bool writesMemory = false;
     bool hasBarriers = false; ///< At which its instances wait for each other.
+    bool isChecked = false;   ///< It calls the checks, so its invocations must run in order, a workgroup at a time.
     bool readsInputAttachments = false;
 
     // Fragment. Integers and doubles are Flat.
@@ -114,8 +119,9 @@ struct Translation {
     Interface interface;
     std::vector<Capture> captures;
     ir::Function body;
-    std::vector<uint64_t> tables;   ///< Constant arrays that are indexed dynamically.
-    std::vector<std::string> sites; ///< The text of each report that the code can make.
+    std::vector<uint64_t> tables;                 ///< Constant arrays that are indexed dynamically.
+    std::vector<std::string> sites;               ///< The text of each report that the code can make.
+    std::shared_ptr<checks::ShaderSites> checked; ///< Null unless a check is on.
 };
 
 /// One entry point, specialised and translated to IR. It is immutable.
@@ -136,6 +142,8 @@ public:
 
     const Interface& interface() const { return translation_.interface; }
     const std::vector<Capture>& captures() const { return translation_.captures; }
+
+    const checks::ShaderSites* checked() const { return translation_.checked.get(); }
 
     /// Emits the entry point for the active lanes, into the current builder.
     void emit(Stage& stage, const Named& owner) const;

@@ -38,12 +38,15 @@ constexpr uint32_t shadingRate = 291; ///< As an output.
 constexpr uint32_t primitiveIndices = 292;
 constexpr uint32_t cullPrimitive = 295;
 constexpr uint32_t meshCounts = 296; ///< The operands of OpEmitMeshTasksEXT or OpSetMeshOutputsEXT.
+/// Under the check of uninitialised reads, a bit for each user slot that has no value. As a vertex shader's input, a
+/// bit for each location.
+constexpr uint32_t undefined = 299;
 
 // The rasterizer writes these three words each, for a fragment shader that reads them.
-constexpr uint32_t barycentrics = 299;
-constexpr uint32_t linearBarycentrics = 302;
-constexpr uint32_t corners = 305; ///< Where the primitive's own vertices are, for inputs decorated PerVertexKHR.
-constexpr uint32_t count = 308;
+constexpr uint32_t barycentrics = 303;
+constexpr uint32_t linearBarycentrics = 306;
+constexpr uint32_t corners = 309; ///< Where the primitive's own vertices are, for inputs decorated PerVertexKHR.
+constexpr uint32_t count = 312;
 } // namespace slot
 
 /// Built-in inputs that no earlier shader writes. The subgroup's own (size, lane, masks) need no stage.

@@ -1,6 +1,8 @@
 #include "shader/memory/access.hpp"
 
 #include "base/assert.hpp"
+#include "shader/checks/accesses.hpp"
+#include "shader/checks/definedness.hpp"
 #include "shader/memory/array.hpp"
 #include "shader/memory/bounds.hpp"
 #include "shader/memory/descriptor.hpp"
@@ -54,6 +56,21 @@ bool isStoredAsBits(const Type& component) {
     return !component.is(Kind::Float) || component.width == 16;
 }
 
+/// `stored` is empty for a load.
+ComponentMarks notePiece(Context& context, const Pointer& pointer, const Piece& piece, const Location& at,
+                         Values stored) {
+    const ir::Mask inside =
+        pointer.space == Space::Bounded ? ir::fitsWithin(at.offset, piece.bytes(), pointer.size) : at.mask;
+    const MemoryPiece own{piece.offset, piece.count, piece.component.size, piece.stride, piece.coherent};
+    if (stored.size() == 0)
+        return noteLoad(context, pointer, own, inside);
+    std::vector<ir::Value> words;
+    for (const ir::Value value : stored)
+        words.push_back(irTypeOf(value) == ir::Type::Bool ? select(ir::Mask(value), ir::UInt(1U), 0U).value : value);
+    noteStore(context, pointer, own, inside, words);
+    return {};
+}
+
 /// Emits the access of each component of a piece: a store of `values`, or a load into them.
 void accessPiece(Context& context, const Pointer& pointer, const Piece& piece, Values values, ir::Mask writers) {
     const bool stores = writers.present();
@@ -72,6 +89,8 @@ void accessPiece(Context& context, const Pointer& pointer, const Piece& piece, V
         access.memory = access.memory == ir::Memory::Coherent ? access.memory : ir::Memory::Mutable;
         access.mask = access.mask & writers;
     }
+    const ComponentMarks marks =
+        context.checks ? notePiece(context, pointer, piece, at, stores ? values : Values()) : ComponentMarks();
     for (uint32_t index = 0; index < piece.count; ++index) {
         ir::Value value;
         if (stores) {
@@ -89,6 +108,8 @@ void accessPiece(Context& context, const Pointer& pointer, const Piece& piece, V
             value = zeroIfUnbound(value, at.base, at.offset + distance);
         if (!stores)
             values[index] = asBits ? fromBits(piece.component, value) : value;
+        if (index < marks.size() && marks[index].present())
+            values[index] = withMark(values[index], marks[index]);
     }
 }
 
@@ -182,6 +203,7 @@ Location locateDeviceAddress(Context& context, const Pointer& pointer, uint32_t 
 
 Values load(Context& context, const Pointer& pointer) {
     const Values result = context.allocate(pointer.type->scalars);
+    reportStrayIndex(context, pointer, "load");
     loadInto(context, pointer, result);
     return result;
 }
@@ -189,6 +211,7 @@ Values load(Context& context, const Pointer& pointer) {
 void store(Context& context, const Pointer& pointer, Values values) {
     require(values.size() == pointer.type->scalars, "the value's type is not the pointer's");
     context.charge(uint64_t{values.size()} * std::max<size_t>(pointer.choices.size(), 1));
+    reportStrayIndex(context, pointer, "store");
     if (pointer.needsVertex)
         return forEachVertex(context, pointer, values,
                              [&](const Pointer& element, Values part) { store(context, element, part); });
@@ -223,7 +246,7 @@ Location locate(Context& context, const Pointer& pointer, uint32_t offset, uint3
     const ir::UInt total = pointer.totalOffset(offset);
     const ir::Mask inside = ir::fitsWithin(total, bytes, pointer.size);
     if (!pointer.isTexel)
-        reportIfOutside(context, inside, pointer.variable, access, "offset", total.value);
+        reportIfOutside(context, inside, pointer, access, total);
     return {pointer.base, total, inside};
 }
 

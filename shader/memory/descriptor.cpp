@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "checks/resource.hpp"
+#include "shader/checks/accesses.hpp"
 #include "shader/memory/bounds.hpp"
 #include "shader/memory/mapping.hpp"
 #include "shader/memory/stored.hpp"
@@ -23,6 +25,7 @@ public:
         const Decorations& decorations = context.module.decorations(pointer.variable->id);
         setIndex_ = decorations.set;
         layout_ = &findBinding(decorations);
+        noteBinding(context, *pointer.variable, setIndex_, *layout_);
         if (isStored()) {
             stored_ = storedSetRegion(context, setIndex_);
             set_ = stored_.base;
@@ -155,6 +158,11 @@ void enterBuffer(Context& context, Pointer& pointer) {
     const BindingLayout& layout = descriptor.layout();
     requireType(layout, true);
     const bool mayBeGone = mayBeUnbound(pointer, layout);
+    pointer.hasOneBase = !pointer.dynamicOffset.present();
+    if (context.checks && layout.type == VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK)
+        pointer.resource = checks::nullResource;
+    else if (context.checks && !descriptor.isStored())
+        pointer.resource = descriptor.field<ir::UInt>(offsetof(Descriptor::Buffer, resource));
     if (layout.type == VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK)
         return pointIntoBuffer(context, pointer, descriptor.inlineBlock(), descriptor.inlineBytes(), mayBeGone);
     if (descriptor.isStored()) {

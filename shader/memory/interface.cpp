@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "shader/checks/definedness.hpp"
 #include "shader/memory/built_in.hpp"
 #include "shader/spirv/scalar.hpp"
 
@@ -195,9 +196,10 @@ ir::UInt loadWord(Context& context, const Pointer& pointer, uint32_t slot) {
         }
     }
     if (!isOutput(*pointer.variable))
-        return context.loadInput(slot, pointer.vertex);
+        return markInterfaceWord(context, pointer, slot, context.loadInput(slot, pointer.vertex));
     context.interface.outputs.set(slot);
-    return ir::UInt(callImport(Import::LoadOutput, slot, {pointer.vertex.value}, {ir::Type::I32})[0]);
+    const ir::UInt word(callImport(Import::LoadOutput, slot, {pointer.vertex.value}, {ir::Type::I32})[0]);
+    return markInterfaceWord(context, pointer, slot, word);
 }
 
 void storeWord(Context& context, const Pointer& pointer, uint32_t slot, ir::UInt word) {
@@ -207,6 +209,7 @@ void storeWord(Context& context, const Pointer& pointer, uint32_t slot, ir::UInt
         interface.clipDistances = std::max(interface.clipDistances, slot - slot::clipDistance + 1);
     if (slot >= slot::cullDistance && slot < slot::tessLevelOuter)
         interface.cullDistances = std::max(interface.cullDistances, slot - slot::cullDistance + 1);
+    noteOutputWord(context, slot, word);
     callImport(Import::StoreOutput, slot, {word.value, pointer.vertex.value}, {});
 }
 
@@ -239,6 +242,8 @@ void mapInterfaceVariable(Context& context, Variable& variable) {
     const std::span<InterfaceScalar> scalars = context.allocateArray<InterfaceScalar>(type.scalars);
     Mapper(context, variable, scalars).map(type, context.module.decorations(variable.id));
     variable.interface = scalars;
+    if (isOutput(variable))
+        declareOutput(context, variable);
 }
 
 void describeInterfaceVariable(Context& context, uint32_t id) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "shader/memory/bounds.hpp"
 #include "shader/memory/descriptor.hpp"
 #include "shader/memory/untyped.hpp"
 #include "shader/memory/variable.hpp"
@@ -51,6 +52,7 @@ void stepIntoMember(Context& context, Pointer& pointer, ir::Value index) {
     require(known && *known < pointer.type->members.size(), "a structure has no such member");
     const Member& member = pointer.type->members[*known];
     pointer.type = member.type;
+    pointer.member = pointer.member != nullptr ? pointer.member : &member;
     pointer.offset += pointer.countsBytes() ? member.offset : member.firstScalar;
     pointer.matrix = member.matrix;
     if (member.decorations.coherent && !pointer.isShared)
@@ -60,6 +62,8 @@ void stepIntoMember(Context& context, Pointer& pointer, ir::Value index) {
 void stepIntoElement(Context& context, Pointer& pointer, ir::Value index) {
     const Type& sequence = *pointer.type;
     require(sequence.isSequence(), "an index goes into a type that has no parts");
+    if (context.checks)
+        noteIndex(context, pointer, index);
     pointer.type = sequence.element;
     if (pointer.countsBytes())
         return addBytes(context, pointer, index, sequence.elementStride(pointer.matrix));

@@ -39,6 +39,17 @@ struct Pointer {
     bool isShared = false;
     bool isTexel = false;
 
+    // For the checks.
+    bool hasOneBase = false;
+    bool isImage = false;            ///< And not a texel buffer.
+    const Variable* image = nullptr; ///< Of a texel.
+    const Member* member = nullptr;  ///< The outermost that it has stepped into.
+    ir::UInt resource;               ///< As its descriptor says.
+    /// The lanes with an index past the end of its array, and the first such index. Absent if there can be none.
+    ir::Mask strays;
+    ir::UInt strayIndex;
+    ir::UInt strayLength;
+
     bool countsBytes() const { return space >= Space::Bounded; }
     ir::UInt totalOffset(uint32_t extra = 0) const {
         return dynamicOffset.present() ? dynamicOffset + (offset + extra) : ir::UInt(offset + extra);

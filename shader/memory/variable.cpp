@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "shader/checks/definedness.hpp"
 #include "shader/memory/access.hpp"
 #include "shader/memory/array.hpp"
 #include "shader/memory/built_in.hpp"
@@ -128,6 +129,7 @@ void allocateShared(Context& context, Variable& variable) {
     if (uint64_t{variable.offset} + type.size > limits::sharedBytes)
         refuse("Workgroup variables are over the limit of %u bytes", limits::sharedBytes);
     total = std::max(total, alignUp(variable.offset + type.size, 4));
+    noteSharedVariable(context, variable, false);
 }
 
 void enterPayload(Context& context, Pointer& pointer) {
@@ -202,12 +204,16 @@ void declareVariable(Context& context, Instruction instruction) {
         pointer.space = placePrivate(context, *variable, instruction);
     }
     context.defineResult(instruction, pointer);
+    if (variable->storageClass == spv::StorageClassPrivate && instruction.size() <= 4)
+        markUnwritten(context, pointer);
     if (variable->storageClass != spv::StorageClassFunction)
         return;
     if (instruction.size() > 4)
         store(context, pointerTo(context, variable->id), context.values(instruction[4]));
     else if (pointer.space == Space::Cells && context.flow.inLoop() && !variable->writtenOnce)
         store(context, pointer, context.zeros(*variable->type)); // Or its value would be carried round the loop.
+    if (instruction.size() <= 4)
+        markUnwritten(context, pointer);
 }
 
 void initializeGlobalVariables(Context& context) {
@@ -227,6 +233,7 @@ void initializeGlobalVariables(Context& context) {
             Pointer pointer = context.pointer(variable->id);
             prepare(context, pointer);
             zeroShared(context, pointer);
+            noteSharedVariable(context, *variable, true);
             othersRead = true;
         }
     }

@@ -118,7 +118,10 @@ bool translateComposite(Context& context, Instruction instruction) {
     case spv::OpCopyLogical: context.defineResult(instruction, context.values(instruction[3])); break;
     case spv::OpCopyObject:
     case spv::OpExpectKHR: context.define(instruction[2], context.object(instruction[3])); break;
-    case spv::OpUndef: context.define(instruction[2], {Object::Kind::Zero, &context.type(instruction[1])}); break;
+    case spv::OpUndef:
+        context.define(instruction[2],
+                       {.kind = Object::Kind::Zero, .type = &context.type(instruction[1]), .isUndefined = true});
+        break;
     default: return false;
     }
     return true;

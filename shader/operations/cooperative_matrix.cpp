@@ -6,6 +6,7 @@
 
 #include "base/settings.hpp"
 #include "ir/vectors.hpp"
+#include "shader/checks/accesses.hpp"
 #include "shader/memory/access.hpp"
 #include "shader/memory/array.hpp"
 #include "shader/operations/componentwise.hpp"
@@ -42,11 +43,13 @@ public:
         const UInt stride = instruction.size() > layoutWord + 1 ? context.word(instruction[layoutWord + 1]) : UInt(0U);
         stride_ = ir::readFirstLane(stride * pointer.type->size);
         const Location first = locate(context, pointer, 0, side_ * bytes_, stores ? "store" : "load");
+        const Pointer start = pointer;
         pointer.dynamicOffset = pointer.totalOffset() + stride_ * (side_ - 1);
         pointer.offset = 0;
         const Location last = locate(context, pointer, 0, side_ * bytes_, stores ? "store" : "load");
         // With a longer stride the last line could wrap round to the inside.
         isInside = ir::all(first.mask & last.mask & (stride_ < (1U << 31) / side_));
+        noteLines(context, start, stride_, side_, side_ * bytes_, isInside, stores);
         base_ = ir::readFirstLane(first.base);
         start_ = ir::readFirstLane(first.offset);
         memory_ = std::min(pointer.memory, stores ? ir::Memory::Coherent : ir::Memory::Invariant);

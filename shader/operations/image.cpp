@@ -1,4 +1,8 @@
 // Image instructions, as operations of the texture unit.
+#include "base/settings.hpp"
+#include "checks/resource.hpp"
+#include "shader/checks/accesses.hpp"
+#include "shader/checks/definedness.hpp"
 #include "shader/memory/access.hpp"
 #include "shader/memory/bounds.hpp"
 #include "shader/memory/variable.hpp"
@@ -125,6 +129,8 @@ public:
         Pointer pointer{.space = Space::Bounded, .type = texel, .base = joinWords(words[0], words[1])};
         pointer.size = select((words[0] | words[1]) != 0U, UInt(texel->size), 0U);
         pointer.isTexel = true;
+        pointer.isImage = operation_.dimension != Dimension::Buffer;
+        pointer.image = imageSource(context_, handles_[0]);
         context_.defineResult(instruction_, pointer);
     }
 
@@ -266,14 +272,20 @@ private:
         std::optional<std::array<ir::Variable<UInt>, 4>> merged;
         if (!context_.constantBits(handles_[1]) || (samples_ && !context_.constantBits(handles_[3])))
             merged.emplace();
+        ir::Pointer descriptor;
         const auto call = [&](ir::Pointer sampler) {
             operands.sampler = sampler;
+            const UInt mark = noteTexel(context_, operation, operands, descriptor, imageSource(context_, handles_[0]),
+                                        isInputAttachment());
             result = callImageImport(operation, operands);
+            for (uint32_t index = 0; mark.present() && index < 4; ++index)
+                result[index] = UInt(withMark(result[index].value, mark));
             for (uint32_t index = 0; merged && index < 4; ++index)
                 (*merged)[index].set(result[index]);
         };
         forEachDescriptor(0, [&](ir::Pointer view) {
-            operands.view = view;
+            descriptor = view;
+            operands.view = viewOfDescriptor(context_, view);
             if (separateKeys)
                 forEachDescriptor(1, call);
             else if (!samples_)
@@ -310,8 +322,11 @@ private:
             if (axis < 3 && operands_.offset[axis].present())
                 coordinate = coordinate + ir::as<UInt>(operands_.offset[axis]);
             const ir::Long shown = ir::to<ir::Long>(ir::as<ir::Int>(coordinate));
-            reportIfOutside(context_, coordinate < size[axis], imageSource(context_, handles_[0]), access, "coordinate",
-                            shown.value);
+            // Under the checks, a null descriptor is no fault, and an unwritten one has a finding of its own.
+            const ir::Mask isNull =
+                settings().checks.bounds ? ir::Pointer(handles_[0]) <= checks::ViewUse::unwritten : ir::Mask(false);
+            reportIfOutside(context_, (coordinate < size[axis]) | isNull, imageSource(context_, handles_[0]), access,
+                            "coordinate", shown.value);
         }
     }
 

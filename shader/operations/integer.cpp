@@ -171,8 +171,8 @@ ir::Value bitFieldOperation(uint32_t opcode, const Components& in) {
     const Integer mask = lowBits(count);
     if (opcode == spv::OpBitFieldUExtract)
         return ((base >> offset) & mask).value;
-    const Integer changed = (in.integer(1) << offset) ^ base;
-    return (base ^ (changed & (mask << offset))).value;
+    const Integer field = mask << offset;
+    return ((base & ~field) | ((in.integer(1) << offset) & field)).value;
 }
 
 bool translateExtendedInteger(Context& context, Instruction instruction) {

@@ -1,5 +1,9 @@
 // Atomics and barriers. All the invocations of a workgroup run on one thread, so only wider scopes need a fence.
+#include "shader/checks/accesses.hpp"
+#include "shader/checks/definedness.hpp"
+#include "shader/checks/instrumentation.hpp"
 #include "shader/memory/access.hpp"
+#include "shader/memory/bounds.hpp"
 #include "shader/memory/built_in.hpp"
 #include "shader/memory/variable.hpp"
 #include "shader/operations/operations.hpp"
@@ -30,6 +34,7 @@ void fenceIf(Context& context, Instruction instruction, uint32_t word, uint32_t 
 }
 
 void controlBarrier(Context& context, Instruction instruction) {
+    noteBarrier(context, instruction);
     fenceIf(context, instruction, 2, acquires | releases);
     const bool severalSubgroups = context.isStage(VK_SHADER_STAGE_TESSELLATION_CONTROL_BIT) ||
                                   workgroupInvocations(context.interface) > context.interface.lanes;
@@ -96,10 +101,16 @@ void readModifyWrite(Context& context, Instruction instruction, AtomicOp op) {
     const ir::Value value = onFloats ? operand : toBits(type, operand);
     const ir::Value comparator = op == AtomicOp::CompareExchange ? context.scalar(instruction[8]) : ir::Value{};
 
+    reportStrayIndex(context, pointer, "atomic");
+    const AtomicScope atomic(context, instruction, 4);
+    const ir::UInt mark =
+        context.checks ? noteUpdate(context, pointer, at.mask, value, op != AtomicOp::Exchange) : ir::UInt();
     fenceIf(context, instruction, 4, releases);
     ir::Value old = ir::emitAtomic(op, at.base, at.offset, value, comparator, {pointer.memory, at.mask & writers});
     if (!pointer.isShared && !pointer.isTexel)
         old = zeroIfUnbound(old, at.base, at.offset);
+    if (mark.present())
+        old = withMark(old, mark);
     fenceIf(context, instruction, 4, acquires);
     context.defineResult(instruction, {onFloats ? old : fromBits(type, old)});
 }
@@ -114,15 +125,24 @@ bool translateSynchronization(Context& context, Instruction instruction) {
         subgroupBarrier(context);
     switch (instruction.opcode()) {
     case spv::OpControlBarrier: controlBarrier(context, instruction); return true;
-    case spv::OpMemoryBarrier: fenceIf(context, instruction, 1, acquires | releases); return true;
+    case spv::OpMemoryBarrier:
+        noteBarrier(context, instruction);
+        fenceIf(context, instruction, 1, acquires | releases);
+        return true;
     // The rasterizer never has two such invocations of a pixel in flight.
     case spv::OpBeginInvocationInterlockEXT:
-    case spv::OpEndInvocationInterlockEXT: return true;
-    case spv::OpAtomicLoad:
+    case spv::OpEndInvocationInterlockEXT:
+        if (context.checks)
+            context.checks->isInInterlock = instruction.opcode() == spv::OpBeginInvocationInterlockEXT;
+        return true;
+    case spv::OpAtomicLoad: {
+        const AtomicScope atomic(context, instruction, 4);
         context.defineResult(instruction, load(context, atomicPointer(context, instruction[3])));
         fenceIf(context, instruction, 4, acquires);
         return true;
+    }
     case spv::OpAtomicStore: {
+        const AtomicScope atomic(context, instruction, 2);
         const Pointer pointer = atomicPointer(context, instruction[1]);
         fenceIf(context, instruction, 2, releases);
         store(context, pointer, context.values(instruction[4]));

@@ -1,6 +1,7 @@
 // A ray query variable holds only whether it has been initialised. Its state is a rays::Batch in scratch memory.
 #include "rays/trace/query.hpp"
 
+#include "shader/checks/accesses.hpp"
 #include "shader/memory/access.hpp"
 #include "shader/memory/variable.hpp"
 #include "shader/rays/calls.hpp"
@@ -133,6 +134,7 @@ rays::RayDescription readRay(Context& context, Instruction instruction, uint32_t
     require(context.typeOf(instruction[first]).is(Type::Kind::AccelerationStructure) &&
                 context.builder.typeOf(context.scalar(instruction[first])) == ir::Type::I64,
             "the operand is not an acceleration structure");
+    noteStructureRead(context, ir::Pointer(context.scalar(instruction[first])));
     return {ir::Pointer(context.scalar(instruction[first])),
             context.word(instruction[first + 1]),
             context.word(instruction[first + 2]),

@@ -133,6 +133,7 @@ void Module::readGlobal(Instruction instruction) {
         require(instruction[1] == spv::AddressingModelLogical ||
                     instruction[1] == spv::AddressingModelPhysicalStorageBuffer64,
                 "the addressing model is not supported");
+        hasVulkanMemoryModel = instruction[2] == spv::MemoryModelVulkan;
         break;
     case spv::OpString: touch(instruction[1]).string = instruction; break;
     case spv::OpExtInstImport: touch(instruction[1]).instructionSet = instructionSetNamed(instruction.string(2)); break;

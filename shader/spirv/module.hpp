@@ -81,6 +81,7 @@ public:
     std::vector<Instruction> declarations; ///< Types, constants and global variables.
     bool hasInvariant = false;
     bool hasCoherent = false;
+    bool hasVulkanMemoryModel = false;
     bool hasUntypedPointers = false;
     bool terminatesInvocations = false;
 

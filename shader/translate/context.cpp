@@ -3,6 +3,9 @@
 #include <algorithm>
 
 #include "base/log.hpp"
+#include "base/settings.hpp"
+#include "shader/checks/definedness.hpp"
+#include "shader/checks/instrumentation.hpp"
 #include "shader/memory/pointer.hpp"
 #include "shader/operations/subgroup.hpp"
 #include "shader/spirv/limits.hpp"
@@ -21,7 +24,11 @@ Context::Context(const Source& input, Translation& output, Instruction& reading)
     interface.stage = input.stage;
     interface.lanes = builder.lanes();
     interface.subgroupSize = input.subgroupSize;
+    if (settings().checks.any())
+        checks = std::make_unique<Instrumentation>(*this);
 }
+
+Context::~Context() = default;
 
 std::string Context::describeSourceLine() const {
     if (sourceLine.line == 0)
@@ -68,7 +75,9 @@ Values Context::values(uint32_t id) {
         return scalarsOfPointer(*this, *found.pointer);
     if (found.kind == Object::Kind::Zero && found.values.size() == 0)
         objects_[id]->values = zeros(*found.type);
-    return found.values;
+    return found.isUndefined && flow.callDepth() != 0 && followsDefinedness(*this)
+               ? undefinedValues(*this, found.values)
+               : found.values;
 }
 
 Pointer Context::pointer(uint32_t id) {

@@ -39,6 +39,7 @@ private:
     uint32_t size_ = 0;
 };
 
+class Instrumentation;
 struct Pointer;
 struct Variable;
 
@@ -50,6 +51,7 @@ struct Object {
     const Type* type = nullptr;
     Values values; ///< Made on demand for a Zero, which may be huge, and for a Pointer.
     const Pointer* pointer = nullptr;
+    bool isUndefined = false; ///< Of a Zero that stands for an OpUndef.
 };
 
 /// The result of an import that never changes, for reuse in the scope that called it.
@@ -61,6 +63,7 @@ struct Remembered {
 class Context {
 public:
     Context(const Source& input, Translation& output, Instruction& reading);
+    ~Context();
 
     const Source& source;
     Translation& translation;
@@ -106,6 +109,7 @@ public:
     } rays;
 
     // For reports.
+    std::unique_ptr<Instrumentation> checks; ///< Null unless a check is on.
     std::map<std::pair<const uint32_t*, std::string_view>, uint32_t> siteOfInstruction;
     std::map<uint32_t, const Variable*> imageSources;
 

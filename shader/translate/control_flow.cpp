@@ -13,6 +13,7 @@
 #include <utility>
 
 #include "base/settings.hpp"
+#include "shader/checks/definedness.hpp"
 #include "shader/operations/operations.hpp"
 #include "shader/rays/instructions.hpp"
 #include "shader/spirv/limits.hpp"
@@ -191,6 +192,9 @@ private:
         const bool isSelection = merge && merge.opcode() == spv::OpSelectionMerge;
         if (merge && !isSelection)
             pollForCancellation();
+        if (followsDefinedness(context_) &&
+            (terminator.opcode() == spv::OpBranchConditional || terminator.opcode() == spv::OpSwitch))
+            noteUse(context_, context_.scalar(terminator[1]), "a branch");
         switch (terminator.opcode()) {
         case spv::OpBranch: {
             const uint32_t target = indexOf(terminator[1]);

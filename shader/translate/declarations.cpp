@@ -216,7 +216,10 @@ void declare(Context& context, Instruction instruction) {
     case newer::OpConstantCompositeReplicate:
     case newer::OpSpecConstantCompositeReplicate: return replicateComposite(context, instruction);
     case spv::OpConstantNull:
-    case spv::OpUndef: return context.define(instruction[2], {Object::Kind::Zero, &context.type(instruction[1])});
+    case spv::OpUndef:
+        return context.define(
+            instruction[2],
+            {.kind = Object::Kind::Zero, .type = &context.type(instruction[1]), .isUndefined = opcode == spv::OpUndef});
     case spv::OpVariable: return declareVariable(context, instruction);
     default: refuse("it is not supported, or not allowed outside a function");
     }

@@ -1,4 +1,5 @@
 // The translation from start to finish: the entry point, its execution modes, and what runs before its body.
+#include "shader/checks/instrumentation.hpp"
 #include "shader/translation.hpp"
 
 #include <algorithm>
@@ -200,7 +201,11 @@ void translateEntryPoint(Context& context) {
     initializeGlobalVariables(context);
     if (context.isStage(rayStages))
         beginRayShader(context, interfaceOf(entry));
+    if (context.checks)
+        context.checks->enter();
     translateEntryFunction(context, function);
+    if (context.checks)
+        context.checks->leave();
     if (context.isStage(rayStages))
         endRayShader(context);
     context.current = {};
@@ -208,6 +213,8 @@ void translateEntryPoint(Context& context) {
     lowerSubgroupOperations(context.translation);
     if (ir::arrayBytesPerLane(context.translation.body) > limits::arrayBytes)
         refuse("dynamically indexed variables are over the limit of %u bytes", limits::arrayBytes);
+    if (context.checks)
+        context.checks->finish(context.translation.body);
     markIncompleteQuads(context.translation.body);
     context.interface.usesFragCoordDepth =
         context.interface.uses(SystemValue::FragCoord) && usesFragCoordDepth(context.translation.body);

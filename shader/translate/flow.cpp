@@ -54,6 +54,13 @@ void Flow::write(Cell& cell, ir::Value value) {
     cell.scope = scope();
 }
 
+void Flow::replace(Cell& cell, FunctionRef<ir::Value(ir::Value)> equal) {
+    if (cell.pending)
+        cell.written = equal(cell.written);
+    else
+        builder_.storeVariable(variableOf(cell), equal(builder_.loadVariable(variableOf(cell))));
+}
+
 void Flow::call(FunctionRef<void()> body) {
     const size_t before = pending_.size();
     const uint32_t flushesBefore = flushes_;

@@ -47,6 +47,8 @@ public:
 
     ir::Value read(Cell& cell);
     void write(Cell& cell, ir::Value value);
+    /// Puts an equal value in the place of the one that it holds. That does not count as its one write.
+    void replace(Cell& cell, FunctionRef<ir::Value(ir::Value)> equal);
 
     /// Runs `body` as an inlined call. Cells of its depth are dead afterwards, so their last values are never stored.
     void call(FunctionRef<void()> body);
