@@ -54,10 +54,17 @@ std::shared_ptr<const shader::Shader> translate(std::span<const uint8_t> bytes) 
     std::vector<uint32_t> words(bytes.size() / 4);
     if (!words.empty())
         std::memcpy(words.data(), bytes.data(), words.size() * 4);
+    // The header's word for the generator means nothing to the reader, so it chooses the device.
+    constexpr uint32_t subgroupSizes[] = {16, 4, 8, 32, 64, 128};
+    const uint32_t standIn = words.size() > 2 ? words[2] >> 24 : 0;
     for (uint32_t stage = VK_SHADER_STAGE_COMPUTE_BIT; stage != 0; stage >>= 1) {
         try {
             return std::make_shared<shader::Shader>(
-                shader::Source{.code = words, .stage = static_cast<VkShaderStageFlagBits>(stage), .layout = &layout});
+                shader::Source{.code = words,
+                               .stage = static_cast<VkShaderStageFlagBits>(stage),
+                               .layout = &layout,
+                               .subgroupSize = subgroupSizes[standIn % std::size(subgroupSizes)],
+                               .relaxesPrecision = (standIn & 8) != 0});
         } catch (const Error& error) {
             if (std::strstr(error.what(), "no OpEntryPoint") == nullptr)
                 break;
