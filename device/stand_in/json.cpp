@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "base/log.hpp"
+#include "base/settings_text.hpp"
 
 namespace extrema::device {
 namespace {
@@ -14,36 +15,6 @@ namespace {
 std::string stepTo(std::string_view key) {
     constexpr size_t longest = 100;
     return "/" + printable(key.substr(0, longest));
-}
-
-void appendUtf8(std::string& text, uint32_t code) {
-    const int extra = code < 0x80 ? 0 : code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
-    text += static_cast<char>((extra == 0 ? 0 : 0xff80U >> extra) | code >> 6 * extra);
-    for (int part = extra - 1; part >= 0; part--)
-        text += static_cast<char>(0x80 | (code >> 6 * part & 0x3f));
-}
-
-std::string fromUtf16(std::string_view bytes, bool isBigEndian) {
-    const auto unit = [&](size_t at) -> uint32_t {
-        return static_cast<uint8_t>(bytes[at + isBigEndian]) | static_cast<uint8_t>(bytes[at + !isBigEndian]) << 8;
-    };
-    std::string text;
-    for (size_t at = 0; at + 1 < bytes.size(); at += 2) {
-        uint32_t code = unit(at);
-        if (code >> 10 == 0x36 && at + 3 < bytes.size() && unit(at + 2) >> 10 == 0x37)
-            code = 0x10000 + ((code & 0x3ff) << 10 | (unit(at += 2) & 0x3ff));
-        appendUtf8(text, code >> 11 == 0x1b ? 0xfffd : code);
-    }
-    return text;
-}
-
-/// JSON starts with an ASCII character, so UTF-16 shows even without its mark.
-std::string decoded(std::string_view bytes) {
-    if (bytes.size() >= 2 && (bytes.starts_with("\xff\xfe") || bytes[1] == 0))
-        return fromUtf16(bytes, false);
-    if (bytes.size() >= 2 && (bytes.starts_with("\xfe\xff") || bytes[0] == 0))
-        return fromUtf16(bytes, true);
-    return std::string(bytes);
 }
 
 /// The library's own tree would round long numbers, drop repeated keys, and grow without a limit.
@@ -136,7 +107,7 @@ private:
 Json parseJson(std::string_view bytes) {
     if (bytes.size() > maxJsonBytes)
         throw Error(formatText("it is larger than %zu MiB", maxJsonBytes >> 20));
-    std::string text = decoded(bytes);
+    std::string text = decodedText(bytes);
     for (const bool mayBeLatin1 : {true, false}) {
         TreeBuilder builder;
         if (nlohmann::json::sax_parse(text, &builder, nlohmann::json::input_format_t::json, true, true))
