@@ -89,7 +89,7 @@ void emitCompute(const execution::BoundShader& shader, uint32_t invocations) {
         ifThen(exists, [&] { shader.shader().emit(stage, shader); });
     };
     // Workgroups that share nothing can overlap.
-    if (!shader.interface().hasBarriers && shader.interface().sharedBytes == 0) {
+    if (!shader.interface().hasBarriers && shader.interface().sharedBytes == 0 && !shader.interface().isChecked) {
         return forRange(0U, (end - first - 1U) / maxIndependentTurns + 1U, [&](UInt group) {
             const UInt start = first + group * maxIndependentTurns;
             forIndependentTurns(min(end - start, maxIndependentTurns), [&](UInt turn) { emitSubgroup(start + turn); });
@@ -138,7 +138,7 @@ void ComputeRunner::dispatch(const execution::BoundShader& shader, const shader:
                 const uint64_t row = at / count[0];
                 const uint64_t perRun = divideRoundingUp(
                     program->tier() == Tier::Compile ? maxSubgroupsPerRun : firstTierSubgroupsPerRun, subgroups);
-                const uint64_t length = std::min({end - at, count[0] - x, perRun});
+                const uint64_t length = std::min({end - at, count[0] - x, interface.isChecked ? 1 : perRun});
                 arguments.first[0] = base[0] + static_cast<uint32_t>(x);
                 arguments.first[1] = base[1] + static_cast<uint32_t>(row % count[1]);
                 arguments.first[2] = base[2] + static_cast<uint32_t>(row / count[1]);

@@ -1,5 +1,6 @@
 #include <spirv/unified1/NonSemanticShaderDebugInfo100.h>
 
+#include "shader/checks/definedness.hpp"
 #include "shader/operations/clock.hpp"
 #include "shader/operations/operations.hpp"
 #include "shader/operations/relaxed_precision.hpp"
@@ -29,6 +30,8 @@ void translateStreamOperation(Context& context, Instruction instruction, Import 
     if (stream >= maxStreams)
         refuse("stream %u is over the limit of %u streams", stream, maxStreams);
     context.interface.streams = std::max(context.interface.streams, stream + 1);
+    if (import == Import::EmitVertex)
+        finishOutputs(context);
     callImport(import, stream, {}, {});
 }
 
