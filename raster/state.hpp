@@ -157,6 +157,7 @@ struct GraphicsState {
 
     /// The aspects of the attachments that the shaders may also read as textures.
     VkImageAspectFlags feedbackLoopAspects = 0;
+    uint32_t watchedTargets = 0; ///< A bit for each whose pixels the checks follow: see raster/tile/watch.hpp.
 };
 
 /// Reads past `size` give zeros, and a null buffer has size zero.

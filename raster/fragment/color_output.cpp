@@ -4,6 +4,7 @@
 
 #include "base/arena.hpp"
 #include "ir/routine.hpp"
+#include "raster/tile/watch.hpp"
 
 namespace extrema::raster {
 namespace {
@@ -47,7 +48,8 @@ private:
     std::vector<Variable<UInt>> lastResult_;
 };
 
-void writePacket(const FragmentKey& key, const Pixels& pixels, UInt shadedSample, std::span<const UInt> words) {
+void writePacket(const FragmentKey& key, UInt packet, const Pixels& pixels, UInt shadedSample,
+                 std::span<const UInt> words) {
     auto next = words.begin() + 1;
     for (uint32_t target = 0; target < maxColorAttachments; ++target) {
         const ColorKey& color = key.colors[target];
@@ -59,6 +61,8 @@ void writePacket(const FragmentKey& key, const Pixels& pixels, UInt shadedSample
         for (size_t component = 0; component < 4; ++component)
             inputs.constants[component] =
                 stateField<Float>(offsetof(DrawState, graphics.blend.constants) + 4 * component);
+        if (((key.watchedColors >> target) & 1) != 0)
+            emitColorWatch(packet, target, color, inputs, words[0] != 0U);
         const formats::Packed forAllSamples =
             color.readsDestination() ? formats::Packed{} : emitBlend(color, inputs, {});
         const SampleBlender blender(color, inputs);
@@ -77,7 +81,7 @@ void emitColorOutput(const ColorOutputKey& key, std::span<const ULong> uniforms,
     group.forEachPacket(key.fragment, [&](UInt index, const Pixels& pixels, UInt /*covered*/) {
         const std::vector<UInt> words = outputs.get(index);
         ifThen(key.fragment.testsAreLate != 0 ? any(words[0] != 0U) : Mask(true),
-               [&] { writePacket(key.fragment, pixels, group.sample, words); });
+               [&] { writePacket(key.fragment, group.first + index, pixels, group.sample, words); });
     });
 }
 
@@ -85,8 +89,11 @@ void emitColorOutput(const ColorOutputKey& key, std::span<const ULong> uniforms,
 
 void writeColors(const FragmentKey& key, const PacketGroup& group, std::span<const PacketBuffer::Word> kinds,
                  Pointer outputs) {
-    ColorOutputKey outputKey{
-        {.colors = key.colors, .testsAreLate = key.testsAreLate, .samples = key.samples, .layered = key.layered}};
+    ColorOutputKey outputKey{{.colors = key.colors,
+                              .testsAreLate = key.testsAreLate,
+                              .samples = key.samples,
+                              .layered = key.layered,
+                              .watchedColors = key.watchedColors}};
     std::ranges::copy(kinds, outputKey.kinds.begin());
     callSharedPart<ColorOutputKey, emitColorOutput>("colour output", outputKey, group.toUniforms(outputs));
 }

@@ -179,7 +179,8 @@ void emitGroup(const execution::BoundShader* shader, const FragmentKey& key, con
         };
         ifThenElse(invocation.mayPass(), shade, coverNothing);
     };
-    interface.writesMemory ? group.forEachPacket(key, emitPacket) : group.forEachPacketAtOnce(key, emitPacket);
+    interface.writesMemory || interface.isChecked ? group.forEachPacket(key, emitPacket)
+                                                  : group.forEachPacketAtOnce(key, emitPacket);
     if (key.testsAreLate != 0)
         makeLateTests(interface, key, group, {inputs, PacketBuffer(kinds, memory), exports}, samplesPassed);
     if (writesColor(key))
@@ -226,6 +227,7 @@ FragmentKey makeFragmentKey(const DrawState& state, const Rendering& rendering) 
     key.alphaToCoverage = multisample.alphaToCoverage;
     key.alphaToOne = multisample.alphaToOne;
     key.provokingVertex = graphics.rasterization.provokingVertexLast ? 2 : 0;
+    key.watchedColors = static_cast<uint8_t>(graphics.watchedTargets);
     key.layered = state.layers > 1;
     key.multiview = rendering.viewMask != 0;
     key.points = state.drawsPoints;

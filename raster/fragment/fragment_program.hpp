@@ -24,7 +24,8 @@ struct FragmentKey {
     uint8_t smooth;
     uint8_t previewsAgain; ///< The packets before may have hidden one that passed the first preview.
     uint8_t points;
-    uint8_t unused[3];
+    uint8_t watchedColors;
+    uint8_t unused[2];
 };
 
 FragmentKey makeFragmentKey(const DrawState& state, const Rendering& rendering);

@@ -39,7 +39,7 @@ FragmentKey interpolationPartOf(const FragmentKey& whole) {
     part.colors = {};
     part.lateTests = {};
     part.testsAreLate = part.perSample = part.alphaToCoverage = part.alphaToOne = part.multiview = 0;
-    part.stippled = part.smooth = part.previewsAgain = 0;
+    part.watchedColors = part.stippled = part.smooth = part.previewsAgain = 0;
     return part;
 }
 

@@ -4,6 +4,8 @@
 #include <cinttypes>
 
 #include "base/log.hpp"
+#include "base/settings.hpp"
+#include "checks/faults.hpp"
 
 namespace extrema::raster {
 
@@ -12,9 +14,17 @@ void reportFetchesOutOfRange(const Batch& batch, std::span<const uint32_t> indic
     const DrawCall& call = draw.call;
     const execution::BoundShader& shader = *draw.state->graphics.vertex;
     const uint64_t indexEnd = (uint64_t{call.first} + call.count) * call.indexBytes;
-    if (indexEnd > call.indexBufferSize && shader.isFirstReport(maxVertexAttributes))
-        logError("out of range: %s: the index buffer is read up to offset %" PRIu64 ", but has %" PRIu64 " bytes",
-                 shader.describe().c_str(), indexEnd, call.indexBufferSize);
+    const auto report = [&](uint32_t site, const std::string& text) {
+        if (settings().checks.bounds)
+            checks::offerOutOfRange(*draw.resources->command, *shader.shader().checked(), site, text,
+                                    uint64_t{batch.firstInstance} << 32 | batch.firstPrimitive);
+        else if (shader.isFirstReport(site))
+            logError("out of range: %s: %s", shader.describe().c_str(), text.c_str());
+    };
+    if (indexEnd > call.indexBufferSize)
+        report(maxVertexAttributes,
+               formatText("the index buffer is read up to offset %" PRIu64 ", but has %" PRIu64 " bytes", indexEnd,
+                          call.indexBufferSize));
 
     const VertexInput& input = draw.state->graphics.vertexInput;
     for (uint32_t location = 0; location < maxVertexAttributes; ++location) {
@@ -31,10 +41,10 @@ void reportFetchesOutOfRange(const Batch& batch, std::span<const uint32_t> indic
         const uint64_t offset =
             (perInstance ? call.firstInstance + lastInstance : std::ranges::max(indices)) * buffer.stride +
             attribute.offset;
-        if (buffer.data != nullptr && offset + format->blockBytes > buffer.size && shader.isFirstReport(location))
-            logError("out of range: %s: location %u reads vertex buffer binding %u at offset %" PRIu64
-                     ", but it has %" PRIu64 " bytes",
-                     shader.describe().c_str(), location, attribute.binding, offset, buffer.size);
+        if (buffer.data != nullptr && offset + format->blockBytes > buffer.size)
+            report(location, formatText("location %u reads vertex buffer binding %u at offset %" PRIu64
+                                        ", but it has %" PRIu64 " bytes",
+                                        location, attribute.binding, offset, buffer.size));
     }
 }
 

@@ -7,6 +7,7 @@
 #include "raster/draw/lanes.hpp"
 #include "raster/geometry/feedback.hpp"
 #include "raster/geometry/fetch_bounds.hpp"
+#include "raster/geometry/fetch_checks.hpp"
 #include "raster/mesh/mesh_programs.hpp"
 
 namespace extrema::raster {
@@ -73,11 +74,15 @@ void GeometryWorker::shadeVertices(const Batch& batch) {
         std::copy_n(primitives.vertices.begin(), references, distinct_.begin());
         std::iota(primitives.vertices.begin(), primitives.vertices.begin() + references, 0U);
     }
-    if (settings().debug.bounds)
+    if (settings().debug.bounds || settings().checks.bounds)
         reportFetchesOutOfRange(batch, {distinct_.data(), distinct});
 
     // Each further instance has the same vertices again.
     StageArguments arguments{.draw = &draw, .inputVertices = distinct_.data(), .count = distinct * batch.instanceCount};
+    if (draw.resources->command != nullptr) {
+        checkFetches(batch, {distinct_.data(), distinct}, undefinedInputs_);
+        arguments.undefinedInputs = undefinedInputs_.data();
+    }
     const uint32_t padded = alignUp(arguments.count, lanes);
     arguments.instances = &batch.firstInstance;
     if (batch.instanceCount == 1) {

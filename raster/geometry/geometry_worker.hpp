@@ -62,6 +62,7 @@ private:
     std::vector<BatchCounts> uncommitted_;
 
     std::vector<uint32_t> distinct_;
+    std::vector<uint32_t> undefinedInputs_;
     std::vector<uint32_t> instances_;
     std::vector<uint32_t> emitted_;
     Primitives assembled_;

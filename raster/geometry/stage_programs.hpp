@@ -17,6 +17,7 @@ struct StageArguments {
 
     const uint32_t* instances = nullptr; ///< Vertex: from the draw's first, for each vertex or once for all.
 
+    const uint32_t* undefinedInputs = nullptr; ///< Vertex, under the checks: see checkFetches().
     const uint32_t* primitiveIds = nullptr;
     const float* domain[2] = {};
 

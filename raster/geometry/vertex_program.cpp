@@ -37,6 +37,8 @@ public:
     }
 
     UInt loadInput(uint32_t slot, UInt /*vertex*/) override {
+        if (slot == shader::slot::undefined)
+            return perLane(offsetof(StageArguments, undefinedInputs));
         const VertexAttribute& attribute = key_.attributes.at(slot / 4);
         const formats::Format* format = formats::findFormat(attribute.format);
         if (attribute.format == VK_FORMAT_UNDEFINED || format == nullptr)

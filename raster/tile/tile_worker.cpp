@@ -7,6 +7,7 @@
 #include "raster/fragment/runs.hpp"
 #include "raster/tile/coarse_depth.hpp"
 #include "raster/tile/packer.hpp"
+#include "raster/tile/watch.hpp"
 
 namespace extrema::raster {
 namespace {
@@ -146,10 +147,15 @@ void TileWorker::rasterize(size_t firstSegment, size_t endSegment) {
             shade();
         arguments.state = &state;
         const uint32_t firstFragment = arguments.fragmentCount;
-        if (mayDropBlocks)
+        const bool isWatched = state.graphics.watchedTargets >> depthTarget != 0;
+        if (isWatched)
+            watchTests(*segments_[firstSegment].draw, arguments);
+        if (mayDropBlocks && !isWatched)
             coverInStrides();
         else
             state.coverageProgram->run(&arguments);
+        if (isWatched)
+            watchDepthWrites(*segments_[firstSegment].draw, arguments, firstFragment);
         if (counts)
             countEarly(firstFragment, firstSegment);
         if (state.fragmentProgram == nullptr)
