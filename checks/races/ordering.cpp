@@ -1,6 +1,7 @@
 #include "checks/races/ordering.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "checks/command.hpp"
 

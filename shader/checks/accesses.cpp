@@ -1,5 +1,7 @@
 #include "shader/checks/accesses.hpp"
 
+#include <algorithm>
+
 #include "checks/frame.hpp"
 #include "checks/resource.hpp"
 #include "ir/marks.hpp"

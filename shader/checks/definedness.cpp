@@ -1,5 +1,8 @@
 #include "shader/checks/definedness.hpp"
 
+#include <algorithm>
+#include <utility>
+
 #include "base/log.hpp"
 #include "shader/checks/instrumentation.hpp"
 #include "shader/memory/interface.hpp"

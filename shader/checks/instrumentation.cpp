@@ -1,5 +1,8 @@
 #include "shader/checks/instrumentation.hpp"
 
+#include <algorithm>
+#include <cstring>
+
 #include "base/hash.hpp"
 #include "base/log.hpp"
 #include "ir/marks.hpp"

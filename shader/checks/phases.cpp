@@ -3,7 +3,9 @@
 // control flow meets, phases merge.
 #include "shader/checks/phases.hpp"
 
+#include <algorithm>
 #include <set>
+#include <utility>
 
 #include "shader/checks/hooks.hpp"
 
