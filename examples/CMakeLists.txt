@@ -18,7 +18,7 @@ file(GLOB scenery_sources CONFIGURE_DEPENDS scenery/*.cpp scenery/*.hpp)
 add_library(extrema_scenery STATIC ${scenery_sources})
 target_link_libraries(extrema_scenery PUBLIC extrema_client)
 
-foreach(example scene portability missing_flush reduction precision path_tracer)
+foreach(example scene portability missing_flush reduction precision path_tracer hidden_bugs)
   add_executable(example_${example} ${example}.cpp)
   target_link_libraries(example_${example} PRIVATE extrema_scenery)
   set_target_properties(example_${example} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

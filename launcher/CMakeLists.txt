@@ -9,7 +9,7 @@ add_executable(Extrema::extrema ALIAS extrema_launcher)
 set_target_properties(extrema_launcher PROPERTIES OUTPUT_NAME extrema EXPORT_NAME extrema
                       RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 target_include_directories(extrema_launcher SYSTEM PRIVATE ${EXTREMA_CLI11_INCLUDE_DIR})
-target_link_libraries(extrema_launcher PRIVATE extrema_device)
+target_link_libraries(extrema_launcher PRIVATE extrema_checks)
 target_link_options(extrema_launcher PRIVATE LINKER:--gc-sections)
 add_dependencies(extrema_launcher vulkan_extrema)
 

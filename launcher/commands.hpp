@@ -7,6 +7,9 @@ namespace extrema::launcher {
 
 constexpr int usageStatus = 2;
 
+/// For a command that succeeded, while a check found something.
+constexpr int findingsStatus = 1;
+
 /// For the launcher's own failures, as with env and timeout, so that they can be told from the command's.
 constexpr int failureStatus = 125;
 

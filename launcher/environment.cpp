@@ -3,6 +3,7 @@
 #include "base/os/command.hpp"
 #include "base/os/process.hpp"
 #include "base/settings.hpp"
+#include "checks/report/suppressions.hpp"
 #include "device/describe.hpp"
 #include "launcher/paths.hpp"
 
@@ -32,6 +33,7 @@ std::vector<std::string> complaintsAboutSettings() {
     std::vector<std::string> lines;
     const auto complain = [&](const std::string& line) { lines.push_back(line); };
     const Settings chosen = readSettings(complain);
+    const checks::Suppressions suppressions(readSuppressionsSetting(), complain);
     try {
         device::describe({chosen, readDeviceSetting(), readOverrideSetting()}, complain);
     } catch (const Error& error) {
@@ -53,12 +55,15 @@ void applySettings(const std::vector<Assignment>& assignments) {
     }
 }
 
-void anchorDeviceFile() {
-    const std::string file = readDeviceSetting();
-    std::error_code error;
-    const std::filesystem::path path = std::filesystem::absolute(pathOf(file), error);
-    if (!file.empty() && !error)
-        os::exportVariable("EXTREMA_DEVICE", textOf(path));
+void anchorFiles() {
+    for (const auto& [variable, file] : {std::pair("EXTREMA_DEVICE", readDeviceSetting()),
+                                         {"EXTREMA_REPORT", readReportSetting()},
+                                         {"EXTREMA_SUPPRESSIONS", readSuppressionsSetting()}}) {
+        std::error_code error;
+        const std::filesystem::path path = std::filesystem::absolute(pathOf(file), error);
+        if (!file.empty() && !error)
+            os::exportVariable(variable, textOf(path));
+    }
 }
 
 void selectZink() {

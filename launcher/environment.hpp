@@ -15,8 +15,8 @@ std::vector<std::string> complaintsAboutSettings();
 /// Throws UsageError for a value that the driver would ignore.
 void applySettings(const std::vector<Assignment>& assignments);
 
-/// Makes the path in EXTREMA_DEVICE absolute, since a command may change its folder, as CTest does.
-void anchorDeviceFile();
+/// Makes the paths in the settings absolute, since a command may change its folder, as CTest does.
+void anchorFiles();
 
 /// Makes Mesa run OpenGL on the Vulkan driver.
 void selectZink();

@@ -17,7 +17,7 @@ int main(int count, char** arguments) {
             return info();
         if (options.gl)
             selectZink();
-        anchorDeviceFile();
+        anchorFiles();
         return !options.each.empty()         ? runOnEach(options)
                : !options.faultSweep.empty() ? sweepFault(options)
                                              : run(options);

@@ -20,10 +20,12 @@ Exit status:
   the command's own, or as a shell gives it: 126 if it cannot be run, 127 if it is not found, and
   128 + N if signal N ended it; 2 for a wrong option; 125 if the driver is missing, or if
   --require-use is not met by a command that succeeded
+  with --check, 1 if the command succeeded and there was a finding
   with --each, 1 if a run failed; with --fault-sweep, 1 if one crashed or hung
 
 Examples:
   extrema run -- vkcube --c 50
+  extrema run --check all --report findings -- ./test
   extrema run --gl --require-use -- glxinfo -B
   extrema run --each default minimum phone.json --junit out.xml -- ctest
   extrema run --fault-sweep out-of-memory -- ./test

@@ -2,6 +2,7 @@
 
 #include "base/os/clock.hpp"
 #include "base/os/shared_page.hpp"
+#include "base/settings.hpp"
 #include "base/tally.hpp"
 #include "launcher/commands.hpp"
 #include "launcher/environment.hpp"
@@ -47,6 +48,11 @@ const char* adviceOnDisuse(const Options& options, bool loadedDriver) {
     return "it never loaded the driver. OpenGL needs --gl, and the VK_* and EXTREMA_* variables must reach the program";
 }
 
+std::string countOfFindings(const Run& run) {
+    const std::string suppressed = run.suppressed != 0 ? ", and " + std::to_string(run.suppressed) + " suppressed" : "";
+    return std::to_string(run.findings) + (run.findings == 1 ? " finding" : " findings") + suppressed;
+}
+
 } // namespace
 
 Run runOnDriver(const Options& options, double limitSeconds) {
@@ -55,8 +61,13 @@ Run runOnDriver(const Options& options, double limitSeconds) {
         const DriverSelection selection(findInstallation());
         const OpenTally tally(selection.temporaryFolder());
         const uint64_t start = os::monotonicNanoseconds();
-        result = {os::runCommand(options.command, limitSeconds), tally[Count::Loads] != 0, tally[Count::Devices] != 0,
-                  tally[Count::Faults] != 0, static_cast<double>(os::monotonicNanoseconds() - start) / 1e9};
+        result = {os::runCommand(options.command, limitSeconds),
+                  tally[Count::Loads] != 0,
+                  tally[Count::Devices] != 0,
+                  tally[Count::Faults] != 0,
+                  static_cast<double>(os::monotonicNanoseconds() - start) / 1e9,
+                  tally[Count::Findings],
+                  tally[Count::Suppressed]};
     }
     // Only now, when the temporary files are gone.
     if (result.outcome.interrupted)
@@ -69,8 +80,10 @@ int concludeRun(const Options& options, const Run& result) {
     const std::string name = printable(options.command[0]);
     if (!outcome.cause.empty() && !outcome.timedOut)
         logLine("%s: %s", name.c_str(), outcome.cause.c_str());
+    if (outcome.started && readSettings([](const std::string&) {}).checks.any())
+        logLine("%s", countOfFindings(result).c_str());
     if (result.madeDevice || !outcome.started)
-        return outcome.status;
+        return outcome.status == 0 && result.findings != 0 ? findingsStatus : outcome.status;
     logLine("%s: %s made no device on Extrema: %s", options.requireUse ? "error" : "warning", name.c_str(),
             adviceOnDisuse(options, result.loadedDriver));
     return options.requireUse && outcome.status == 0 ? failureStatus : outcome.status;

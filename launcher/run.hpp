@@ -12,6 +12,8 @@ struct Run {
     bool madeDevice = false;
     bool faultFired = false;
     double seconds = 0;
+    uint64_t findings = 0;
+    uint64_t suppressed = 0;
 };
 
 /// In the present environment. If the user's interrupt ends the command, it ends this process too.

@@ -27,6 +27,8 @@ std::string describeEnd(const Run& run, int status) {
         return "hung";
     if (hasCrashed(run.outcome))
         return "crashed: " + (run.outcome.cause.empty() ? formatText("exit status %d", status) : run.outcome.cause);
+    if (status != run.outcome.status && run.findings != 0)
+        return "findings: " + std::to_string(run.findings);
     return status != run.outcome.status ? "made no device" : formatText("exit status %d", status);
 }
 
@@ -65,7 +67,7 @@ void selectItem(const std::string& item, const std::string& ownProfile) {
     const bool isProfile = std::ranges::count(wordsOf(profile->choices), lowerCase(item)) != 0;
     os::exportVariable("EXTREMA_PROFILE", isProfile ? item : ownProfile);
     applySettings({{"--each", "EXTREMA_DEVICE", isProfile ? "" : item}});
-    anchorDeviceFile();
+    anchorFiles();
 }
 
 void printTable(const std::vector<Verdict>& verdicts) {

@@ -67,10 +67,14 @@ Spirv compileGlsl(VkShaderStageFlagBits stage, const std::string& source, const 
         throw std::runtime_error(program.getInfoLog() + source);
 
     glslang::TIntermediate& tree = *program.getIntermediate(language);
-    if (options.debugInfo)
+    if (options.debugInfo || options.nonSemanticInfo) {
         tree.setSourceFile("shader.glsl");
+        tree.addSourceText(text.data(), text.size());
+    }
     glslang::SpvOptions spirvOptions;
-    spirvOptions.generateDebugInfo = options.debugInfo;
+    spirvOptions.generateDebugInfo = options.debugInfo || options.nonSemanticInfo;
+    spirvOptions.emitNonSemanticShaderDebugInfo = spirvOptions.emitNonSemanticShaderDebugSource =
+        options.nonSemanticInfo;
     Spirv words;
     glslang::GlslangToSpv(tree, words, &spirvOptions);
     return words;

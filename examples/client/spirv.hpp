@@ -13,8 +13,10 @@ using Spirv = std::vector<uint32_t>;
 struct GlslOptions {
     /// The module is SPIR-V 1.<minorVersion>.
     uint32_t minorVersion = 5;
-    /// Emit OpLine.
+    /// Emit OpLine, and the source text.
     bool debugInfo = false;
+    /// Emit those as NonSemantic.Shader.DebugInfo.100 instead.
+    bool nonSemanticInfo = false;
 };
 
 /// A source without a #version line is version 460.

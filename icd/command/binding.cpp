@@ -101,6 +101,11 @@ void pushBytes(CommandBuffer& buffer, uint32_t offset, size_t size, const void* 
     const uint32_t end = offset + static_cast<uint32_t>(size);
     recording.pushConstantBytes = std::max(recording.pushConstantBytes, alignUp(end, 16));
     buffer.record([copy = copyPushConstants(buffer)](Executor& executor) { executor.setPushConstants(copy); });
+    if (!buffer.isChecked)
+        return;
+    for (uint32_t word = offset / 4; 4 * word < end; ++word)
+        recording.pushedWords |= uint64_t{1} << word;
+    buffer.record([unpushed = ~recording.pushedWords](Executor& executor) { executor.setUnpushedWords(unpushed); });
 }
 
 void vkCmdBindPipeline(VkCommandBuffer commands, VkPipelineBindPoint bindPoint, VkPipeline handle) {

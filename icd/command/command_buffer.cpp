@@ -51,6 +51,7 @@ void CommandBuffer::reset(bool releaseMemory) {
     else
         arena_.reset();
     recording = {};
+    commandCount = 0;
     first_ = nullptr;
     last_ = &first_;
     result_ = VK_SUCCESS;

@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "base/arena.hpp"
+#include "base/settings.hpp"
 #include "icd/command/executor.hpp"
 #include "icd/descriptor/set_contents.hpp"
 
@@ -29,6 +30,9 @@ struct RecordingState {
 
     /// Each from its bound address to its end.
     std::array<std::span<const std::byte>, shader::maxDescriptorSets> descriptorBuffers;
+
+    uint64_t pushedWords = 0;     ///< A bit for each word of the push constants.
+    uint32_t declaredCommand = 0; ///< The last that the checks have been told of.
 
     const RenderPass* renderPass = nullptr;
     uint32_t subpass = 0;
@@ -89,6 +93,8 @@ public:
 
     RecordingState recording;
     size_t indexInPool;
+    const bool isChecked = settings().checks.any();
+    std::string name; ///< Printable, and under the device's mutex.
 
 private:
     static constexpr size_t chunkBytes = 16 << 10;

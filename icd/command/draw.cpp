@@ -3,6 +3,7 @@
 
 #include <cstring>
 
+#include "icd/checks/declare.hpp"
 #include "icd/command/command_buffer.hpp"
 #include "icd/resource/buffer.hpp"
 
@@ -18,6 +19,7 @@ Value read(const void* source) {
 
 template <class Parameters>
 void recordDraw(VkCommandBuffer commands, const Parameters& parameters, uint32_t drawIndex = 0) {
+    declare(commands);
     record(commands, [=](Executor& executor) { draw(executor, parameters, drawIndex); });
 }
 
@@ -25,10 +27,15 @@ void recordDraw(VkCommandBuffer commands, const Parameters& parameters, uint32_t
 template <class Parameters>
 void recordIndirect(VkCommandBuffer commands, std::span<const std::byte> bytes, const std::byte* count,
                     uint32_t maxCount, uint64_t stride) {
+    declare(commands);
     record(commands, [=](Executor& executor) {
+        if (count)
+            noteParameters(executor, count, sizeof(uint32_t));
         const uint32_t draws = count ? std::min(read<uint32_t>(count), maxCount) : maxCount;
-        for (uint32_t i = 0; i < draws && i * stride + sizeof(Parameters) <= bytes.size(); i++)
+        for (uint32_t i = 0; i < draws && i * stride + sizeof(Parameters) <= bytes.size(); i++) {
+            noteParameters(executor, bytes.data() + i * stride, sizeof(Parameters));
             draw(executor, read<Parameters>(bytes.data() + i * stride), i);
+        }
     });
 }
 
@@ -46,6 +53,17 @@ FeedbackCounters feedbackCounters(uint32_t first, uint32_t count, const VkBuffer
         if (buffers[i])
             counters.at(first + i) = bufferBytes(buffers[i], offsets ? offsets[i] : 0, 4, "transform feedback counter");
     return counters;
+}
+
+constexpr VkPipelineStageFlags2 counterStages =
+    VK_PIPELINE_STAGE_2_TRANSFORM_FEEDBACK_BIT_EXT | VK_PIPELINE_STAGE_2_DRAW_INDIRECT_BIT;
+
+void declareCounters(VkCommandBuffer commands, const FeedbackCounters& counters, checks::Use use) {
+    for (const std::byte* counter : counters)
+        if (counter)
+            declare(commands, [=](checks::QueueChecks& checks) {
+                checks.access(use, "transform feedback counter", checks::Region::of(0, counter, 4));
+            });
 }
 
 } // namespace
@@ -121,7 +139,11 @@ void vkCmdDrawIndexedIndirectCount(VkCommandBuffer commands, VkBuffer buffer, Vk
 
 void vkCmdDrawIndirectByteCountEXT(VkCommandBuffer commands, uint32_t instanceCount, uint32_t firstInstance,
                                    VkBuffer buffer, VkDeviceSize offset, uint32_t counterOffset, uint32_t stride) {
-    record(commands, [=, counter = bufferBytes(buffer, offset, 4, __func__)](Executor& executor) {
+    std::byte* counter = bufferBytes(buffer, offset, 4, __func__);
+    declareCounters(commands, {counter},
+                    checks::Use::reading(counterStages, VK_ACCESS_2_TRANSFORM_FEEDBACK_COUNTER_READ_BIT_EXT |
+                                                            VK_ACCESS_2_INDIRECT_COMMAND_READ_BIT));
+    record(commands, [=](Executor& executor) {
         const auto bytes = read<uint32_t>(counter);
         const uint32_t count = bytes > counterOffset && stride != 0 ? (bytes - counterOffset) / stride : 0;
         draw(executor, VkDrawIndirectCommand{count, instanceCount, 0, firstInstance}, 0);
@@ -150,6 +172,7 @@ void vkCmdDrawMeshTasksIndirectCountEXT(VkCommandBuffer commands, VkBuffer buffe
 
 void vkCmdDispatchBase(VkCommandBuffer commands, uint32_t baseX, uint32_t baseY, uint32_t baseZ, uint32_t x, uint32_t y,
                        uint32_t z) {
+    declare(commands);
     record(commands, [=](Executor& executor) { executor.dispatch({baseX, baseY, baseZ}, {x, y, z}); });
 }
 
@@ -159,12 +182,21 @@ void vkCmdDispatch(VkCommandBuffer commands, uint32_t x, uint32_t y, uint32_t z)
 
 void vkCmdDispatchIndirect(VkCommandBuffer commands, VkBuffer buffer, VkDeviceSize offset) {
     const std::byte* counts = bufferBytes(buffer, offset, sizeof(VkDispatchIndirectCommand), __func__);
-    record(commands, [=](Executor& executor) { executor.dispatch({}, read<std::array<uint32_t, 3>>(counts)); });
+    declare(commands);
+    record(commands, [=](Executor& executor) {
+        noteParameters(executor, counts, sizeof(VkDispatchIndirectCommand));
+        executor.dispatch({}, read<std::array<uint32_t, 3>>(counts));
+    });
 }
 
 void vkCmdBeginConditionalRenderingEXT(VkCommandBuffer commands, const VkConditionalRenderingBeginInfoEXT* info) {
     const std::byte* predicate = bufferBytes(info->buffer, info->offset, 4, __func__);
     const bool inverted = info->flags & VK_CONDITIONAL_RENDERING_INVERTED_BIT_EXT;
+    declare(commands, [region = regionOf(info->buffer, predicate, 4)](checks::QueueChecks& checks) {
+        checks.consume(checks::Use::reading(VK_PIPELINE_STAGE_2_CONDITIONAL_RENDERING_BIT_EXT,
+                                            VK_ACCESS_2_CONDITIONAL_RENDERING_READ_BIT_EXT),
+                       "read of the predicate", region);
+    });
     record(commands,
            [=](Executor& executor) { executor.conditionHolds = (read<uint32_t>(predicate) != 0) != inverted; });
 }
@@ -186,7 +218,10 @@ void vkCmdBindTransformFeedbackBuffersEXT(VkCommandBuffer commands, uint32_t fir
 
 void vkCmdBeginTransformFeedbackEXT(VkCommandBuffer commands, uint32_t first, uint32_t count, const VkBuffer* buffers,
                                     const VkDeviceSize* offsets) {
-    record(commands, [counters = feedbackCounters(first, count, buffers, offsets)](Executor& executor) {
+    const FeedbackCounters counters = feedbackCounters(first, count, buffers, offsets);
+    declareCounters(commands, counters,
+                    checks::Use::reading(counterStages, VK_ACCESS_2_TRANSFORM_FEEDBACK_COUNTER_READ_BIT_EXT));
+    record(commands, [=](Executor& executor) {
         for (size_t i = 0; i < counters.size(); i++)
             executor.feedbackBuffers[i].offset = counters[i] ? read<uint32_t>(counters[i]) : 0;
         executor.renderer.setFeedback(&executor.feedbackBuffers);
@@ -195,7 +230,10 @@ void vkCmdBeginTransformFeedbackEXT(VkCommandBuffer commands, uint32_t first, ui
 
 void vkCmdEndTransformFeedbackEXT(VkCommandBuffer commands, uint32_t first, uint32_t count, const VkBuffer* buffers,
                                   const VkDeviceSize* offsets) {
-    record(commands, [counters = feedbackCounters(first, count, buffers, offsets)](Executor& executor) {
+    const FeedbackCounters counters = feedbackCounters(first, count, buffers, offsets);
+    declareCounters(commands, counters,
+                    checks::Use::writing(counterStages, VK_ACCESS_2_TRANSFORM_FEEDBACK_COUNTER_WRITE_BIT_EXT));
+    record(commands, [=](Executor& executor) {
         executor.renderer.setFeedback(nullptr);
         for (size_t i = 0; i < counters.size(); i++)
             if (const auto offset = static_cast<uint32_t>(executor.feedbackBuffers[i].offset); counters[i])

@@ -4,6 +4,8 @@
 #include <cstring>
 
 #include "base/log.hpp"
+#include "checks/pass.hpp"
+#include "icd/checks/shaders.hpp"
 #include "icd/command/command_buffer.hpp"
 #include "icd/device/clock.hpp"
 #include "icd/device/device.hpp"
@@ -49,8 +51,8 @@ uint32_t indexBytesOf(uint32_t type) {
     }
 }
 
-Executor::Executor(Device& device, const std::atomic<uint32_t>& cancelled)
-    : device(device), pool(*device.pool), renderer(pool), cancelled_(cancelled) {}
+Executor::Executor(Device& device, const std::atomic<uint32_t>& cancelled, checks::QueueChecks* checks)
+    : device(device), pool(*device.pool), checks(checks), renderer(pool), cancelled_(cancelled) {}
 
 void Executor::runPrimary(const CommandBuffer& commands) {
     state = {};
@@ -59,7 +61,8 @@ void Executor::runPrimary(const CommandBuffer& commands) {
     indexBuffer = {};
     feedbackBuffers = {};
     conditionHolds = true;
-    graphics_ = compute_ = rays_ = {{.pushConstants = noPushConstants, .cancelled = &cancelled_}};
+    graphics_ = compute_ =
+        rays_ = {{.pushConstants = noPushConstants, .cancelled = &cancelled_, .unpushedWords = UINT64_MAX}};
     editedPushConstants_.reset();
     vertexBuffers_ = {};
     run(commands);
@@ -71,10 +74,18 @@ void Executor::runPrimary(const CommandBuffer& commands) {
 void Executor::run(const CommandBuffer& commands) {
     if (!commands.isExecutable())
         throw Error("a command buffer was submitted whose recording had not ended successfully");
+    const std::string outer = checks ? checks->setCommandBuffer(nameOf(commands)) : std::string();
     for (const Command* command = commands.firstCommand(); command; command = command->next) {
         checkTimeout();
         command->run(*command, *this);
     }
+    if (checks)
+        checks->setCommandBuffer(outer);
+}
+
+std::string Executor::nameOf(const CommandBuffer& commands) {
+    const std::lock_guard lock(device.mutex);
+    return commands.name;
 }
 
 void Executor::checkTimeout() const {
@@ -124,7 +135,13 @@ void Executor::setPushConstants(const std::byte* constants) {
     changes_ |= ResourcesChanged;
 }
 
+void Executor::setUnpushedWords(uint64_t words) {
+    graphics_.resources.unpushedWords = compute_.resources.unpushedWords = rays_.resources.unpushedWords = words;
+    changes_ |= ResourcesChanged;
+}
+
 std::byte* Executor::editPushConstants() {
+    setUnpushedWords(0);
     if (editedPushConstants_.bytesInUse() >= maxEditedBytes)
         completeDraws();
     if (editedPushConstants_.bytesInUse() >= maxEditedBytes || !rendering_)
@@ -223,9 +240,48 @@ void Executor::draw(const raster::DrawCall& call) {
         return;
     if (!rendering_)
         throw Error("a draw is outside any render pass");
+    if (checks)
+        return drawChecked(call);
     if (changes_)
         updateRenderer();
     renderer.draw(call);
+}
+
+/// Draws that only read may run in any order. One that writes, or reads an attachment back, runs by itself.
+void Executor::drawChecked(const raster::DrawCall& call) {
+    set(state.graphics.watchedTargets, checks->pass->watchedTargets());
+    if (changes_ & StateChanged)
+        updateRenderer();
+    const raster::GraphicsState& graphics = state.graphics;
+    const bool hasMesh = graphics.mesh != nullptr;
+    const std::array shaders{hasMesh ? graphics.task : graphics.vertex, hasMesh ? graphics.mesh : graphics.geometry,
+                             hasMesh ? nullptr : graphics.tessellationControl,
+                             hasMesh ? nullptr : graphics.tessellationEvaluation,
+                             graphics.rasterization.discard ? nullptr : graphics.fragment};
+    const bool isApart = mustRunAlone(shaders) || (checks->pass->hasReadBack() && graphics.fragment != nullptr &&
+                                                   graphics.fragment->interface().descriptorSets != 0);
+    const uint32_t outputs = writtenOutputs(graphics, *rendering_);
+    std::array<uint64_t, 8> identity{outputs};
+    std::ranges::transform(shaders, identity.begin() + 1,
+                           [](const void* each) { return reinterpret_cast<uintptr_t>(each); });
+    if (isApart && renderer.hasPendingDraws())
+        completeDraws();
+    std::optional<CheckedShaders> checked;
+    if (isApart || !checks->continueDraws(identity)) {
+        checked.emplace(*checks, shaders, graphics_.resources);
+        checks::Command& command = checks->command();
+        command.writtenOutputs = outputs;
+        command.readsInOrder = graphics.blend.readsInOrder;
+        command.hasDefaultAttributes = device.extensions[static_cast<size_t>(device::Extension::KHR_maintenance9)];
+        changes_ |= ResourcesChanged;
+    }
+    updateRenderer();
+    declareDraw(*checks, graphics, call);
+    const raster::FeedbackBuffers before = feedbackBuffers;
+    renderer.draw(call);
+    if (isApart)
+        completeDraws();
+    declareCaptures(*checks, graphics, before, feedbackBuffers);
 }
 
 void Executor::clearAttachment(const VkClearAttachment& attachment, const VkClearRect& rect) {
@@ -233,8 +289,14 @@ void Executor::clearAttachment(const VkClearAttachment& attachment, const VkClea
         throw Error("vkCmdClearAttachments is outside any render pass");
     checkTimeout();
     const bool isColor = attachment.aspectMask & VK_IMAGE_ASPECT_COLOR_BIT;
-    if (conditionHolds && (!isColor || attachment.colorAttachment < raster::maxColorAttachments))
-        renderer.clearAttachment(attachment, rect);
+    if (!conditionHolds || (isColor && attachment.colorAttachment >= raster::maxColorAttachments))
+        return;
+    renderer.clearAttachment(attachment, rect);
+    for (const auto& [aspect, target] : {std::pair(VK_IMAGE_ASPECT_COLOR_BIT, attachment.colorAttachment),
+                                         {VK_IMAGE_ASPECT_DEPTH_BIT, checks::depthTarget},
+                                         {VK_IMAGE_ASPECT_STENCIL_BIT, checks::stencilTarget}})
+        if (checks && (attachment.aspectMask & aspect))
+            checks->pass->noteClear(checks->command(), target, rect);
 }
 
 void Executor::dispatch(std::array<uint32_t, 3> base, std::array<uint32_t, 3> count) {
@@ -243,6 +305,9 @@ void Executor::dispatch(std::array<uint32_t, 3> base, std::array<uint32_t, 3> co
     if (!computeShader)
         throw Error("a dispatch has no compute pipeline or shader bound");
     checkSets(computeShader, compute_);
+    std::optional<CheckedShaders> checked;
+    if (checks)
+        checked.emplace(*checks, std::span(&computeShader, 1), compute_.resources);
     renderer.dispatch(*computeShader, compute_.resources, base, count);
 }
 
@@ -280,9 +345,12 @@ void Executor::writeTimestamp(QueryPool& queryPool, uint32_t query) {
 void Executor::publishQueries() {
     if (finishedQueries_.empty())
         return;
+    const checks::SharedSignal completion = checks ? checks->completion() : nullptr;
     device.signal([&] {
-        for (const FinishedQuery& query : finishedQueries_)
+        for (const FinishedQuery& query : finishedQueries_) {
             query.pool->makeAvailable(query.first, query.count);
+            query.pool->completion = completion;
+        }
     });
     finishedQueries_.clear();
 }
@@ -290,16 +358,23 @@ void Executor::publishQueries() {
 void Executor::waitUntil(FunctionRef<bool()> done, const char* reason) {
     completeDraws();
     device.signal([&] { device.workingQueues--; });
-    const VkResult result = device.wait([&] { return cancelled_ || done(); });
+    bool resumed = false;
+    const VkResult result = device.wait([&] {
+        resumed = cancelled_ || (done() && (!checks || device.workingQueues == 0));
+        device.workingQueues += resumed;
+        return resumed;
+    });
     bool lost = result != VK_SUCCESS;
     device.signal([&] {
-        device.workingQueues++;
+        device.workingQueues += !resumed;
         lost = lost || device.isLost();
     });
     if (lost)
         throw Failure{VK_ERROR_DEVICE_LOST};
     if (cancelled_)
         throw Error(reason);
+    if (checks)
+        checks->resume();
 }
 
 } // namespace extrema::icd

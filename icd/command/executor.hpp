@@ -9,6 +9,10 @@
 #include "icd/pipeline/bound_state.hpp"
 #include "raster/renderer.hpp"
 
+namespace extrema::checks {
+class QueueChecks;
+}
+
 namespace extrema::icd {
 
 class CommandBuffer;
@@ -45,7 +49,7 @@ uint32_t indexBytesOf(uint32_t type);
 /// changed at each draw.
 class Executor {
 public:
-    Executor(Device& device, const std::atomic<uint32_t>& cancelled);
+    Executor(Device& device, const std::atomic<uint32_t>& cancelled, checks::QueueChecks* checks);
 
     void runPrimary(const CommandBuffer& commands);
     void run(const CommandBuffer& commands);
@@ -64,6 +68,7 @@ public:
 
     const std::byte* pushConstants() const { return compute_.resources.pushConstants; }
     void setPushConstants(const std::byte* constants);
+    void setUnpushedWords(uint64_t words);
     /// Replaces them with a copy that may be written until the next draw or dispatch. Set them back afterwards.
     std::byte* editPushConstants();
 
@@ -103,6 +108,7 @@ public:
 
     Device& device;
     ThreadPool& pool;
+    checks::QueueChecks* const checks; ///< Null unless a check is on.
     raster::Renderer renderer;
 
     BoundState state;
@@ -122,6 +128,8 @@ private:
     };
 
     void updateRenderer();
+    void drawChecked(const raster::DrawCall& call);
+    std::string nameOf(const CommandBuffer& commands);
     void publishQueries();
 
     const std::atomic<uint32_t>& cancelled_;

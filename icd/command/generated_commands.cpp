@@ -5,6 +5,7 @@
 #include "base/assert.hpp"
 #include "device/description.hpp"
 #include "execution/timeout.hpp"
+#include "icd/checks/declare.hpp"
 #include "icd/command/command_buffer.hpp"
 #include "icd/command/commands_layout.hpp"
 #include "icd/command/draw.hpp"
@@ -36,6 +37,15 @@ VkIndexType fromDxgiFormat(uint32_t format) {
     }
 }
 
+/// Its first word stands for a token. The application may have ordered the stream before preprocessing alone.
+void noteStream(Executor& executor, const std::byte* data) {
+    if (executor.checks)
+        executor.checks->access(
+            checks::Use::reading(VK_PIPELINE_STAGE_2_DRAW_INDIRECT_BIT | VK_PIPELINE_STAGE_2_COMMAND_PREPROCESS_BIT_EXT,
+                                 VK_ACCESS_2_INDIRECT_COMMAND_READ_BIT | VK_ACCESS_2_COMMAND_PREPROCESS_READ_BIT_EXT),
+            "read of generated commands", checks::Region::of(0, data, 4));
+}
+
 class Sequence {
 public:
     Sequence(Executor& executor, const Stream& stream, uint32_t index)
@@ -47,8 +57,12 @@ public:
         if (start + layout.sequenceBytes > stream_.bytes.size())
             throw Error(formatText("it ends past the %zu bytes of the stream", stream_.bytes.size()));
         pushConstants_ = layout.pushes ? executor_.editPushConstants() : nullptr;
-        for (const Token& token : layout.tokens)
-            run(token, stream_.bytes.data() + start + token.offset);
+        for (const Token& token : layout.tokens) {
+            const std::byte* data = stream_.bytes.data() + start + token.offset;
+            if (token.type != Token::Type::SequenceIndex)
+                noteStream(executor_, data);
+            run(token, data);
+        }
     }
 
 private:
@@ -147,6 +161,8 @@ private:
 void runStream(Executor& executor, const Stream& stream) {
     if (!executor.conditionHolds)
         return;
+    if (stream.count)
+        noteStream(executor, stream.count);
     const uint32_t count = std::min(stream.count ? readUnaligned<uint32_t>(stream.count) : ~0U, stream.maxSequences);
     const std::byte* recorded = executor.pushConstants();
     for (uint32_t index = 0; index < count; index++) {
@@ -182,6 +198,7 @@ void vkCmdExecuteGeneratedCommandsEXT(VkCommandBuffer commands, VkBool32 /*isPre
                                                    : nullptr,
                         info->maxSequenceCount,
                         info->maxDrawCount};
+    declare(commands);
     record(commands, [=](Executor& executor) { runStream(executor, stream); });
 }
 

@@ -1,4 +1,5 @@
 // VK_KHR_copy_memory_indirect. The parameters are read as the command runs, so that is when they are checked.
+#include "icd/checks/declare.hpp"
 #include "icd/command/command_buffer.hpp"
 #include "icd/command/transfer.hpp"
 #include "icd/resource/buffer.hpp"
@@ -16,9 +17,11 @@ void recordCopies(VkCommandBuffer commands, uint32_t count, const VkStridedDevic
     if (range.size < sizeof(Parameters) || stride > (range.size - sizeof(Parameters)) / std::max(count - 1, 1U))
         throw Error(formatText("%s: the range is too short for the parameters of %u copies", command, count));
     const std::byte* table = addressBytes(range.address, (count - 1) * stride + sizeof(Parameters), command);
+    declare(commands);
     record(commands, [=](Executor& executor) {
         for (uint32_t i = 0; i < count; i++) {
             executor.checkTimeout();
+            noteParameters(executor, table + i * stride, sizeof(Parameters), VK_PIPELINE_STAGE_2_COPY_INDIRECT_BIT_KHR);
             try {
                 copy(executor, readUnaligned<Parameters>(table + i * stride));
             } catch (const Error& error) {
@@ -60,22 +63,29 @@ transfer::ImageRegion regionOf(const formats::Image& image, const VkCopyMemoryTo
 
 void vkCmdCopyMemoryIndirectKHR(VkCommandBuffer commands, const VkCopyMemoryIndirectInfoKHR* info) {
     using Parameters = VkCopyMemoryIndirectCommandKHR;
-    recordCopies<Parameters>(commands, info->copyCount, info->copyAddressRange, __func__,
-                             [](Executor& executor, const Parameters& copy) {
-                                 if (copy.size == 0)
-                                     return;
-                                 const std::byte* source = addressBytes(copy.srcAddress, copy.size, "the source");
-                                 std::byte* target = addressBytes(copy.dstAddress, copy.size, "the destination");
-                                 transfer::copyBytes(executor.pool, target, source, copy.size);
-                             });
+    recordCopies<Parameters>(
+        commands, info->copyCount, info->copyAddressRange, __func__, [](Executor& executor, const Parameters& copy) {
+            if (copy.size == 0)
+                return;
+            const std::byte* source = addressBytes(copy.srcAddress, copy.size, "the source");
+            std::byte* target = addressBytes(copy.dstAddress, copy.size, "the destination");
+            if (executor.checks)
+                executor.checks->copy(VK_PIPELINE_STAGE_2_COPY_BIT, checks::Region::of(0, source, copy.size),
+                                      checks::Region::of(0, target, copy.size));
+            transfer::copyBytes(executor.pool, target, source, copy.size);
+        });
 }
 
 void vkCmdCopyMemoryToImageIndirectKHR(VkCommandBuffer commands, const VkCopyMemoryToImageIndirectInfoKHR* info) {
     using Parameters = VkCopyMemoryToImageIndirectCommandKHR;
-    const auto copyToImage = [image = storageOf(info->dstImage)](Executor& executor, const Parameters& copy) {
+    const auto copyToImage = [image = storageOf(info->dstImage), handle = info->dstImage,
+                              inLayout = info->dstImageLayout](Executor& executor, const Parameters& copy) {
         const transfer::MemoryLayout layout{copy.bufferRowLength, copy.bufferImageHeight};
         const transfer::ImageRegion region = regionOf(*image, copy);
         const std::byte* source = addressBytes(copy.srcAddress, spannedBytes(*image, layout, region), "the source");
+        if (executor.checks)
+            executor.checks->copy(VK_PIPELINE_STAGE_2_COPY_BIT, {0, rowsInMemory(*image, layout, region, source)},
+                                  icd::regionOf(handle, inLayout, {region.subresource, region.offset, region.extent}));
         transfer::copyMemoryToImage(executor.pool, source, layout, *image, region);
     };
     recordCopies<Parameters>(commands, info->copyCount, info->copyAddressRange, __func__, copyToImage);

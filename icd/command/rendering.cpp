@@ -3,6 +3,8 @@
 
 #include "base/log.hpp"
 #include "device/description.hpp"
+#include "icd/checks/declare.hpp"
+#include "icd/checks/passes.hpp"
 #include "icd/core/chain.hpp"
 #include "icd/device/device.hpp"
 #include "icd/pipeline/render_pass.hpp"
@@ -99,6 +101,7 @@ void vkCmdBeginRendering(VkCommandBuffer commands, const VkRenderingInfo* info) 
     const VkRect2D area = group && group->deviceRenderAreaCount ? group->pDeviceRenderAreas[0] : info->renderArea;
 
     CommandBuffer& buffer = *from<CommandBuffer>(commands);
+    declareRendering(buffer, *info, area);
     raster::Rendering& rendering = recordBeginRendering(buffer, area, info->layerCount, info->viewMask);
     for (uint32_t i = 0; i < info->colorAttachmentCount; i++)
         rendering.colors[i] = translate(buffer, &info->pColorAttachments[i], VK_IMAGE_ASPECT_COLOR_BIT, info->flags);
@@ -111,6 +114,7 @@ void vkCmdBeginRendering(VkCommandBuffer commands, const VkRenderingInfo* info) 
 
 void vkCmdEndRendering(VkCommandBuffer commands) {
     recordEndRendering(*from<CommandBuffer>(commands));
+    declareEndOfRendering(*from<CommandBuffer>(commands));
 }
 
 void vkCmdEndRendering2KHR(VkCommandBuffer commands, const VkRenderingEndInfoKHR*) {
@@ -122,6 +126,7 @@ void vkCmdClearAttachments(VkCommandBuffer commands, uint32_t attachmentCount, c
     CommandBuffer& buffer = *from<CommandBuffer>(commands);
     const auto attachments = buffer.keep(attachmentArray, attachmentCount);
     const auto rects = buffer.keep(rectArray, rectCount);
+    declare(commands);
     buffer.record([=](Executor& executor) {
         for (const VkClearAttachment& attachment : attachments)
             for (const VkClearRect& rect : rects)

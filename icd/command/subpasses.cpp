@@ -1,5 +1,6 @@
 // Render pass objects, translated to dynamic rendering a subpass at a time.
 #include "base/log.hpp"
+#include "icd/checks/passes.hpp"
 #include "icd/command/rendering.hpp"
 #include "icd/core/chain.hpp"
 #include "icd/pipeline/render_pass.hpp"
@@ -14,6 +15,7 @@ public:
           subpass_(pass_.subpasses.at(recording_.subpass)) {}
 
     void begin() {
+        declareSubpass(buffer_);
         for (const RenderPass::Use& use : subpass_.uses)
             if (use.firstViews && !loadsWithSubpass(use) && !isColorResolve(use.attachment))
                 clearAhead(use);
@@ -155,12 +157,14 @@ void vkCmdNextSubpass(VkCommandBuffer commands, VkSubpassContents) {
     if (!recording.renderPass || ++recording.subpass >= recording.renderPass->subpasses.size())
         throw Error("vkCmdNextSubpass: there is no next subpass");
     recordEndRendering(buffer);
+    declareEndOfSubpass(buffer);
     SubpassRecorder(buffer).begin();
 }
 
 void vkCmdEndRenderPass(VkCommandBuffer commands) {
     CommandBuffer& buffer = *from<CommandBuffer>(commands);
     recordEndRendering(buffer);
+    declareEndOfPass(buffer);
     buffer.recording.renderPass = nullptr;
 }
 

@@ -52,6 +52,9 @@ struct Guarded<function> {
     static VKAPI_ATTR Result VKAPI_CALL call(First first, Rest... rest) noexcept {
         const UninstrumentedScope uninstrumented;
         if constexpr (std::is_same_v<First, VkCommandBuffer>) {
+            Recorder& recorder = *from<ObjectOf<VkCommandBuffer>>(first);
+            recorder.entryPoint = reinterpret_cast<PFN_vkVoidFunction>(&call);
+            ++recorder.commandCount;
             // Recording is too frequent to pay for a scope, and says nothing unless it fails.
             try {
                 return function(first, rest...);

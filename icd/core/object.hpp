@@ -39,13 +39,20 @@ struct Dispatchable : Object {
     const uint32_t generation = forkGeneration();
 };
 
+/// A command buffer knows which command is being recorded, whichever older or newer form does the work.
+struct Recorder : Dispatchable {
+    PFN_vkVoidFunction entryPoint = nullptr;
+    uint32_t commandCount = 0;
+};
+
 template <class Handle>
 constexpr bool isDispatchable =
     std::is_same_v<Handle, VkInstance> || std::is_same_v<Handle, VkPhysicalDevice> ||
     std::is_same_v<Handle, VkDevice> || std::is_same_v<Handle, VkQueue> || std::is_same_v<Handle, VkCommandBuffer>;
 
 template <class HandleType>
-struct ObjectOf : std::conditional_t<isDispatchable<HandleType>, Dispatchable, Object> {
+struct ObjectOf : std::conditional_t<std::is_same_v<HandleType, VkCommandBuffer>, Recorder,
+                                     std::conditional_t<isDispatchable<HandleType>, Dispatchable, Object>> {
     using Handle = HandleType;
 
     Handle handle() { return reinterpret_cast<Handle>(static_cast<Object*>(this)); }

@@ -3,6 +3,7 @@
 #include <cstring>
 
 #include "base/assert.hpp"
+#include "base/settings.hpp"
 #include "device/limits.hpp"
 #include "icd/core/chain.hpp"
 #include "icd/rays/acceleration_structure.hpp"
@@ -27,23 +28,35 @@ bool isTexelBuffer(VkDescriptorType type) {
 uint32_t writeBuffer(Descriptor& descriptor, const VkDescriptorBufferInfo& info) {
     const std::span<std::byte> rest = bufferRange(info.buffer, info.offset);
     const uint64_t size = std::min<uint64_t>({rest.size(), info.range, device::maxDescriptorRange});
-    descriptor.buffer = {rest.data(), size};
+    descriptor.buffer = {rest.data(), static_cast<uint32_t>(size),
+                         info.buffer ? from<Buffer>(info.buffer)->tracked.id() : checks::nullResource};
     return static_cast<uint32_t>(std::min<uint64_t>(rest.size() - size, UINT32_MAX));
 }
 
 void writeTexelBuffer(Descriptor& descriptor, VkBufferView view) {
-    descriptor.image = {view ? from<BufferView>(view)->view.get() : nullptr, nullptr};
+    const BufferView* own = from<BufferView>(view);
+    descriptor.image = {own ? own->uses.descriptorOf(own->view, {}) : nullptr, nullptr};
 }
 
 /// The members of `info` that the type does not use may be anything.
 void writeImage(Descriptor& descriptor, VkDescriptorType type, bool samplerIsImmutable,
                 const VkDescriptorImageInfo& info) {
-    const bool hasView = type != VK_DESCRIPTOR_TYPE_SAMPLER && info.imageView;
-    descriptor.image.view = hasView ? from<ImageView>(info.imageView)->view.get() : nullptr;
+    const ImageView* view = type != VK_DESCRIPTOR_TYPE_SAMPLER ? from<ImageView>(info.imageView) : nullptr;
+    descriptor.image.view = view ? view->uses.descriptorOf(view->view, info.imageLayout) : nullptr;
     if (samplerIsImmutable)
         return;
     const bool hasSampler = type == VK_DESCRIPTOR_TYPE_SAMPLER || type == VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER;
     descriptor.image.sampler = hasSampler && info.sampler ? from<Sampler>(info.sampler)->sampler.get() : nullptr;
+}
+
+/// They stay null descriptors, which the checks can tell from those that were written so.
+void markUnwritten(std::span<Descriptor> descriptors, VkDescriptorType type) {
+    for (Descriptor& descriptor : descriptors) {
+        if (isBuffer(type))
+            descriptor.buffer.resource = checks::unwrittenBuffer;
+        else if (type <= VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT)
+            descriptor.image.view = reinterpret_cast<const sampler::View*>(checks::ViewUse::unwritten);
+    }
 }
 
 const VkAccelerationStructureKHR* structuresOf(const VkWriteDescriptorSet& write) {
@@ -66,6 +79,8 @@ SetContents::SetContents(const SetLayout& layout, void* memory, uint32_t size) :
     std::memset(memory, 0, footprint(layout, size));
     header_ = new (memory) shader::SetHeader{size};
     for (uint32_t index = 0; index < layout.bindings.size(); index++) {
+        if (settings().checks.any())
+            markUnwritten(descriptors(index, 0, layout.bindings[index].count), layout.bindings[index].type);
         const auto& samplers = layout.immutableSamplers[index];
         const std::span<Descriptor> targets = descriptors(index, 0, static_cast<uint32_t>(samplers.size()));
         for (size_t i = 0; i < targets.size(); i++)

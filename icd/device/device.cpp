@@ -1,6 +1,7 @@
 #include "icd/device/device.hpp"
 
 #include "base/tally.hpp"
+#include "checks/checker.hpp"
 #include "formats/sparse/address_residency.hpp"
 #include "icd/core/chain.hpp"
 #include "icd/device/queue.hpp"
@@ -32,16 +33,23 @@ Device::Device(PhysicalDevice& physicalDevice, const VkDeviceCreateInfo& info, c
             family.queueCount > families[family.queueFamilyIndex].queueCount)
             throw Failure{VK_ERROR_INITIALIZATION_FAILED};
         for (uint32_t i = 0; i < family.queueCount; i++) {
-            queues.push_back(std::make_unique<Queue>(*this));
+            queues.push_back(std::make_unique<Queue>(*this, static_cast<uint32_t>(queues.size())));
             queueNames.push_back({.flags = family.flags, .queueFamilyIndex = family.queueFamilyIndex, .queueIndex = i});
         }
     }
+    if (settings().checks.any())
+        checker = std::make_unique<checks::Checker>(static_cast<uint32_t>(queues.size()));
 }
 
 Device::~Device() {
     // Releases a queue that waits for a signal which can no longer come.
     lose();
     queues.clear();
+}
+
+void Device::observe(const checks::SharedSignal& signal) const {
+    if (signal)
+        checker->observe(signal);
 }
 
 void Device::signal(FunctionRef<void()> change) {

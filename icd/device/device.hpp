@@ -12,6 +12,11 @@
 #include "icd/resource/block_views.hpp"
 #include "ir/program.hpp"
 
+namespace extrema::checks {
+class Checker;
+struct Signal;
+} // namespace extrema::checks
+
 namespace extrema::icd {
 
 struct PhysicalDevice;
@@ -39,6 +44,9 @@ public:
     void lose();
     bool isLost() const { return lost_; }
 
+    /// Tells the checks that the host has seen a signal, which may be null.
+    void observe(const std::shared_ptr<const checks::Signal>& signal) const;
+
     PhysicalDevice& physicalDevice;
     const Allocator allocator;
     const Extensions extensions;
@@ -46,6 +54,7 @@ public:
     const ir::RuntimeScope runtime;
     const std::unique_ptr<LiveShaders> liveShaders;
     BlockViews blockViews;
+    std::unique_ptr<checks::Checker> checker; ///< Null unless a check is on.
     std::mutex mutex;
     std::vector<std::unique_ptr<Queue>> queues;
     std::vector<VkDeviceQueueInfo2> queueNames; ///< What the application knows each of them by.
@@ -56,6 +65,7 @@ public:
     /// The queues that are using the application's objects, under the mutex. A command that finds the device lost
     /// returns only when there are none, since the application may then destroy everything.
     uint32_t workingQueues = 0;
+    uint64_t submissionCount = 0; ///< Under the mutex.
 
 private:
     std::condition_variable changed_;

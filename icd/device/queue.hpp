@@ -7,6 +7,10 @@
 #include "icd/device/device.hpp"
 #include "icd/sync/semaphore.hpp"
 
+namespace extrema::checks {
+class QueueChecks;
+}
+
 namespace extrema::icd {
 
 class CommandBuffer;
@@ -21,12 +25,19 @@ struct Submission {
     std::function<void()> action; ///< Work that is not in a command buffer, such as presentation.
     std::vector<SemaphoreValue> signals;
     Fence* fence = nullptr;
+
+    // For the checks.
+    std::function<void(checks::QueueChecks&)> declareAction;
+    uint64_t number = 0;
+    checks::SharedSignal host; ///< What the host had seen when it submitted.
+    std::vector<std::string> labels;
+    checks::SharedSignal completion;
 };
 
 /// Runs its submissions in order on a thread of its own, which starts with the first.
 class Queue : public ObjectOf<VkQueue> {
 public:
-    explicit Queue(Device& device);
+    Queue(Device& device, uint32_t index);
     ~Queue();
 
     /// A lost device drops the submission.
@@ -42,15 +53,21 @@ public:
 
     /// Held round the calls of submit() that one command makes, which synchronizes the queue internally.
     std::mutex submitting;
+    std::vector<std::string> labels; ///< For the checks, under that mutex.
 
 private:
     void serve();
     bool start(const Submission& submission);
-    void execute(const Submission& submission);
+    bool hasTurn(const Submission& submission) const;
+    void execute(Submission& submission);
+    void beginChecks(Submission& submission);
+    void endChecks(Submission& submission);
     void reportFault();
 
     // Under the device's mutex.
     std::deque<Submission> pending_;
+    const Submission* current_ = nullptr; ///< Taken from those, and not complete.
+    bool hasStarted_ = false;
     uint64_t submissions_ = 0;
     uint64_t completions_ = 0;
     bool stopping_ = false;
@@ -58,6 +75,9 @@ private:
     std::condition_variable drained_;
 
     std::atomic<uint32_t> cancelled_ = 0; ///< A bit for each reason: see watchdog.hpp.
+    const uint32_t index_;
+    std::unique_ptr<checks::QueueChecks> checks_;
+    checks::SharedSignal completion_; ///< Of the last submission, under the device's mutex.
     std::unique_ptr<Executor> executor_;
     std::unique_ptr<Watchdog> watchdog_;
     Thread thread_;

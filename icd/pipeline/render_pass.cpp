@@ -1,6 +1,7 @@
 #include "icd/pipeline/render_pass.hpp"
 
 #include "base/log.hpp"
+#include "icd/checks/passes.hpp"
 #include "icd/core/chain.hpp"
 #include "raster/state.hpp"
 
@@ -55,6 +56,7 @@ RenderPass::RenderPass(const VkRenderPassCreateInfo& info) {
         for (uint32_t i = 0; i < std::min(multiview->subpassCount, info.subpassCount); i++)
             subpasses[i].viewMask = multiview->pViewMasks[i];
     findUses();
+    plan = planPass(info);
 }
 
 RenderPass::RenderPass(const VkRenderPassCreateInfo2& info) {
@@ -81,6 +83,7 @@ RenderPass::RenderPass(const VkRenderPassCreateInfo2& info) {
         subpass.implicitSamples = implicitSamplesOf(info.pSubpasses[i].pNext);
     }
     findUses();
+    plan = planPass(info);
 }
 
 void RenderPass::findUses() {

@@ -4,6 +4,8 @@
 
 namespace extrema::icd {
 
+struct PassPlan;
+
 /// Each subpass runs as one instance of dynamic rendering, in order, which satisfies every dependency.
 struct RenderPass : ObjectOf<VkRenderPass> {
     explicit RenderPass(const VkRenderPassCreateInfo& info);
@@ -48,6 +50,7 @@ struct RenderPass : ObjectOf<VkRenderPass> {
 
     std::vector<Attachment> attachments;
     std::vector<Subpass> subpasses;
+    std::shared_ptr<const PassPlan> plan; ///< Null unless a check is on.
 
 private:
     template <class Info>

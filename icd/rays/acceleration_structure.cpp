@@ -51,6 +51,13 @@ std::span<std::byte> storageOf(VkAccelerationStructureKHR handle) {
     return storage;
 }
 
+void declareStructure(checks::QueueChecks& checks, const void* structure, bool writes) {
+    checks.access(writes ? checks::Use::writing(structureStages, VK_ACCESS_2_ACCELERATION_STRUCTURE_WRITE_BIT_KHR)
+                         : checks::Use::reading(structureStages, VK_ACCESS_2_ACCELERATION_STRUCTURE_READ_BIT_KHR),
+                  writes ? "write of an acceleration structure" : "read of an acceleration structure",
+                  checks::Region::of(0, structure, 4));
+}
+
 void requireInBuffer(const void* address, uint64_t bytes, const char* what) {
     addressBytes(reinterpret_cast<uintptr_t>(address), bytes, what);
 }

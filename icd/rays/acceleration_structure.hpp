@@ -3,6 +3,7 @@
 #include <atomic>
 #include <span>
 
+#include "checks/queue.hpp"
 #include "icd/core/object.hpp"
 
 namespace extrema::icd {
@@ -29,6 +30,13 @@ VkDeviceAddress accelerationStructureAddress(VkAccelerationStructureKHR handle);
 
 /// For a command that reads or writes it. Throws if the handle is null, or its memory is missing.
 std::span<std::byte> storageOf(VkAccelerationStructureKHR handle);
+
+/// A barrier for a copy of a structure may name either.
+constexpr VkPipelineStageFlags2 structureStages =
+    VK_PIPELINE_STAGE_2_ACCELERATION_STRUCTURE_BUILD_BIT_KHR | VK_PIPELINE_STAGE_2_ACCELERATION_STRUCTURE_COPY_BIT_KHR;
+
+/// For the checks, a structure's first word stands for all of it.
+void declareStructure(checks::QueueChecks& checks, const void* structure, bool writes);
 
 /// Throws unless the bytes at a device address are within a buffer.
 void requireInBuffer(const void* address, uint64_t bytes, const char* what);

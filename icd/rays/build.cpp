@@ -1,6 +1,8 @@
 // Builds of acceleration structures. A device address is a host address, so both kinds of command share all but their
 // checks, and what an instance's reference is.
 #include "rays/builder/build.hpp"
+#include "icd/checks/declare.hpp"
+#include "icd/resource/buffer.hpp"
 
 #include <cstring>
 
@@ -162,6 +164,43 @@ void runBuilds(ThreadPool& pool, std::span<const StructureBuild> builds, bool on
         runIf(index, true);
 }
 
+void declareGeometry(checks::QueueChecks& checks, rays::Contents contents, const rays::Geometry& geometry) {
+    const auto read = [&](const std::byte* data, uint64_t bytes, uint64_t count = 1) {
+        checks.access(
+            checks::Use::reading(VK_PIPELINE_STAGE_2_ACCELERATION_STRUCTURE_BUILD_BIT_KHR, VK_ACCESS_2_SHADER_READ_BIT),
+            "read of geometry", {0, {reinterpret_cast<uintptr_t>(data), bytes, count, geometry.stride}});
+    };
+    if (contents == rays::Contents::Boxes)
+        return read(geometry.data, sizeof(VkAabbPositionsKHR), geometry.count);
+    if (contents == rays::Contents::Triangles) {
+        const auto [first, last] = geometry.vertexRange();
+        read(geometry.indices, uint64_t{3} * geometry.count * geometry.indexBytes);
+        read(geometry.transform, geometry.transform ? sizeof(VkTransformMatrixKHR) : 0);
+        return read(geometry.data + first * geometry.stride, geometry.vertexBytes(), last - first + 1);
+    }
+    read(geometry.data, geometry.stride, geometry.count);
+    for (uint64_t index = 0, previous = 0; index < geometry.count; ++index) {
+        const auto instance =
+            readUnaligned<VkAccelerationStructureInstanceKHR>(geometry.instanceAt(static_cast<uint32_t>(index)));
+        if (const uint64_t address = instance.accelerationStructureReference;
+            std::exchange(previous, address) != address)
+            declareStructure(checks, reinterpret_cast<const void*>(address), false);
+    }
+}
+
+void declareBuild(checks::QueueChecks& checks, const StructureBuild& build) {
+    const rays::Input input = readInput(build, false);
+    for (const rays::Geometry& geometry : input.geometries)
+        if (geometry.count != 0)
+            declareGeometry(checks, build.contents, geometry);
+    if (build.isUpdate)
+        declareStructure(checks, build.source.data(), false);
+    if (input.primitiveCount() != 0 && !build.isUpdate)
+        checks.access(checks::Use::writing(structureStages, VK_ACCESS_2_ACCELERATION_STRUCTURE_WRITE_BIT_KHR),
+                      "write of scratch memory", checks::Region::of(0, build.scratch, 4));
+    declareStructure(checks, build.target.data(), true);
+}
+
 void recordBuilds(VkCommandBuffer commands, std::span<const BuildInfo> infos,
                   FunctionRef<void(size_t index, StructureBuild& build)> setRanges) {
     CommandBuffer& buffer = *from<CommandBuffer>(commands);
@@ -170,6 +209,7 @@ void recordBuilds(VkCommandBuffer commands, std::span<const BuildInfo> infos,
         const auto geometries = buffer.allocateArray<VkAccelerationStructureGeometryKHR>(infos[index].geometryCount);
         builds[index] = describeBuild(infos[index], geometries, nullptr);
         setRanges(index, builds[index]);
+        declare(commands, [&build = builds[index]](checks::QueueChecks& checks) { declareBuild(checks, build); });
     }
     buffer.record([=](Executor& executor) { runBuilds(executor.pool, builds, false); });
 }

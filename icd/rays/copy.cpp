@@ -1,5 +1,6 @@
 // Copies of acceleration structures, their serialised form, and the queries for their sizes.
 #include "rays/copy.hpp"
+#include "icd/checks/declare.hpp"
 
 #include <cstring>
 
@@ -30,6 +31,10 @@ uint64_t propertyOf(std::span<const std::byte> storage, VkQueryType type) {
 } // namespace
 
 void vkCmdCopyAccelerationStructureKHR(VkCommandBuffer commands, const VkCopyAccelerationStructureInfoKHR* info) {
+    declare(commands, [source = storageOf(info->src), target = storageOf(info->dst)](checks::QueueChecks& checks) {
+        declareStructure(checks, source.data(), false);
+        declareStructure(checks, target.data(), true);
+    });
     record(commands,
            [source = storageOf(info->src), target = storageOf(info->dst)](Executor&) { rays::copy(source, target); });
 }
@@ -44,11 +49,18 @@ VkResult vkCopyAccelerationStructureKHR(VkDevice, VkDeferredOperationKHR operati
 
 void vkCmdCopyAccelerationStructureToMemoryKHR(VkCommandBuffer commands,
                                                const VkCopyAccelerationStructureToMemoryInfoKHR* info) {
-    record(commands, [source = storageOf(info->src), data = static_cast<std::byte*>(info->dst.hostAddress)](Executor&) {
-        requireInBuffer(data, rays::serializedBytes(rays::checkedHeader(source)),
-                        "a serialised acceleration structure");
-        rays::serialize(source, ownVersion(), data);
+    declare(commands, [source = storageOf(info->src)](checks::QueueChecks& checks) {
+        declareStructure(checks, source.data(), false);
     });
+    record(commands,
+           [source = storageOf(info->src), data = static_cast<std::byte*>(info->dst.hostAddress)](Executor& executor) {
+               const uint64_t bytes = rays::serializedBytes(rays::checkedHeader(source));
+               requireInBuffer(data, bytes, "a serialised acceleration structure");
+               if (executor.checks)
+                   executor.checks->access(checks::Use::writing(structureStages, VK_ACCESS_2_TRANSFER_WRITE_BIT), "",
+                                           checks::Region::of(0, data, bytes));
+               rays::serialize(source, ownVersion(), data);
+           });
 }
 
 VkResult vkCopyAccelerationStructureToMemoryKHR(VkDevice, VkDeferredOperationKHR operation,
@@ -61,6 +73,11 @@ VkResult vkCopyAccelerationStructureToMemoryKHR(VkDevice, VkDeferredOperationKHR
 
 void vkCmdCopyMemoryToAccelerationStructureKHR(VkCommandBuffer commands,
                                                const VkCopyMemoryToAccelerationStructureInfoKHR* info) {
+    declare(commands, [data = info->src.hostAddress, target = storageOf(info->dst)](checks::QueueChecks& checks) {
+        checks.access(checks::Use::reading(structureStages, VK_ACCESS_2_TRANSFER_READ_BIT), "",
+                      checks::Region::of(0, data, 4));
+        declareStructure(checks, target.data(), true);
+    });
     record(commands, [data = info->src.hostAddress, target = storageOf(info->dst)](Executor&) {
         const auto check = [&](uint64_t bytes) { requireInBuffer(data, bytes, "a serialised acceleration structure"); };
         rays::deserialize(static_cast<const std::byte*>(data), check, ownVersion(), target);
@@ -87,6 +104,10 @@ void vkGetDeviceAccelerationStructureCompatibilityKHR(VkDevice, const VkAccelera
 void vkCmdWriteAccelerationStructuresPropertiesKHR(VkCommandBuffer commands, uint32_t count,
                                                    const VkAccelerationStructureKHR* structures, VkQueryType type,
                                                    VkQueryPool handle, uint32_t first) {
+    for (VkAccelerationStructureKHR structure : std::span(structures, count))
+        declare(commands, [storage = storageOf(structure)](checks::QueueChecks& checks) {
+            declareStructure(checks, storage.data(), false);
+        });
     for (uint32_t index = 0; index < count; ++index)
         record(commands,
                [=, storage = storageOf(structures[index]), pool = from<QueryPool>(handle)](Executor& executor) {

@@ -4,6 +4,8 @@
 #include <cstring>
 
 #include "compute/ray_tracer.hpp"
+#include "icd/checks/declare.hpp"
+#include "icd/checks/shaders.hpp"
 #include "icd/command/command_buffer.hpp"
 #include "icd/pipeline/pipeline.hpp"
 #include "icd/rays/acceleration_structure.hpp"
@@ -36,10 +38,11 @@ void traceWithSize(Executor& executor, VkTraceRaysIndirectCommand2KHR command, V
 }
 
 template <class Command>
-Command readIndirectTrace(VkDeviceAddress address) {
+Command readIndirectTrace(Executor& executor, VkDeviceAddress address) {
     Command command{};
     constexpr size_t bytes = offsetof(Command, depth) + sizeof command.depth;
     requireInBuffer(reinterpret_cast<const void*>(address), bytes, "an indirect trace's command");
+    noteParameters(executor, reinterpret_cast<const void*>(address), bytes);
     std::memcpy(&command, reinterpret_cast<const void*>(address), bytes);
     return command;
 }
@@ -50,12 +53,23 @@ void traceRays(Executor& executor, const VkTraceRaysIndirectCommand2KHR& command
     if (!executor.rayPipeline || !executor.rayPipeline->rays)
         throw Error("a trace has no ray tracing pipeline bound");
     const compute::RayPipeline& pipeline = *executor.rayPipeline->rays;
-    compute::traceRays(executor.pool, pipeline, executor.rayResources(pipeline.descriptorSets, "ray tracing pipeline"),
-                       command);
+    shader::Resources resources = executor.rayResources(pipeline.descriptorSets, "ray tracing pipeline");
+    std::optional<CheckedShaders> checked;
+    if (executor.checks) {
+        std::vector<const execution::BoundShader*> shaders;
+        for (const auto& each : pipeline.shaders)
+            shaders.push_back(each.get());
+        checked.emplace(*executor.checks, shaders, resources);
+        executor.checks->access(checks::Use::reading(VK_PIPELINE_STAGE_2_RAY_TRACING_SHADER_BIT_KHR,
+                                                     VK_ACCESS_2_SHADER_BINDING_TABLE_READ_BIT_KHR),
+                                "read of the shader binding table", {0, {command.raygenShaderRecordAddress, 4}});
+    }
+    compute::traceRays(executor.pool, pipeline, resources, command);
 }
 
 void vkCmdTraceRaysKHR(VkCommandBuffer commands, const Region* generation, const Region* miss, const Region* hit,
                        const Region* callable, uint32_t width, uint32_t height, uint32_t depth) {
+    declare(commands);
     record(commands, [=, tables = withTables(*generation, *miss, *hit, *callable)](Executor& executor) {
         traceWithSize(executor, tables, {width, height, depth});
     });
@@ -63,14 +77,16 @@ void vkCmdTraceRaysKHR(VkCommandBuffer commands, const Region* generation, const
 
 void vkCmdTraceRaysIndirectKHR(VkCommandBuffer commands, const Region* generation, const Region* miss,
                                const Region* hit, const Region* callable, VkDeviceAddress address) {
+    declare(commands);
     record(commands, [=, tables = withTables(*generation, *miss, *hit, *callable)](Executor& executor) {
-        traceWithSize(executor, tables, readIndirectTrace<VkTraceRaysIndirectCommandKHR>(address));
+        traceWithSize(executor, tables, readIndirectTrace<VkTraceRaysIndirectCommandKHR>(executor, address));
     });
 }
 
 void vkCmdTraceRaysIndirect2KHR(VkCommandBuffer commands, VkDeviceAddress address) {
+    declare(commands);
     record(commands, [=](Executor& executor) {
-        traceRays(executor, readIndirectTrace<VkTraceRaysIndirectCommand2KHR>(address));
+        traceRays(executor, readIndirectTrace<VkTraceRaysIndirectCommand2KHR>(executor, address));
     });
 }
 

@@ -5,6 +5,7 @@
 #include "base/log.hpp"
 #include "device/limits.hpp"
 #include "icd/core/chain.hpp"
+#include "icd/device/device.hpp"
 #include "icd/resource/memory.hpp"
 #include "icd/resource/sparse_resource.hpp"
 #include "sampler/description.hpp"
@@ -29,17 +30,18 @@ void describeBuffer(uint64_t size, VkBufferUsageFlags2 usage, bool isSparse, VkM
 
 void bindBuffer(const VkBindBufferMemoryInfo& info) {
     Buffer& buffer = *from<Buffer>(info.buffer);
-    buffer.bind(from<Memory>(info.memory)->place(info.memoryOffset, buffer.size));
+    buffer.bind(from<Memory>(info.memory)->place(info.memoryOffset, buffer.size), from<Memory>(info.memory));
 }
 
 } // namespace
 
-Buffer::Buffer(const VkBufferCreateInfo& info) : size(info.size), usage(usageOf(info)) {
+Buffer::Buffer(Device& device, const VkBufferCreateInfo& info)
+    : size(info.size), usage(usageOf(info)), tracked(device, checks::Resource::Kind::Buffer) {
     if (size > device::maxBufferBytes)
         throw Failure{VK_ERROR_OUT_OF_DEVICE_MEMORY};
     sparse = makeSparseRange(info);
     if (sparse)
-        bind(sparse->data());
+        bind(sparse->data(), nullptr);
 }
 
 Buffer::~Buffer() {
@@ -47,13 +49,14 @@ Buffer::~Buffer() {
         shader::removeAddressRange(data, size);
 }
 
-void Buffer::bind(std::byte* memory) {
+void Buffer::bind(std::byte* bytes, const Memory* allocation) {
+    tracked.bind(bytes, size, allocation ? &allocation->tracked : nullptr);
     if (hasAddress())
-        shader::addAddressRange(memory, size);
-    data = memory;
+        shader::addAddressRange(bytes, size);
+    data = bytes;
 }
 
-BufferView::BufferView(const VkBufferViewCreateInfo& info) {
+BufferView::BufferView(const VkBufferViewCreateInfo& info) : uses(from<Buffer>(info.buffer)->tracked, {}) {
     const std::span<std::byte> range = bufferRange(info.buffer, info.offset, info.range);
     view = sampler::makeBufferView(range.data(), range.size(), info.format);
 }
@@ -83,7 +86,7 @@ std::byte* addressBytes(VkDeviceAddress address, uint64_t size, const char* user
 
 VkResult vkCreateBuffer(VkDevice device, const VkBufferCreateInfo* info, const VkAllocationCallbacks* callbacks,
                         VkBuffer* buffer) {
-    return create<Buffer>(device, callbacks, buffer, *info);
+    return create<Buffer>(device, callbacks, buffer, *from<Device>(device), *info);
 }
 
 void vkDestroyBuffer(VkDevice device, VkBuffer buffer, const VkAllocationCallbacks* callbacks) {

@@ -4,6 +4,7 @@
 #include <cstring>
 #include <span>
 
+#include "icd/checks/tracked.hpp"
 #include "icd/core/object.hpp"
 
 namespace extrema::sampler {
@@ -12,15 +13,17 @@ struct View;
 
 namespace extrema::icd {
 
+class Memory;
 class SparseRange;
 
 struct Buffer : ObjectOf<VkBuffer> {
-    explicit Buffer(const VkBufferCreateInfo& info);
+    Buffer(Device& device, const VkBufferCreateInfo& info);
     /// One that a command is lent for the time of its recording.
     explicit Buffer(std::span<std::byte> bytes) : size(bytes.size()), data(bytes.data()) {}
     ~Buffer();
 
-    void bind(std::byte* memory);
+    /// A sparse buffer has no allocation.
+    void bind(std::byte* bytes, const Memory* allocation);
 
     /// Whether it is among the address ranges, once it has memory.
     bool hasAddress() const { return usage & VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT; }
@@ -29,12 +32,14 @@ struct Buffer : ObjectOf<VkBuffer> {
     const VkBufferUsageFlags2 usage = 0;
     std::byte* data = nullptr;
     std::shared_ptr<SparseRange> sparse;
+    Tracked tracked;
 };
 
 struct BufferView : ObjectOf<VkBufferView> {
     explicit BufferView(const VkBufferViewCreateInfo& info);
 
     std::shared_ptr<const sampler::View> view;
+    ViewUses uses;
 };
 
 /// The part of the range that lies within the buffer. Empty for a null handle, or a buffer without memory.

@@ -1,7 +1,9 @@
 // Copies that the host makes without a queue. They use the calling thread alone, as the application expects.
+#include <algorithm>
 #include <span>
 
 #include "base/cpu.hpp"
+#include "icd/checks/host_images.hpp"
 #include "icd/resource/image.hpp"
 #include "transfer/transfer.hpp"
 
@@ -16,6 +18,8 @@ struct HostTransfer {
 } // namespace
 
 VkResult vkCopyMemoryToImage(VkDevice, const VkCopyMemoryToImageInfo* info) {
+    for (const VkMemoryToImageCopy& region : std::span(info->pRegions, info->regionCount))
+        noteHostWrite(*from<Image>(info->dstImage), region.imageSubresource, region.imageOffset, region.imageExtent);
     HostTransfer transfer;
     for (const VkMemoryToImageCopy& region : std::span(info->pRegions, info->regionCount))
         transfer::copyMemoryToImage(transfer.pool, static_cast<const std::byte*>(region.pHostPointer),
@@ -36,6 +40,9 @@ VkResult vkCopyImageToMemory(VkDevice, const VkCopyImageToMemoryInfo* info) {
 }
 
 VkResult vkCopyImageToImage(VkDevice, const VkCopyImageToImageInfo* info) {
+    // The extent is in the source's texels, so all from the offset on counts as written.
+    for (const VkImageCopy2& region : std::span(info->pRegions, info->regionCount))
+        noteHostWrite(*from<Image>(info->dstImage), region.dstSubresource, region.dstOffset, {~0U, ~0U, ~0U});
     HostTransfer transfer;
     for (const VkImageCopy2& region : std::span(info->pRegions, info->regionCount))
         transfer::copyImage(transfer.pool, from<Image>(info->srcImage)->storage, from<Image>(info->dstImage)->storage,
@@ -44,6 +51,7 @@ VkResult vkCopyImageToImage(VkDevice, const VkCopyImageToImageInfo* info) {
 }
 
 VkResult vkTransitionImageLayout(VkDevice, uint32_t count, const VkHostImageLayoutTransitionInfo* transitions) {
+    std::ranges::for_each(std::span(transitions, count), noteHostTransition);
     HostTransfer transfer;
     for (const VkHostImageLayoutTransitionInfo& transition : std::span(transitions, count))
         if (const Image& image = *from<Image>(transition.image); image.needsDecodingAfter(transition.oldLayout))

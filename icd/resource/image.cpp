@@ -1,9 +1,11 @@
 #include "icd/resource/image.hpp"
 
 #include "base/log.hpp"
+#include "checks/images.hpp"
 #include "device/limits.hpp"
 #include "formats/sparse/block_map.hpp"
 #include "icd/core/chain.hpp"
+#include "icd/device/device.hpp"
 #include "icd/resource/memory.hpp"
 #include "icd/resource/sparse_resource.hpp"
 
@@ -57,13 +59,13 @@ void bindImage(const VkBindImageMemoryInfo& info) {
     const auto* swapchain = static_cast<const VkBindImageMemorySwapchainInfoKHR*>(
         findStructure(info.pNext, VK_STRUCTURE_TYPE_BIND_IMAGE_MEMORY_SWAPCHAIN_INFO_KHR));
     if (swapchain && swapchain->swapchain) {
-        image.storage.bind(from<SwapchainBase>(swapchain->swapchain)->imageMemory(swapchain->imageIndex));
+        image.bind(from<SwapchainBase>(swapchain->swapchain)->imageMemory(swapchain->imageIndex), nullptr);
     } else {
         const auto* planeInfo = findInChain<VkBindImagePlaneMemoryInfo>(info.pNext);
         const VkImageAspectFlags plane = planeInfo ? disjointPlane(image.storage, planeInfo->planeAspect) : 0;
-        image.storage.bind(from<Memory>(info.memory)->place(info.memoryOffset, image.storage.memorySize(plane)), plane);
+        const Memory* memory = from<Memory>(info.memory);
+        image.bind(memory->place(info.memoryOffset, image.storage.memorySize(plane)), memory, plane);
     }
-    image.isBound = true;
 }
 
 /// Host copies that ask for the image's own layout get tightly packed rows, like any other.
@@ -84,9 +86,27 @@ void describeSubresource(const formats::Image& image, const VkImageSubresource2&
         hostCopy->size = packedSize(image, subresource.imageSubresource);
 }
 
+void describeToChecks(const Device& device, const Image& image, const VkImageCreateInfo& info) {
+    checks::Resource& resource = *image.tracked.operator->();
+    resource.image = image.storage;
+    resource.slicesAreLayers = (info.flags & VK_IMAGE_CREATE_2D_ARRAY_COMPATIBLE_BIT) != 0 &&
+                               device.extensions[static_cast<size_t>(device::Extension::KHR_maintenance9)];
+    // Such an image may inherit its contents and its layout from another.
+    const bool hasTwins = (info.flags & VK_IMAGE_CREATE_ALIAS_BIT) != 0 ||
+                          findStructure(info.pNext, VK_STRUCTURE_TYPE_EXTERNAL_MEMORY_IMAGE_CREATE_INFO) ||
+                          findStructure(info.pNext, VK_STRUCTURE_TYPE_IMAGE_SWAPCHAIN_CREATE_INFO_KHR);
+    resource.isExternal =
+        hasTwins || (info.flags & (VK_IMAGE_CREATE_SPARSE_BINDING_BIT | VK_IMAGE_CREATE_DISJOINT_BIT));
+    if (!hasTwins && !resource.slicesAreLayers)
+        startLayouts(resource, info.initialLayout);
+}
+
 } // namespace
 
-Image::Image(const VkImageCreateInfo& info) : storage(describeImage(info)), usage(info.usage) {
+Image::Image(Device& device, const VkImageCreateInfo& info)
+    : storage(describeImage(info)), usage(info.usage), tracked(device, checks::Resource::Kind::Image) {
+    if (tracked)
+        describeToChecks(device, *this, info);
     if (const auto* stencil = findInChain<VkImageStencilUsageCreateInfo>(info.pNext))
         usage |= stencil->stencilUsage;
     const std::shared_ptr<formats::BlockMap>& blocks = storage.blockMap();
@@ -98,10 +118,18 @@ Image::Image(const VkImageCreateInfo& info) : storage(describeImage(info)), usag
         sparse = makeSparseTable(blocks);
     } else if (isSparse(storage)) {
         const auto range = std::make_shared<SparseRange>(storage.memorySize(), false);
-        storage.bind(range->data());
+        bind(range->data(), nullptr);
         sparse = range;
     }
     isBound = sparse != nullptr;
+}
+
+void Image::bind(std::byte* bytes, const Memory* allocation, VkImageAspectFlags plane) {
+    storage.bind(bytes, plane);
+    isBound = true;
+    if (tracked)
+        tracked->image->bind(bytes, plane);
+    tracked.bind(bytes, storage.memorySize(plane), allocation ? &allocation->tracked : nullptr);
 }
 
 bool needsRows(VkImageCreateFlags flags, VkImageUsageFlags usage) {
@@ -126,7 +154,7 @@ VkImageSubresourceRange Image::resolve(VkImageSubresourceRange range) const {
 
 VkResult vkCreateImage(VkDevice device, const VkImageCreateInfo* info, const VkAllocationCallbacks* callbacks,
                        VkImage* image) {
-    return create<Image>(device, callbacks, image, *info);
+    return create<Image>(device, callbacks, image, *from<Device>(device), *info);
 }
 
 void vkDestroyImage(VkDevice device, VkImage image, const VkAllocationCallbacks* callbacks) {

@@ -1,15 +1,20 @@
 #pragma once
 
 #include "formats/image.hpp"
+#include "icd/checks/tracked.hpp"
 #include "icd/core/object.hpp"
 #include "icd/descriptor/view_lease.hpp"
 
 namespace extrema::icd {
 
+class Memory;
 class SparseResource;
 
 struct Image : ObjectOf<VkImage> {
-    explicit Image(const VkImageCreateInfo& info);
+    Image(Device& device, const VkImageCreateInfo& info);
+
+    /// `allocation` is null for memory of a swapchain or of a sparse image. `plane` is as in formats::Image.
+    void bind(std::byte* bytes, const Memory* allocation, VkImageAspectFlags plane = 0);
 
     /// Whether a compressed image in this layout has blocks that its decoded copy does not show yet.
     bool needsDecodingAfter(VkImageLayout oldLayout) const;
@@ -21,6 +26,7 @@ struct Image : ObjectOf<VkImage> {
     VkImageUsageFlags usage; ///< Of all aspects.
     bool isBound = false;    ///< A sparse image is from the start.
     std::shared_ptr<SparseResource> sparse;
+    Tracked tracked;
     HeapViews heapViews;
 };
 

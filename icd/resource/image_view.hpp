@@ -23,6 +23,7 @@ struct ImageView : ObjectOf<VkImageView> {
     const VkImageSubresourceRange range;
     std::shared_ptr<const sampler::View> view; ///< Null if no shader can use the image.
     ViewLease lease;
+    ViewUses uses{image.tracked, range};
 
 private:
     BlockViews* listedIn_ = nullptr;

@@ -5,6 +5,7 @@
 
 #include "base/log.hpp"
 #include "base/os/file.hpp"
+#include "checks/checker.hpp"
 #include "device/description.hpp"
 #include "formats/sparse/block_map.hpp"
 #include "icd/core/chain.hpp"
@@ -38,11 +39,14 @@ os::Pages required(os::Pages pages) {
 } // namespace
 
 Memory::Memory(Device& device, const VkMemoryAllocateInfo& info)
-    : heapShare(device, info), physicalDevice_(device.physicalDevice), size_(info.allocationSize) {
+    : heapShare(device, info), tracked(device, checks::Resource::Kind::Memory), physicalDevice_(device.physicalDevice),
+      size_(info.allocationSize) {
     try {
         if ((physicalDevice_.heapUsage += size_) > physicalDevice_.heapSize)
             throw Failure{VK_ERROR_OUT_OF_DEVICE_MEMORY};
         obtain(info);
+        if (tracked)
+            describeToChecks(info);
     } catch (...) {
         release();
         throw;
@@ -51,6 +55,43 @@ Memory::Memory(Device& device, const VkMemoryAllocateInfo& info)
 
 Memory::~Memory() {
     release();
+    if (tracked && settings().checks.bounds && file_ < 0)
+        quarantine();
+}
+
+void Memory::describeToChecks(const VkMemoryAllocateInfo& info) const {
+    // Only private memory has no other address.
+    tracked->isExternal = file_ >= 0 || (!mapping_ && heapBlock_.data() == nullptr);
+    tracked.bind(data_, size_, nullptr);
+    const auto* flags = findInChain<VkMemoryAllocateFlagsInfo>(info.pNext);
+    if (settings().checks.uninitialized && !tracked->isExternal &&
+        !(flags && (flags->flags & VK_MEMORY_ALLOCATE_ZERO_INITIALIZE_BIT_EXT)))
+        tracked.checker().resources.noteUndefined(*tracked.operator->());
+}
+
+void Memory::noteMapped(uint64_t offset, uint64_t size) const {
+    if (!tracked)
+        return;
+    const checks::Range range = checks::Range::of(data_ + offset, std::min(size, size_ - offset));
+    tracked->mappedBegin = std::min<uint64_t>(tracked->mappedBegin, range.begin);
+    tracked->mappedEnd = std::max<uint64_t>(tracked->mappedEnd, range.end);
+}
+
+/// A stale descriptor then gets a finding, and not a crash.
+void Memory::quarantine() {
+    // Pages are given back, but a block of the heap stays, and so counts for more.
+    constexpr uint64_t heapWeight = 16;
+    try {
+        checks::Registry& registry = tracked.checker().resources;
+        if (mapping_) {
+            os::discardPages(mapping_.data(), mapping_.size());
+            registry.quarantine(std::make_shared<os::Pages>(std::move(mapping_)), size_);
+        } else {
+            registry.quarantine(std::make_shared<AlignedBytes>(std::move(heapBlock_)), heapWeight * size_);
+        }
+    } catch (const std::bad_alloc&) {
+        tracked.checker().giveUp();
+    }
 }
 
 void Memory::obtain(const VkMemoryAllocateInfo& info) {
@@ -168,8 +209,9 @@ void vkFreeMemory(VkDevice device, VkDeviceMemory memory, const VkAllocationCall
     destroy<Memory>(device, memory, callbacks);
 }
 
-VkResult vkMapMemory(VkDevice, VkDeviceMemory memory, VkDeviceSize offset, VkDeviceSize, VkMemoryMapFlags,
+VkResult vkMapMemory(VkDevice, VkDeviceMemory memory, VkDeviceSize offset, VkDeviceSize size, VkMemoryMapFlags,
                      void** data) {
+    from<Memory>(memory)->noteMapped(offset, size);
     *data = from<Memory>(memory)->heapShare.map(from<Memory>(memory)->data()) + offset;
     return VK_SUCCESS;
 }

@@ -4,6 +4,7 @@
 
 #include "base/arena.hpp"
 #include "base/os/memory.hpp"
+#include "icd/checks/tracked.hpp"
 #include "icd/core/object.hpp"
 #include "icd/resource/heap_share.hpp"
 
@@ -30,12 +31,18 @@ public:
     /// A new descriptor for the file behind exportable memory.
     int exportFile() const;
 
+    /// The host may write these bytes from now on.
+    void noteMapped(uint64_t offset, uint64_t size) const;
+
     HeapShare heapShare;
+    Tracked tracked;
 
 private:
     void obtain(const VkMemoryAllocateInfo& info);
     void allocatePrivate();
     void mapFile(int file, bool isSparse);
+    void describeToChecks(const VkMemoryAllocateInfo& info) const;
+    void quarantine();
     void release();
 
     PhysicalDevice& physicalDevice_;

@@ -1,7 +1,9 @@
 #include "icd/resource/sampler.hpp"
 
 #include "base/cpu.hpp"
+#include "checks/checker.hpp"
 #include "icd/core/chain.hpp"
+#include "icd/device/device.hpp"
 
 namespace extrema::icd {
 
@@ -44,6 +46,8 @@ VkResult vkCreateSampler(VkDevice device, const VkSamplerCreateInfo* info, const
 }
 
 void vkDestroySampler(VkDevice device, VkSampler sampler, const VkAllocationCallbacks* callbacks) {
+    if (sampler && settings().checks.bounds)
+        from<Device>(device)->checker->resources.quarantineSampler(from<Sampler>(sampler)->sampler);
     destroy<Sampler>(device, sampler, callbacks);
 }
 

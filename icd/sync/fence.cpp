@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/os/clock.hpp"
+#include "checks/checker.hpp"
 #include "icd/core/chain.hpp"
 #include "icd/device/device.hpp"
 #include "icd/sync/polling.hpp"
@@ -21,6 +22,15 @@ VkResult waitInSlices(Device& device, FunctionRef<bool()> done, uint64_t timeout
         if (result != VK_TIMEOUT || left == 0)
             return result;
     }
+}
+
+/// Whether it is signaled, which the host is about to learn.
+bool isSeenSignaled(Device& device, VkFence handle) {
+    const Fence& fence = *from<Fence>(handle);
+    if (!fence.isSignaled())
+        return false;
+    device.observe(device.checker && fence.shared() ? device.checker->foreignSignal() : fence.completion);
+    return true;
 }
 
 } // namespace
@@ -48,6 +58,7 @@ void Fence::signal() {
 void Fence::reset() {
     temporary = nullptr;
     signaled = false;
+    completion = nullptr;
     if (permanent)
         permanent->promise();
 }
@@ -74,13 +85,14 @@ VkResult vkResetFences(VkDevice device, uint32_t count, const VkFence* fences) {
 }
 
 VkResult vkGetFenceStatus(VkDevice device, VkFence fence) {
-    return pollObject(*from<Device>(device), from<Fence>(fence), [&] { return from<Fence>(fence)->isSignaled(); });
+    return pollObject(*from<Device>(device), from<Fence>(fence),
+                      [&] { return isSeenSignaled(*from<Device>(device), fence); });
 }
 
 VkResult vkWaitForFences(VkDevice handle, uint32_t count, const VkFence* fences, VkBool32 waitAll, uint64_t timeout) {
     Device& device = *from<Device>(handle);
     const std::span all(fences, count);
-    const auto isSignaled = [](VkFence fence) { return from<Fence>(fence)->isSignaled(); };
+    const auto isSignaled = [&](VkFence fence) { return isSeenSignaled(device, fence); };
     const auto done = [&] {
         return waitAll ? std::ranges::all_of(all, isSignaled) : std::ranges::any_of(all, isSignaled);
     };

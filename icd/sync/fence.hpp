@@ -2,6 +2,7 @@
 
 #include <memory>
 
+#include "checks/barriers/signal.hpp"
 #include "icd/core/object.hpp"
 #include "icd/sync/shared_payload.hpp"
 
@@ -20,6 +21,7 @@ struct Fence : ObjectOf<VkFence> {
     const std::shared_ptr<SharedPayload>& shared() const { return temporary ? temporary : permanent; }
 
     bool signaled = false;
+    checks::SharedSignal completion;
     std::shared_ptr<SharedPayload> permanent;
     std::shared_ptr<SharedPayload> temporary; ///< Until the next reset.
 };

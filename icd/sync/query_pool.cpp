@@ -4,6 +4,7 @@
 #include <cstring>
 
 #include "base/log.hpp"
+#include "icd/checks/declare.hpp"
 #include "icd/command/command_buffer.hpp"
 #include "icd/device/device.hpp"
 #include "icd/resource/buffer.hpp"
@@ -59,6 +60,11 @@ bool QueryPool::areAvailable(uint32_t first, uint32_t count) const {
     return true;
 }
 
+uint64_t QueryPool::resultBytes(VkQueryResultFlags flags) const {
+    const int words = std::popcount(reportedCounters_) + (flags & VK_QUERY_RESULT_WITH_AVAILABILITY_BIT ? 1 : 0);
+    return static_cast<uint64_t>(words) * (flags & VK_QUERY_RESULT_64_BIT ? 8 : 4);
+}
+
 bool QueryPool::copyResults(uint32_t first, uint32_t count, std::byte* data, uint64_t stride,
                             VkQueryResultFlags flags) const {
     // The host is little-endian, so a 32-bit result is the start of the 64-bit one.
@@ -102,7 +108,12 @@ VkResult vkGetQueryPoolResults(VkDevice device, VkQueryPool handle, uint32_t fir
     const auto done = [&] { return !(flags & VK_QUERY_RESULT_WAIT_BIT) || pool.areAvailable(first, count); };
     if (const VkResult result = from<Device>(device)->wait(done); result != VK_SUCCESS)
         return result;
-    return pool.copyResults(first, count, static_cast<std::byte*>(data), stride, flags) ? VK_SUCCESS : VK_NOT_READY;
+    const bool areAvailable = pool.copyResults(first, count, static_cast<std::byte*>(data), stride, flags);
+    if (Device& own = *from<Device>(device); own.checker) {
+        const std::lock_guard lock(own.mutex);
+        own.observe(pool.completion);
+    }
+    return areAvailable ? VK_SUCCESS : VK_NOT_READY;
 }
 
 void vkCmdResetQueryPool(VkCommandBuffer commands, VkQueryPool pool, uint32_t first, uint32_t count) {
@@ -143,6 +154,13 @@ void vkCmdWriteTimestamp(VkCommandBuffer commands, VkPipelineStageFlagBits stage
 
 void vkCmdCopyQueryPoolResults(VkCommandBuffer commands, VkQueryPool handle, uint32_t first, uint32_t count,
                                VkBuffer buffer, VkDeviceSize offset, VkDeviceSize stride, VkQueryResultFlags flags) {
+    checks::Region results =
+        regionOf(buffer, bufferRange(buffer, offset).data(), from<QueryPool>(handle)->resultBytes(flags));
+    results.rows.rows = count;
+    results.rows.rowPitch = stride;
+    declare(commands, [=](checks::QueueChecks& checks) {
+        checks.access(checks::Use::writing(VK_PIPELINE_STAGE_2_COPY_BIT, VK_ACCESS_2_TRANSFER_WRITE_BIT), "", results);
+    });
     record(commands,
            [=, pool = from<QueryPool>(handle), data = bufferRange(buffer, offset).data()](Executor& executor) {
                if (flags & VK_QUERY_RESULT_WAIT_BIT)

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "checks/barriers/signal.hpp"
 #include "icd/core/object.hpp"
 #include "raster/queries.hpp"
 
@@ -22,7 +23,11 @@ public:
     /// As vkGetQueryPoolResults does, without waiting. False if a query was not available.
     bool copyResults(uint32_t first, uint32_t count, std::byte* data, uint64_t stride, VkQueryResultFlags flags) const;
 
+    /// Of what copyResults() writes for one query.
+    uint64_t resultBytes(VkQueryResultFlags flags) const;
+
     const VkQueryType type;
+    checks::SharedSignal completion; ///< Of the last query to become available, under the device's mutex.
 
 private:
     const uint32_t reportedCounters_; ///< A bit for each counter that is part of the result.

@@ -61,11 +61,10 @@ Swapchain::Swapchain(Device& device, const VkSwapchainCreateInfoKHR& info)
 }
 
 Swapchain::Slot Swapchain::makeSlot(const VkImageCreateInfo& info) const {
-    Slot slot = {.image = std::make_unique<Image>(info)};
+    Slot slot = {.image = std::make_unique<Image>(device_, info)};
     const size_t size = slot.image->storage.memorySize();
     slot.memory = presenter_ ? presenter_->allocate(size) : allocatePrivatePixels(size);
-    slot.image->storage.bind(slot.memory->data());
-    slot.image->isBound = true;
+    slot.image->bind(slot.memory->data(), nullptr);
     return slot;
 }
 
@@ -130,6 +129,16 @@ VkResult Swapchain::enqueue(uint32_t index) {
     return worse(failure_, fit_);
 }
 
+checks::SharedSignal Swapchain::signalOfAcquisition(uint32_t index) {
+    return device_.checker ? device_.checker->acquire(slots_[index].image->tracked.id(), slots_[index].presented)
+                           : nullptr;
+}
+
+void Swapchain::declarePresentation(checks::QueueChecks& checks, uint32_t index) {
+    checks.present(slots_[index].image->tracked.id());
+    slots_[index].presented = checks.completion();
+}
+
 void Swapchain::show(uint32_t index) {
     EXTREMA_ASSERT(index < slots_.size());
     const Slot& slot = slots_[index];
@@ -175,11 +184,14 @@ VkResult vkAcquireNextImageKHR(VkDevice device, VkSwapchainKHR swapchain, uint64
     const VkResult result = from<Swapchain>(swapchain)->acquire(timeout, *index);
     if (result != VK_SUCCESS && result != VK_SUBOPTIMAL_KHR)
         return result;
+    const checks::SharedSignal signal = from<Swapchain>(swapchain)->signalOfAcquisition(*index);
     from<Device>(device)->signal([&] {
         if (semaphore)
-            from<Semaphore>(semaphore)->signalBinary();
-        if (fence)
+            from<Semaphore>(semaphore)->signalBinary(signal);
+        if (fence) {
             from<Fence>(fence)->signal();
+            from<Fence>(fence)->completion = signal;
+        }
     });
     return result;
 }
@@ -203,8 +215,11 @@ VkResult vkQueuePresentKHR(VkQueue queue, const VkPresentInfoKHR* info) {
         const uint32_t index = info->pImageIndices[which];
         if (modes)
             swapchain->presentMode = modes->pPresentModes[which];
-        Submission submission = {.action = [swapchain, index] { swapchain->show(index); },
-                                 .fence = fences ? from<Fence>(fences->pFences[which]) : nullptr};
+        Submission submission = {
+            .action = [swapchain, index] { swapchain->show(index); },
+            .fence = fences ? from<Fence>(fences->pFences[which]) : nullptr,
+            .declareAction = [swapchain,
+                              index](checks::QueueChecks& checks) { swapchain->declarePresentation(checks, index); }};
         for (VkSemaphore semaphore : std::span(info->pWaitSemaphores, which == 0 ? info->waitSemaphoreCount : 0))
             submission.waits.push_back({from<Semaphore>(semaphore)});
 

@@ -2,6 +2,7 @@
 
 #include <atomic>
 
+#include "checks/queue.hpp"
 #include "icd/device/device.hpp"
 #include "icd/resource/image.hpp"
 #include "icd/wsi/presenter.hpp"
@@ -31,6 +32,9 @@ public:
     /// Takes an image back for a queue to show. Returns what was last found out about the window.
     VkResult enqueue(uint32_t index);
 
+    /// For the checks: what an acquisition signals, and the presentation before it.
+    checks::SharedSignal signalOfAcquisition(uint32_t index);
+    void declarePresentation(checks::QueueChecks& checks, uint32_t index);
     /// On the queue's thread.
     void show(uint32_t index);
 
@@ -46,6 +50,7 @@ private:
         std::unique_ptr<PixelMemory> memory;
         std::unique_ptr<Image> image;
         State state = State::Available; ///< Under the device's mutex.
+        checks::SharedSignal presented;
     };
 
     Slot makeSlot(const VkImageCreateInfo& info) const;
