@@ -65,7 +65,8 @@ void LiveShaders::insert(const Hash& key, const std::shared_ptr<execution::Bound
 
 std::shared_ptr<execution::BoundShader> shareStage(const std::shared_ptr<execution::BoundShader>& shader) {
     const DebugOptions& debug = settings().debug;
-    const bool namesMatter = debug.bounds || debug.ir || debug.perf || settings().timeoutSeconds > 0;
+    const bool namesMatter =
+        debug.bounds || debug.ir || debug.perf || settings().timeoutSeconds > 0 || settings().checks.any();
     return shader && namesMatter ? std::make_shared<execution::BoundShader>(translationOf(shader)) : shader;
 }
 
