@@ -90,9 +90,8 @@ void Binner::cullAndBin(const DrawState& state) {
         return;
     const size_t padded = alignUp(count, lanes);
     const uint32_t spare = triangles_.back().vertices[0];
-    triangles_.resize(padded);
-    for (Triangle& triangle : std::span(triangles_).subspan(count))
-        std::ranges::fill(triangle.vertices, spare);
+    for (size_t index = count; index < padded; ++index)
+        std::ranges::fill(triangles_.emplace_back().vertices, spare);
     kept_.resize(std::max(kept_.size(), 2 * padded));
     const uint32_t hasFacing = state.drawsLines || state.drawsPoints ? 0 : 1;
     CullArguments arguments{&state,    vertices_.data(), triangles_.data(), count,

@@ -77,8 +77,10 @@ bool TileWorker::takeTriangles(const TileWork& work) {
             segments_.emplace_back().draw = draw;
         segments_.back().end = end;
     }
-    for (const Segment& segment : segments_)
-        __builtin_prefetch(segment.draw->resources);
+    for (const Segment& segment : segments_) {
+        __builtin_prefetch(segment.draw->resources->sets);
+        __builtin_prefetch(&segment.draw->resources->pushConstants);
+    }
     // Setup fetches the vertices of the later ones.
     for (const Triangle& triangle : std::span(triangles, std::min(count, Setups::fetchAhead)))
         for (const uint32_t vertex : triangle.vertices)
