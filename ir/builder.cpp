@@ -27,6 +27,10 @@ uint32_t hashOf(const Instruction& instruction) {
     return static_cast<uint32_t>(hash >> 32);
 }
 
+[[noreturn, gnu::noinline]] void refuseSize() {
+    throw Error(formatText("the program is over the limit of %u IR instructions", Builder::maxInstructions));
+}
+
 bool isPure(const Instruction& instruction) {
     return info(instruction.op).kind <= Kind::CrossLane ||
            (isLoad(instruction.op) && instruction.memory >= Memory::Invariant);
@@ -96,7 +100,7 @@ struct Builder::State {
 
     Value append(const Instruction& instruction) {
         if (function.code.size() >= maxInstructions)
-            throw Error(formatText("the program is over the limit of %u IR instructions", maxInstructions));
+            refuseSize();
         function.code.push_back(instruction);
         scopeOf.push_back(info(instruction.op).kind == Kind::Leaf ? 0 : scope);
         return {static_cast<uint32_t>(function.code.size() - 1)};
@@ -198,13 +202,12 @@ struct Builder::State {
         std::vector<uint32_t> moved(old.size());
         std::vector<uint32_t> pending;
         for (uint32_t index = 1; index < old.size(); ++index) {
-            Instruction instruction = old[index];
+            moved[index] = static_cast<uint32_t>(code.size());
+            Instruction& instruction = code.emplace_back(old[index]);
             for (Value& operand : instruction.operands)
                 operand.id = moved[operand.id];
             if (instruction.op == Op::Break)
                 instruction.immediate = moved[instruction.immediate];
-            moved[index] = static_cast<uint32_t>(code.size());
-            code.push_back(instruction);
             if (escapeVariable[index] != 0)
                 pending.push_back(index);
             if (index + 1 < old.size() && old[index + 1].op == Op::CallResult)
@@ -292,8 +295,11 @@ Value Builder::emitChecked(Instruction instruction) {
     return isPure(instruction) ? state.appendOnce(instruction) : state.append(instruction);
 }
 
-Value Builder::emitVerbatim(const Instruction& instruction) {
-    return state_->reachable ? state_->append(instruction) : emitChecked(instruction);
+Value Builder::emitVerbatim(const Instruction& instruction, const Value* copies) {
+    const Value result = state_->append(instruction);
+    for (uint32_t i = 0; i < 3; ++i)
+        state_->function.code.back().operands[i] = copies[instruction.operands[i].id];
+    return result;
 }
 
 Value Builder::inScope(Value value) {

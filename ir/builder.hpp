@@ -84,8 +84,9 @@ private:
     /// For an instruction that is well typed, and whose operands are in scope.
     Value emitChecked(Instruction instruction);
 
-    /// For one that also has nothing to fold, and need not be merged with an equal one.
-    Value emitVerbatim(const Instruction& instruction);
+    /// For a lanewise one that also has nothing to fold, and need not be merged with an equal one. Its operands index
+    /// `copies`. The code must be reachable.
+    Value emitVerbatim(const Instruction& instruction, const Value* copies);
 
     Value inScope(Value value);
 

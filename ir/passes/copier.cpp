@@ -50,21 +50,21 @@ Label Copier::begin(uint32_t index, std::vector<uint32_t> stored) {
     return label(index);
 }
 
-bool Copier::hasSameOperands(const Instruction& old, const Instruction& copy) const {
-    const Function& target = builder_.function();
-    for (uint32_t i = 0; i < info(old.op).operandCount; ++i)
-        if (source_[old.operands[i]].op != target[copy.operands[i]].op)
-            return false;
-    return true;
+bool Copier::hasSameOperands(const Instruction& old) const {
+    const auto differs = [&](size_t i) {
+        return source_[old.operands[i]].op != builder_.function()[values_[old.operands[i].id]].op ? 1 : 0;
+    };
+    return differs(0) + differs(1) + differs(2) == 0;
 }
 
 void Copier::copy(uint32_t index) {
-    Instruction instruction = translated(index);
+    const Instruction& old = source_.code[index];
     Value& result = values_[index];
-    if (hasty_ && info(instruction.op).kind == Kind::Lanewise && hasSameOperands(source_.code[index], instruction)) {
-        result = builder_.emitVerbatim(instruction);
+    if (hasty_ && info(old.op).kind == Kind::Lanewise && hasSameOperands(old) && builder_.isReachable()) {
+        result = builder_.emitVerbatim(old, values_.data());
         return;
     }
+    Instruction instruction = translated(index);
     switch (instruction.op) {
     case Op::Nop: break;
     case Op::Constant: result = builder_.constant(instruction.type, instruction.immediate); break;

@@ -39,7 +39,7 @@ public:
 
 private:
     void copyCall(uint32_t index);
-    bool hasSameOperands(const Instruction& old, const Instruction& copy) const;
+    bool hasSameOperands(const Instruction& old) const;
 
     const Function& source_;
     Builder& builder_;
