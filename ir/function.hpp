@@ -13,7 +13,7 @@ namespace extrema::ir {
 
 constexpr uint32_t defaultLanes = 16;
 constexpr uint32_t maxLanes = 32;
-constexpr uint32_t maxIndependentTurns = 8;
+constexpr uint32_t maxIndependentTurns = 16;
 constexpr uint32_t maxArrayLength = 1U << 24;
 constexpr uint32_t maxDisplacement = 1U << 16; ///< Of a bounded access.
 
@@ -28,6 +28,7 @@ struct Value {
 enum class Memory : uint8_t {
     Mutable,
     Coherent,  ///< Other threads write it during the run, so each access is made, in order.
+    Opaque,    ///< Mutable, and read from memory even where the compiler knows what was stored.
     Invariant, ///< Nothing writes it during the run, so equal loads are merged.
     Constant,  ///< Invariant, and readable even where control flow does not reach the load, so it is hoisted too.
 };

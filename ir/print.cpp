@@ -47,7 +47,7 @@ std::string printImmediate(const Function& function, const Instruction& instruct
 } // namespace
 
 std::string print(const Function& function, const Instruction& instruction) {
-    constexpr const char* memoryNames[] = {"", " coherent", " invariant", " constant"};
+    constexpr const char* memoryNames[] = {"", " coherent", " opaque", " invariant", " constant"};
     std::string text = info(instruction.op).name;
     if (instruction.type != Type::Void)
         text += formatText(".%s", typeName(instruction.type));
@@ -55,8 +55,8 @@ std::string print(const Function& function, const Instruction& instruction) {
         text += (i == 0 ? " " : ", ") + printOperand(function, instruction.operands[i]);
     text += printImmediate(function, instruction);
     if (instruction.bytes != 0)
-        text +=
-            formatText(" (%u bytes%s)", instruction.bytes, memoryNames[static_cast<uint32_t>(instruction.memory) & 3]);
+        text += formatText(" (%u bytes%s)", instruction.bytes,
+                           memoryNames[static_cast<size_t>(instruction.memory) % std::size(memoryNames)]);
     return text;
 }
 

@@ -24,7 +24,7 @@ public:
     Ref run() {
         const bool uniform =
             std::ranges::none_of(Refs{base_, offset_, mask_, value_ != nullptr ? value_ : base_}, Code::isVector);
-        if (instruction_.memory == Memory::Coherent)
+        if (instruction_.memory == Memory::Coherent || instruction_.memory == Memory::Opaque)
             LLVMBuildFence(code_, LLVMAtomicOrderingSequentiallyConsistent, 1, "");
         switch (instruction_.op) {
         case Op::Load: return code_.cast(LLVMZExt, uniform ? loadUniform() : gather(), type_);

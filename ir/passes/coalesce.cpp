@@ -264,7 +264,7 @@ private:
 
     /// Scalars come from memory more cheaply than from a lane. The first load keeps the compiler from undoing that.
     static UInt spilled(Pointer spill, uint32_t lane) {
-        return load<UInt>(spill, 4 * lane, {lane == 0 ? Memory::Coherent : Memory::Mutable});
+        return load<UInt>(spill, 4 * lane, {lane == 0 ? Memory::Opaque : Memory::Mutable});
     }
 
     Mask isMember(FunctionRef<uint32_t(uint32_t)> elementOf) const {
