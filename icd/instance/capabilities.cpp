@@ -83,7 +83,7 @@ VkResult enumerateExtensions(const Extensions& extensions, uint32_t* count, VkEx
         std::span(list, size), count, properties, [&](VkExtensionProperties& target, const ExtensionInfo* extension) {
             const uint32_t most = revisions.empty() ? 0 : revisions[extension - knownExtensions().data()];
             target = {.specVersion = most != 0 ? std::min(most, extension->specVersion) : extension->specVersion};
-            std::snprintf(target.extensionName, sizeof target.extensionName, "%s", extension->name);
+            std::string_view(extension->name).copy(target.extensionName, sizeof target.extensionName - 1);
         });
 }
 
