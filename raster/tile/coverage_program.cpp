@@ -53,7 +53,7 @@ std::vector<Mask> findCoverage(const CoverageKey& key, const Pixels& pixels, UIn
         }
     };
     ifThen((where & tag::whole) == 0U,
-           [&] { ifThenElse((where & tag::small) != 0U, [&] { test(true); }, [&] { test(false); }); });
+           [&] { ifThenElse((where & tag::ofSmall) != 0U, [&] { test(true); }, [&] { test(false); }); });
     std::vector<Mask> masks;
     for (uint32_t sample = 0; sample < key.samples; ++sample)
         masks.push_back(inside[sample % inside.size()].get());
@@ -109,7 +109,7 @@ void emitCoverage(const CoverageKey& key) {
         // An empty block is written too, and then overwritten, which is cheaper than a branch.
         const Pointer entry = advance(fragments, count.get() * uint32_t{sizeof(Fragments)});
         const Mask isCovered = storeCoverage(entry, passed);
-        store(entry, offsetof(Fragments, tag), where & ~(tag::whole | tag::small));
+        store(entry, offsetof(Fragments, tag), where & ~(tag::whole | tag::ofSmall));
         count.set(count.get() + select(isCovered, UInt(1U), UInt(0U)));
     });
     store(arguments(), EXTREMA_FIELD(TileArguments, fragmentCount), count.get());

@@ -55,7 +55,7 @@ public:
         const Mask isSmall = triangles_.areSmall() & !any(needsBox);
         ifThenElse(
             isSmall, [&] { emitEdges(true); }, [&] { emitEdges(false); });
-        tags_ = first_ << tag::triangleShift | select(isSmall, UInt(tag::small), UInt(0U));
+        tags_ = first_ << tag::triangleShift | select(isSmall, UInt(tag::ofSmall), UInt(0U));
         listBlocks(count);
     }
 

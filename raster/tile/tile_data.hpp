@@ -23,7 +23,7 @@ constexpr uint32_t triangleShift = 16;
 constexpr uint32_t whole = 0x8000;
 
 /// For a block that setup found: the triangle is small, and its edges alone decide what it covers.
-constexpr uint32_t small = 0x4000;
+constexpr uint32_t ofSmall = 0x4000;
 
 constexpr uint32_t blockOf(uint32_t where) {
     return (where >> 2 & 0xf) | (where >> 6 & 0xf0);
@@ -69,7 +69,7 @@ struct Setups {
     };
 
     Table<std::array<float, 4>> vectors[VectorCount];
-    Table<int32_t> a[maxEdges]; ///< Under tag::small, b is in the high 16 bits, and there is no box.
+    Table<int32_t> a[maxEdges]; ///< Under tag::ofSmall, b is in the high 16 bits, and there is no box.
     Table<int32_t> b[maxEdges];
     Table<int32_t> thresholds[maxSamples][maxEdges];
     Table<uint32_t> boxStart; ///< x and y of the first pixel that may be covered, in 16 bits each.
