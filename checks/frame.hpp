@@ -20,8 +20,6 @@ constexpr uint32_t maxSharedBytes = 1 << 20;
 struct Frame {
     using Row = uint32_t[ir::maxLanes];
     static constexpr uint32_t maxWords = 8;
-    /// The offset of a lane that is out of range. Without one base, its address is zero.
-    static constexpr uint32_t outside = UINT32_MAX;
     /// In place of the null address, where an instruction needs a sampler.
     static constexpr uint64_t missingSampler = 1;
 
@@ -37,9 +35,9 @@ struct Frame {
     Row words[maxWords]; ///< What a write stores.
 
     // What each invocation has learnt from atomics: see checks/races/ordering.hpp.
-    Row known;
-    Row seen;
-    Row toRelease;
+    std::array<uint32_t, ir::maxLanes> known;
+    std::array<uint32_t, ir::maxLanes> seen;
+    std::array<uint32_t, ir::maxLanes> toRelease;
 
     const Command* command;
     const ShaderSites* shader;
@@ -48,7 +46,12 @@ struct Frame {
     uint64_t base; ///< Or an image's ViewUse.
     uint64_t sampler;
     uint32_t resource;
-    uint32_t size; ///< Of what lies at the one base.
+    uint32_t continuing;      ///< A bit for each lane whose bytes start where those of the lane before end.
+    uint32_t repeating;       ///< Likewise, where they start.
+    uint32_t present;         ///< Those that are in range.
+    uint32_t hasOneHigh;      ///< Whether all of those have the same `high`.
+    uint32_t storesUndefined; ///< Those that have a bit in `undefined`.
+    uint32_t size;            ///< Of what lies at the one base.
 
     uint32_t lanes; ///< A bit for each that exists.
     uint32_t group;
@@ -68,6 +71,18 @@ template <class Visit>
 void forEachLane(uint32_t lanes, const Visit& visit) {
     for (; lanes != 0; lanes &= lanes - 1)
         visit(static_cast<uint32_t>(std::countr_zero(lanes)));
+}
+
+/// Calls `visit(lanes, address, bytes)` for each run of lanes whose accesses lie end to end.
+template <class Visit>
+[[gnu::always_inline]] inline void forEachRun(const Frame& frame, const Site& site, uint32_t lanes, uint32_t bytes,
+                                              const Visit& visit) {
+    for (uint32_t starts = lanes & ~(frame.continuing & lanes << 1); starts != 0;) {
+        const auto first = static_cast<uint32_t>(std::countr_zero(starts));
+        starts &= starts - 1;
+        const uint32_t own = lanes & (~0U << first) & ((starts & (0U - starts)) - 1);
+        visit(own, frame.address(site, first), bytes * (static_cast<uint32_t>(std::bit_width(own)) - first));
+    }
 }
 
 // Each takes the frame's address, a site's index, and a bit for each lane that takes part. None throws.

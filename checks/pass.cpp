@@ -237,7 +237,7 @@ void Pass::notePixels(const Command& command, const Attachment& attachment, uint
     const Rows corner = rowsIn(attachment, {{static_cast<int32_t>(x), static_cast<int32_t>(y)}, {1, 1}}, 0, 1);
     forEachLane(pixels, [&](uint32_t pixel) {
         toucher.touch(corner.address + pixel / 2 * corner.rowPitch + pixel % 2 * corner.rowBytes,
-                      static_cast<uint32_t>(corner.rowBytes), 0, [] { return std::optional<uint64_t>(); });
+                      static_cast<uint32_t>(corner.rowBytes));
     });
 }
 

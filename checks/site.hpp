@@ -63,6 +63,9 @@ struct Site {
     uint32_t line = 0;
     uint32_t text = 0;
 
+    bool ordersSharedMemory() const {
+        return execution >= Scope::Workgroup && memory >= Scope::Workgroup && (spaces & bitOf(Space::Shared)) != 0;
+    }
     bool writes() const { return kind == Kind::Write || kind == Kind::Update; }
 };
 

@@ -18,9 +18,7 @@ void fetchAttribute(const Command& command, const Attribute& attribute, std::spa
         const uint64_t whole = (uint64_t{1} << attribute.bytes) - 1;
         for (size_t index = 0; index < elements.size(); ++index) {
             const uint64_t address = attribute.range.begin + uint64_t{elements[index]} * attribute.stride;
-            if (address + attribute.bytes <= attribute.range.end &&
-                toucher->touch(address, attribute.bytes, 0, [] { return std::optional<uint64_t>(); }) == whole &&
-                !toucher->access().resource->hostMayWrite())
+            if (address + attribute.bytes <= attribute.range.end && toucher->touch(address, attribute.bytes) == whole)
                 undefined[index] |= 1U << attribute.location;
         }
     } catch (const std::bad_alloc&) {

@@ -38,6 +38,26 @@ uint64_t nameOfTarget(const Frame& frame, const Site& site, uint32_t lane) {
     return name != 0 ? name : byAddress | frame.address(site, lane) >> regionShift;
 }
 
+/// Returns the lanes that may have something to report.
+uint32_t touchQuietly(Toucher& toucher, const Frame& frame, const Site& site, uint32_t lanes, uint32_t bytes) {
+    const uint32_t starts = lanes & ~(frame.continuing & lanes << 1);
+    // Where few lanes follow on from their neighbours, as in a texture, runs only cost time.
+    if (const uint32_t others = starts & (starts - 1); (others & (others - 1)) != 0 && frame.hasOneHigh != 0) {
+        const uint64_t base = frame.address(site, std::countr_zero(lanes)) - frame.low[std::countr_zero(lanes)];
+        switch (bytes) {
+        case 4: return toucher.touchLanesQuietly<1>(base, frame.low, lanes);
+        case 8: return toucher.touchLanesQuietly<2>(base, frame.low, lanes);
+        case 16: return toucher.touchLanesQuietly<4>(base, frame.low, lanes);
+        default: break;
+        }
+    }
+    uint32_t loud = 0;
+    forEachRun(frame, site, lanes, bytes, [&](uint32_t own, uint64_t address, uint32_t total) {
+        loud |= toucher.touchQuietly(address, total) ? 0 : own;
+    });
+    return loud;
+}
+
 uint32_t firstInvocationAmong(const Frame& frame, uint32_t lanes) {
     auto first = static_cast<uint32_t>(std::countr_zero(lanes));
     forEachLane(lanes, [&](uint32_t lane) { first = frame.invocation(lane) < frame.invocation(first) ? lane : first; });
@@ -88,8 +108,8 @@ void Worker::fault(Frame& frame, uint32_t index, uint32_t lanes) {
 Toucher& Worker::toucherFor(const Access& access) {
     auto& [tick, toucher] = touchers_[(reinterpret_cast<uintptr_t>(&access) / 16) % (touchers_.size() - 1)];
     if (std::exchange(tick, access.command->tick) != tick || &toucher.access() != &access)
-        toucher = Toucher(access);
-    toucher.begin(checker_.shadow, steps_);
+        toucher = Toucher(access, false);
+    toucher.attach(checker_.shadow, steps_);
     return toucher;
 }
 
@@ -100,12 +120,13 @@ Toucher* Worker::vertexToucher(const Command& command, uint64_t address) {
         if (!resource)
             return nullptr;
         target = {command.tick, nullptr, 0, 0, resource.get(), resource->range};
-        target.toucher = Toucher(command.intern(
-            {.use = Use::reading(VK_PIPELINE_STAGE_2_VERTEX_ATTRIBUTE_INPUT_BIT, VK_ACCESS_2_VERTEX_ATTRIBUTE_READ_BIT),
-             .what = "read of vertex attributes",
-             .resource = resource}));
+        target.toucher = Toucher(command.intern({.use = Use::reading(VK_PIPELINE_STAGE_2_VERTEX_ATTRIBUTE_INPUT_BIT,
+                                                                     VK_ACCESS_2_VERTEX_ATTRIBUTE_READ_BIT),
+                                                 .what = "read of vertex attributes",
+                                                 .resource = resource}),
+                                 checks_.uninitialized && !resource->hostMayWrite());
+        target.toucher.attach(checker_.shadow, steps_);
     }
-    target.toucher.begin(checker_.shadow, steps_);
     return &target.toucher;
 }
 
@@ -143,12 +164,13 @@ void Worker::aim(Target& target, const Frame& frame, uint32_t index, uint64_t ad
         reach = {frame.base, frame.base + frame.size};
     const auto overlaps = [&](const Range& range) { return range.overlaps(reach); };
     target.resource = resource.get();
-    target.toucher = Toucher(access);
     target.isFollowed = !site.onlyNamesTexel && !resource->isGone();
     target.mayRace =
         checks_.races && command.runsAlone &&
         (site.writes() || site.isAtomic || command.writesAnywhere || std::ranges::any_of(command.writable, overlaps));
     target.mayBeUndefined = checks_.uninitialized && !resource->hostMayWrite();
+    target.toucher = Toucher(access, target.mayBeUndefined && site.kind != Site::Kind::Write);
+    target.toucher.attach(checker_.shadow, steps_);
     target.mayHaveWrongLayout =
         checks_.barriers && view != nullptr && resource->image && findWrongLayout(*resource, view->range, view->layout);
 }
@@ -201,24 +223,18 @@ void Worker::checkDescriptor(Target& target, const Frame& frame, uint32_t index,
         offerStaleDescriptor(frame, index, lane, target.fault, target.resource);
 }
 
-uint32_t Worker::touchShadow(Target& target, Frame& frame, uint32_t lanes, uint32_t bytes) {
+uint32_t Worker::touchEachLane(Target& target, Frame& frame, uint32_t lanes, uint32_t bytes) {
     const Site& site = *target.site;
     const uint32_t width = site.bytes == 0 ? bytes : site.componentBytes;
     const uint64_t component = width < 64 ? (uint64_t{1} << width) - 1 : ~uint64_t{0};
-    const bool storesMarks = site.kind == Site::Kind::Write && target.mayBeUndefined && !site.isCollective;
     Toucher& toucher = target.toucher;
-    toucher.begin(checker_.shadow, steps_);
     uint32_t undefinedLanes = 0;
-    uint64_t previous = 0;
-    uint64_t found = 0;
     forEachLane(lanes, [&](uint32_t lane) {
-        const uint64_t address = frame.address(site, lane);
         uint64_t left = 0;
-        for (uint32_t rest = storesMarks ? frame.undefined[lane] : 0; rest != 0; rest &= rest - 1)
+        for (uint32_t rest = target.storesMarks() ? frame.undefined[lane] : 0; rest != 0; rest &= rest - 1)
             left |= component << (std::countr_zero(rest) * width);
-        if (std::exchange(previous, address) != address || site.writes())
-            found = toucher.touch(address, bytes, left, [&] { return std::optional(frame.invocation(lane)); });
-        if (found == 0 || !target.mayBeUndefined)
+        const uint64_t found = toucher.touch(frame.address(site, lane), bytes, left, frame.invocation(lane));
+        if (found == 0)
             return;
         uint32_t components = 0;
         for (uint32_t index = 0; index * width < bytes; ++index)
@@ -229,6 +245,14 @@ uint32_t Worker::touchShadow(Target& target, Frame& frame, uint32_t lanes, uint3
     if (undefinedLanes != 0 && !std::exchange(target.hasNotedOrigin, true))
         frame.command->noteOrigin({&toucher.access(), toucher.cause()});
     return undefinedLanes;
+}
+
+inline uint32_t Worker::touchShadow(Target& target, Frame& frame, uint32_t lanes, uint32_t bytes) {
+    if (target.storesMarks() && frame.storesUndefined != 0)
+        return touchEachLane(target, frame, lanes, bytes);
+    const uint32_t repeats = frame.repeating & lanes & lanes << 1;
+    const uint32_t loud = touchQuietly(target.toucher, frame, *target.site, lanes & ~repeats, bytes);
+    return loud != 0 ? touchEachLane(target, frame, loud | repeats, bytes) : 0;
 }
 
 void Worker::accessShared(Frame& frame, uint32_t index, uint32_t lanes) {
@@ -266,12 +290,7 @@ bool Worker::access(Frame& frame, uint32_t index, uint32_t lanes, uint32_t texel
             checkDescriptor(target, frame, index, own);
         if (!target.isFollowed || !checker_.isFollowing())
             continue;
-        // A lane that is out of range has no address.
-        if (site.hasOneBase)
-            forEachLane(own, [&](uint32_t lane) { own &= frame.low[lane] == Frame::outside ? ~(1U << lane) : ~0U; });
-        else
-            forEachLane(own,
-                        [&](uint32_t lane) { own &= (frame.low[lane] | frame.high[lane]) == 0 ? ~(1U << lane) : ~0U; });
+        own &= frame.present;
         if (checks_.barriers || target.mayBeUndefined)
             undefinedLanes |= touchShadow(target, frame, own, bytes);
         if (target.mayRace)

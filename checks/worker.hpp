@@ -42,13 +42,16 @@ private:
         const char* fault = nullptr; ///< What is wrong with the descriptor.
         uint64_t reported = UINT64_MAX;
         Toucher toucher;
+
+        bool storesMarks() const { return site->kind == Site::Kind::Write && mayBeUndefined && !site->isCollective; }
     };
 
     Target& targetOf(const Frame& frame, uint32_t site, uint32_t lane);
     void aim(Target& target, const Frame& frame, uint32_t site, uint64_t address);
     void accessShared(Frame& frame, uint32_t site, uint32_t lanes);
     void checkDescriptor(Target& target, const Frame& frame, uint32_t site, uint32_t lanes);
-    /// Returns the lanes for which it has set Frame::undefined.
+    /// These return the lanes for which they have set Frame::undefined.
+    uint32_t touchEachLane(Target& target, Frame& frame, uint32_t lanes, uint32_t bytes);
     uint32_t touchShadow(Target& target, Frame& frame, uint32_t lanes, uint32_t bytes);
 
     Checker& checker_;

@@ -52,7 +52,7 @@ void RaceDetector::enter(Frame& frame) {
             endCommand();
         arrivals_.clear();
         ended_.clear();
-        workgroupStart_ = ordering_.now() + 1;
+        sharedFrom_ = ordering_.now() + 1;
         shared_.shift = facts.sharedShift;
         for (std::vector<Record>& slot : shared_.slots)
             slot.resize(std::max<size_t>(slot.size(), facts.sharedBytes >> facts.sharedShift));
@@ -86,6 +86,8 @@ void RaceDetector::completeRound(const Frame& frame) {
     ordering_.completeBarrier();
     const ShaderSites& shader = *frame.shader;
     const uint32_t site = arrivals_[0].site;
+    if (shader.sites[site].ordersSharedMemory())
+        sharedFrom_ = ordering_.now();
     uint32_t absent = ended_.empty() ? UINT32_MAX : std::ranges::min(ended_) * shader.facts.lanes;
     for (const auto& [own, instance, missing] : arrivals_)
         if (own != site || missing != 0)
@@ -105,27 +107,40 @@ void RaceDetector::access(Frame& frame, uint32_t index, uint32_t lanes, uint32_t
     const Site& site = frame.shader->sites[index];
     const bool isShared = site.space == Space::Shared;
     ordering_.resume(frame);
-    Visit visit{frame, site, resource, lanes, bytes, isShared ? workgroupStart_ : commandStart_};
+    Visit visit{frame, site, resource, lanes, bytes, isShared ? sharedFrom_ : commandStart_};
     Record& record = visit.record;
     record.site = index;
     record.kind = site.writes() ? (site.isAtomic ? Record::AtomicWrite : Record::Write)
                                 : (site.isAtomic ? Record::AtomicRead : Record::Read);
     record.isWide = site.isAtomic && site.memory >= (isShared ? Scope::Workgroup : Scope::Device);
     const uint32_t firstLocal = frame.localIndex(0);
-    uint64_t previous = 0;
-    uint32_t repeats = 0;
-    forEachLane(lanes, [&](uint32_t lane) {
-        const uint64_t address = frame.address(site, lane);
-        repeats = address == std::exchange(previous, address) ? repeats + 1 : 0;
-        if (repeats >= 2 && record.kind == Record::Read)
-            return;
-        visit.lane = lane;
-        record.time = ordering_.now();
-        record.local = firstLocal + lane;
-        visitLane(visit, address);
-        if (site.isAtomic && frame.shader->facts.hasAtomics)
-            ordering_.passAtomic(frame, site, lane, address);
-    });
+    // Two reads of a word are as many as it remembers.
+    const uint32_t repeats = record.kind == Record::Read ? frame.repeating & lanes & lanes << 1 : 0;
+    forEachRun(frame, site, lanes & ~(repeats & repeats << 1), bytes,
+               [&](uint32_t own, uint64_t address, uint32_t total) {
+                   record.time = ordering_.now();
+                   record.local = firstLocal + std::countr_zero(own);
+                   if (!site.isAtomic && claimRun(visit, address, total))
+                       return;
+                   forEachLane(own, [&](uint32_t lane) {
+                       visit.lane = lane;
+                       record.time = ordering_.now();
+                       record.local = firstLocal + lane;
+                       visitLane(visit, frame.address(site, lane));
+                       if (site.isAtomic)
+                           ordering_.passAtomic(frame, site, lane, frame.address(site, lane));
+                   });
+               });
+}
+
+inline bool RaceDetector::claimRun(const Visit& visit, uint64_t address, uint32_t bytes) {
+    const bool isShared = visit.site.space == Space::Shared;
+    const uint64_t offset = isShared ? address - visit.frame.base : address % DeviceRecords::pageBytes;
+    if (!isShared && offset + bytes > DeviceRecords::pageBytes)
+        return false;
+    RecordPage* page = isShared ? &shared_ : device_.pageAt(address, std::countr_zero(address | visit.bytes | 4));
+    return page != nullptr &&
+           page->claim(static_cast<uint32_t>(offset), bytes, visit.bytes, visit.record, visit.liveFrom);
 }
 
 inline void RaceDetector::visitLane(const Visit& visit, uint64_t address) {

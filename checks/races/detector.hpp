@@ -50,6 +50,8 @@ private:
         uint32_t missing; ///< Lanes.
     };
 
+    /// For a run of lanes whose bytes nobody has touched.
+    bool claimRun(const Visit& visit, uint64_t address, uint32_t bytes);
     void visitLane(const Visit& visit, uint64_t address);
     void visitGranule(const Visit& visit, RecordPage& page, uint32_t index, uint64_t address);
     void place(const Visit& visit, RecordPage& page, uint32_t index);
@@ -63,7 +65,7 @@ private:
     DeviceRecords device_;
     RecordPage shared_;
     Time commandStart_ = 1;
-    Time workgroupStart_ = 1;
+    Time sharedFrom_ = 1; ///< The start of the workgroup, or its last barrier that ordered all before it.
     uint64_t tick_ = 0;
     std::vector<Doubtful> doubtful_;
     std::map<std::tuple<const Site*, const Site*, bool>, uint64_t> offered_; ///< With the invocation.

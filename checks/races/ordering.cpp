@@ -35,8 +35,8 @@ void Ordering::enter(Frame& frame) {
     frame.group = facts.hasWorkgroups && frame.instance != 0 ? current_ : noGroup;
     if (frame.group == noGroup && facts.hasWorkgroups)
         switchTo(frame);
-    for (uint32_t* row : {frame.known, frame.seen, frame.toRelease})
-        std::fill_n(row, ir::maxLanes, 0);
+    if (facts.hasAtomics)
+        frame.known = frame.seen = frame.toRelease = {};
 }
 
 void Ordering::switchTo(Frame& frame) {
@@ -241,7 +241,7 @@ Disorder Ordering::judge(const Record& record, const Frame& frame, const Site& s
     if (isOneStage && !shader.facts.hasWorkgroups && invocationOf(record) == frame.invocation(lane) &&
         (shader.facts.stage != VK_SHADER_STAGE_FRAGMENT_BIT || (site.isInterlocked && other.isInterlocked)))
         return Disorder::None;
-    if (!isReleasedTo(record, group, site.space, knownTo(frame, lane)))
+    if (!frame.shader->facts.hasAtomics || !isReleasedTo(record, group, site.space, knownTo(frame, lane)))
         return disorder;
     const bool isPrivate =
         group != current_ && record.writes() && !site.isCoherent && !other.isCoherent && !shader.facts.statesVisibility;

@@ -1,5 +1,7 @@
 #include "checks/races/records.hpp"
 
+#include <bit>
+
 namespace extrema::checks {
 namespace {
 
@@ -8,6 +10,35 @@ constexpr size_t maxSpares = 4096;
 constexpr uint64_t freeExtraBytes = uint64_t{64} << 20;
 
 } // namespace
+
+bool RecordPage::claim(uint32_t offset, uint32_t bytes, uint32_t bytesEach, Record first, Time liveFrom) {
+    // A record is its time and then a word of fields. Times are below 2^31, so a difference has the sign of their
+    // order.
+    using Pair = uint64_t __attribute__((vector_size(16), aligned(4), may_alias));
+    Record* records = &slots[0][offset >> shift];
+    const uint32_t count = bytes >> shift;
+    const uint32_t each = bytesEach >> shift;
+    const auto bits = std::bit_cast<uint64_t>(first);
+    const auto nextInvocation = std::bit_cast<uint64_t>(Record{.local = 1});
+    if (each > 2 ? each % 2 != 0 : count % 2 != 0)
+        return false;
+    Pair* pairs = reinterpret_cast<Pair*>(records);
+    Pair older = ~Pair{};
+    for (uint32_t index = 0; index < count / 2; ++index)
+        older &= pairs[index] - liveFrom;
+    if ((older[0] & older[1] & 1U << 31) == 0)
+        return false;
+    Pair own{bits, each == 1 ? bits + nextInvocation : bits};
+    if (each <= 2) {
+        for (uint32_t index = 0; index < count / 2; ++index, own += each == 1 ? 2 * nextInvocation : nextInvocation)
+            pairs[index] = own;
+        return true;
+    }
+    for (const Pair* end = pairs + count / 2; pairs != end; own += nextInvocation)
+        for (uint32_t part = 0; part < each / 2; ++part)
+            *pairs++ = own;
+    return true;
+}
 
 std::vector<Record> DeviceRecords::takeRecords(uint32_t shift) {
     if (shift != 2 || spares_.empty())
@@ -20,7 +51,6 @@ std::vector<Record> DeviceRecords::takeRecords(uint32_t shift) {
 RecordPage& DeviceRecords::findPage(uint64_t number) {
     RecordPage& page = pages_[number];
     if (page.slots[0].empty()) {
-        page.bytes = pageBytes;
         page.slots[0] = takeRecords(page.shift);
     }
     return page;

@@ -32,7 +32,10 @@ struct Record {
 struct RecordPage {
     static constexpr uint32_t slotCount = 3;
 
-    uint32_t bytes = 0;
+    /// Gives `bytes` to consecutive invocations, from that of `first` on. False if a record there is not older than
+    /// `liveFrom`.
+    bool claim(uint32_t offset, uint32_t bytes, uint32_t bytesEach, Record first, Time liveFrom);
+
     uint32_t shift = 2;                               ///< The base-2 logarithm of a granule's size.
     std::array<std::vector<Record>, slotCount> slots; ///< Each is empty until it is needed.
 };

@@ -58,6 +58,25 @@ ShadowPages::Word* ShadowPages::expand(uint64_t address) {
     return words;
 }
 
+// Threads that meet here only read the memory, and each leaves a state that is true of it, so the race is harmless.
+[[gnu::no_sanitize("thread")]] bool ShadowPages::replace(Word* words, uint32_t count, StateId from, StateId to) {
+    using Four = StateId __attribute__((vector_size(16), aligned(4), may_alias));
+    auto* states = reinterpret_cast<StateId*>(words);
+    Four differences{};
+    uint32_t index = 0;
+    for (; index + 4 <= count; index += 4)
+        differences |= *reinterpret_cast<Four*>(states + index) ^ from;
+    for (; index < count; ++index)
+        differences[0] |= states[index] ^ from;
+    if ((differences[0] | differences[1] | differences[2] | differences[3]) != 0)
+        return false;
+    for (index = 0; to != from && index + 4 <= count; index += 4)
+        *reinterpret_cast<Four*>(states + index) = Four{} + to;
+    for (; to != from && index < count; ++index)
+        states[index] = to;
+    return true;
+}
+
 void ShadowPages::setUniform(uint64_t address, StateId state) {
     const Page page = at(address);
     if (page.words() == nullptr && page.uniform() == state)

@@ -8,6 +8,7 @@
 
 #include "base/function_ref.hpp"
 #include "base/os/memory.hpp"
+#include "checks/resource.hpp"
 
 namespace extrema::checks {
 
@@ -21,6 +22,7 @@ public:
     static constexpr uint32_t pageWords = pageBytes / 4;
 
     using Word = std::atomic<StateId>;
+    using Entry = std::atomic<uint64_t>;
 
     class Page {
     public:
@@ -38,13 +40,25 @@ public:
     ShadowPages(const ShadowPages&) = delete;
     ShadowPages& operator=(const ShadowPages&) = delete;
 
-    // Any thread may call these two. Whatever needs memory throws std::bad_alloc without it.
-    Page at(uint64_t address) const {
+    // Any thread may call these. Whatever needs memory throws std::bad_alloc without it.
+
+    /// Null while nothing is known of its range. It lasts until clear().
+    const Entry* tableOf(uint64_t address) const {
+        return tables()[(address >> tableShift) % tableCount].load(std::memory_order_acquire);
+    }
+    static Range rangeOfTable(uint64_t address) {
+        return {address >> tableShift << tableShift, ((address >> tableShift) + 1) << tableShift};
+    }
+
+    static Page at(const Entry* table, uint64_t address) {
         Page page;
-        if (const Entry* table = tables()[(address >> tableShift) % tableCount].load(std::memory_order_acquire))
-            page.bits_ = table[(address >> pageShift) % tablePages].load(std::memory_order_acquire);
+        page.bits_ = table[(address >> pageShift) % tablePages].load(std::memory_order_acquire);
         return page;
     }
+    Page at(uint64_t address) const { return tableOf(address) != nullptr ? at(tableOf(address), address) : Page(); }
+
+    /// False, and nothing is changed, unless all the words are `from`.
+    static bool replace(Word* words, uint32_t count, StateId from, StateId to);
     Word* expand(uint64_t address);
 
     // The rest is for a thread that has the pages to itself.
@@ -57,7 +71,6 @@ public:
     void clear() noexcept;
 
 private:
-    using Entry = std::atomic<uint64_t>;
     static constexpr uint32_t tableShift = 30;
     static constexpr uint64_t tableCount = uint64_t{1} << (48 - tableShift);
     static constexpr uint64_t tablePages = uint64_t{1} << (tableShift - pageShift);

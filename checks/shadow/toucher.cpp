@@ -12,7 +12,22 @@ StepCache::Entry& StepCache::find(ShadowMemory& memory, StateId from, const Touc
     return entry;
 }
 
-uint64_t Toucher::touchAny(uint64_t address, uint32_t bytes, uint64_t undefined, std::optional<uint64_t> invocation) {
+void Toucher::rememberQuiet(const Step& step, ByteMask bytes, uint64_t word) {
+    if (!quiet_.contains(word)) {
+        table_ = memory_->pages().tableOf(word);
+        quiet_ = table_ != nullptr ? ShadowPages::rangeOfTable(word) : Range{};
+        quietSteps_ = {};
+    }
+    if (table_ == nullptr || step.from >> 28 != 0)
+        return;
+    quiet_ = {std::max(quiet_.begin, step.holdsFor.begin), std::min(quiet_.end, step.holdsFor.end)};
+    quietSteps_[slotOf(keyOf(step.from, bytes))] = {keyOf(step.from, bytes), step.to};
+}
+
+uint64_t Toucher::touch(uint64_t address, uint32_t bytes, uint64_t undefined, std::optional<uint64_t> invocation) {
+    if (undefined == 0 && touchQuietly(address, bytes))
+        return 0;
+    ShadowPages& pages = memory_->pages();
     uint64_t result = 0;
     for (uint32_t done = 0, count = 0; done < bytes; done += count) {
         const uint64_t word = (address + done) & ~uint64_t{3};
@@ -23,19 +38,24 @@ uint64_t Toucher::touchAny(uint64_t address, uint32_t bytes, uint64_t undefined,
             touch.undefines = static_cast<ByteMask>(undefined >> done << skipped) & touch.bytes;
             touch.defines = touch.bytes & ~touch.undefines;
         }
-        StepCache::Entry& entry = steps_->find(*memory_, stateAt(word), touch, word);
+        const ShadowPages::Page page = pages.at(word);
+        const uint64_t index = word / 4 % ShadowPages::pageWords;
+        const StateId from =
+            page.words() != nullptr ? page.words()[index].load(std::memory_order_relaxed) : page.uniform();
+        StepCache::Entry& entry = steps_->find(*memory_, from, touch, word);
         const Step& step = entry.step;
         if (step.isHazard && invocation.value_or(0) < entry.reported) {
             entry.reported = invocation.value_or(0);
-            memory_->reportHazards(step.from, touch, word, invocation);
+            memory_->reportHazards(from, touch, word, invocation);
         }
-        if (step.to != step.from)
-            store(word, step.to);
+        if (step.to != from)
+            (page.words() != nullptr ? page.words() : pages.expand(word))[index].store(step.to,
+                                                                                       std::memory_order_relaxed);
         if (needsContents_ && step.undefined != 0) {
             result |= uint64_t{step.undefined} >> skipped << done;
             cause_ = step.cause;
-        } else if (!step.isHazard && touch.bytes == wholeWord && touch.undefines == 0) {
-            (step.to == step.from ? still_ : changing_) = step;
+        } else if (!step.isHazard && touch.undefines == 0) {
+            rememberQuiet(step, touch.bytes, word);
         }
     }
     return result;

@@ -18,6 +18,18 @@ void HookEmitter::setAddresses(ir::ULong addresses) const {
     setRow(offsetof(Frame, high), ir::to<ir::UInt>(addresses >> 32U));
 }
 
+void HookEmitter::describeLanes(ir::Mask isPresent, ir::UInt low, ir::UInt high, ir::UInt bytes) const {
+    const ir::UInt before = (ir::laneIndex() - 1U) & (shader_.facts.lanes - 1);
+    const ir::UInt step = low - shuffle(low, low, before);
+    const ir::Mask isNear =
+        ir::Builder::current().constantBits(high.value) ? ir::Mask(true) : high == shuffle(high, high, before);
+    const ir::Mask hasOneHigh = ir::all((high == ir::readFirstLane(high)) | !isPresent);
+    ir::store(frame_, EXTREMA_FIELD(Frame, hasOneHigh), select(hasOneHigh, ir::UInt(1U), 0U));
+    ir::store(frame_, EXTREMA_FIELD(Frame, present), ir::ballot(isPresent));
+    ir::store(frame_, EXTREMA_FIELD(Frame, continuing), ir::ballot(isNear & (step == bytes) & (low >= bytes)));
+    ir::store(frame_, EXTREMA_FIELD(Frame, repeating), ir::ballot(isNear & (step == 0U)));
+}
+
 /// Helper invocations have no part in any check.
 ir::ULong HookEmitter::lanesOf(ir::Mask mask) const {
     return ir::to<ir::ULong>(ir::ballot(mask & !stage_.isHelper()));
@@ -43,8 +55,10 @@ void HookEmitter::enter(std::span<const ir::Value> arguments) {
 ir::UInt HookEmitter::callForAccess(uint32_t index, ir::ULong lanes, std::span<const ir::Value> stored) {
     const checks::Site& site = shader_.sites[index];
     const Checks& on = settings().checks;
-    if (site.kind == checks::Site::Kind::Write && on.uninitialized && site.space != checks::Space::Shared)
+    if (site.kind == checks::Site::Kind::Write && on.uninitialized && site.space != checks::Space::Shared) {
         setRow(offsetof(Frame, undefined), ir::UInt(stored[0]));
+        ir::store(frame_, EXTREMA_FIELD(Frame, storesUndefined), ir::ballot(ir::UInt(stored[0]) != 0U));
+    }
     for (size_t word = 1; on.races && word < std::min<size_t>(stored.size(), Frame::maxWords + 1); ++word)
         setRow(offsetof(Frame, words) + (word - 1) * sizeof(Frame::Row), ir::UInt(stored[word]));
     const ir::ULong isUndefined = ir::callHost(checks::noteAccess, frame_, index, lanes);
@@ -65,9 +79,12 @@ ir::UInt HookEmitter::access(uint32_t index, std::span<const ir::Value> argument
         ir::store(frame_, EXTREMA_FIELD(Frame, base), ir::readFirstLane(base));
         ir::store(frame_, EXTREMA_FIELD(Frame, resource), ir::readFirstLane(resource));
         ir::store(frame_, EXTREMA_FIELD(Frame, size), ir::readFirstLane(ir::UInt(arguments[4])));
-        setRow(offsetof(Frame, low), select(inside, offset, Frame::outside));
+        setRow(offsetof(Frame, low), offset);
+        describeLanes(inside, offset, 0U, site.bytes);
     } else {
-        setAddresses(select(inside, base + ir::to<ir::ULong>(offset), 0));
+        const ir::ULong addresses = select(inside, base + ir::to<ir::ULong>(offset), 0);
+        setAddresses(addresses);
+        describeLanes(addresses != 0, ir::to<ir::UInt>(addresses), ir::to<ir::UInt>(addresses >> 32U), site.bytes);
         setRow(offsetof(Frame, resources), resource);
     }
     // A lane that is out of range still uses its descriptor.
@@ -80,6 +97,9 @@ ir::UInt HookEmitter::texel(uint32_t index, std::span<const ir::Value> arguments
     ir::store(frame_, EXTREMA_FIELD(Frame, sampler), ir::readFirstLane(ir::Pointer(arguments[1])));
     setRow(offsetof(Frame, low), ir::UInt(arguments[2]));
     setRow(offsetof(Frame, high), ir::UInt(arguments[3]));
+    const ir::UInt low(arguments[2]);
+    const ir::UInt high(arguments[3]);
+    describeLanes((low | high) != 0U, low, high, ir::UInt(arguments[4]));
     const ir::ULong bytes = ir::to<ir::ULong>(ir::readFirstLane(ir::UInt(arguments[4])));
     return callForAccess(index, lanesOf(true) | bytes << 32U, arguments.subspan(5));
 }

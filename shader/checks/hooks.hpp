@@ -43,6 +43,8 @@ private:
 
     void setRow(size_t offset, ir::UInt row) const;
     void setAddresses(ir::ULong addresses) const;
+    /// Sets what Frame says of neighbouring lanes, which is quicker here than in the hook.
+    void describeLanes(ir::Mask isPresent, ir::UInt low, ir::UInt high, ir::UInt bytes) const;
     ir::ULong lanesOf(ir::Mask mask) const;
 
     const checks::ShaderSites& shader_;

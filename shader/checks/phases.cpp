@@ -31,11 +31,6 @@ private:
     std::vector<uint32_t> parents_;
 };
 
-bool startsPhase(const checks::Site& site) {
-    return site.execution >= checks::Scope::Workgroup && site.memory >= checks::Scope::Workgroup &&
-           (site.spaces & checks::bitOf(checks::Space::Shared)) != 0;
-}
-
 } // namespace
 
 void findReadsThatCannotRace(const ir::Function& body, checks::ShaderSites& shader, bool mayAlias) {
@@ -71,7 +66,7 @@ void findReadsThatCannotRace(const ir::Function& body, checks::ShaderSites& shad
         } else if (each.op == ir::Op::Call && isHook(body.callees[each.immediate])) {
             const uint64_t detail = body.callees[each.immediate].detail;
             const auto site = static_cast<uint32_t>(detail);
-            if (hookOf(detail) == Hook::Barrier && startsPhase(shader.sites[site]))
+            if (hookOf(detail) == Hook::Barrier && shader.sites[site].ordersSharedMemory())
                 current = phases.add();
             else if (hookOf(detail) == Hook::Access && shader.sites[site].space == checks::Space::Shared)
                 accesses.emplace_back(&shader.sites[site], current);
