@@ -13,6 +13,14 @@ constexpr size_t maxLabels = 16;
 constexpr Stages allCommands = VK_PIPELINE_STAGE_2_ALL_COMMANDS_BIT;
 constexpr AccessFlags anyAccess = VK_ACCESS_2_MEMORY_READ_BIT | VK_ACCESS_2_MEMORY_WRITE_BIT;
 
+/// A semaphore's stages limit its synchronization scopes, but its access scopes are "all memory access performed by the
+/// device".
+Dependency ofSemaphore(const Masks& masks, Place from, Place to) {
+    Dependency dependency(masks, from, to);
+    dependency.access.sourceStages = dependency.access.destinationStages = expand(allCommands);
+    return dependency;
+}
+
 bool hasBothAspects(const Region& region) {
     return region.box &&
            region.box->subresource.aspectMask == (VK_IMAGE_ASPECT_DEPTH_BIT | VK_IMAGE_ASPECT_STENCIL_BIT);
@@ -49,7 +57,7 @@ void QueueChecks::wait(const Signal& signal, Stages stages) {
     retired_.join(signal.retired);
     completed_.join(signal.completed);
     if (signal.token != 0)
-        checker_.log.add({Dependency({allCommands, 0, stages, anyAccess}, signal.token, index_)});
+        checker_.log.add({ofSemaphore({allCommands, 0, stages, anyAccess}, signal.token, index_)});
 }
 
 SharedSignal QueueChecks::completion() const {
@@ -62,7 +70,7 @@ SharedSignal QueueChecks::completion() const {
 SharedSignal QueueChecks::signal(Stages stages) {
     Signal signal = *completion();
     signal.token = checker_.nextToken();
-    checker_.log.add({Dependency({stages, anyAccess, allCommands}, index_, signal.token)});
+    checker_.log.add({ofSemaphore({stages, anyAccess, allCommands}, index_, signal.token)});
     return std::make_shared<Signal>(std::move(signal));
 }
 

@@ -73,7 +73,11 @@ private:
         const bool covers = matters && coversAddress(dependency);
         Front next{dependency.to, dependency.secondSubpass, dependency.second, false,
                    front.isAvailable || (covers && wouldMakeAvailable)};
-        if (covers) {
+        // What is visible to every stage stays so for whatever is ordered later.
+        if (front.visibleStages == ~Stages{0} && (front.visibleAccess & VK_ACCESS_2_MEMORY_READ_BIT) != 0) {
+            next.visibleStages = front.visibleStages;
+            next.visibleAccess = front.visibleAccess | masks.destinationAccess;
+        } else if (covers) {
             next.visibleStages = masks.destinationStages;
             next.visibleAccess = masks.destinationAccess;
         }
@@ -101,7 +105,9 @@ private:
         const Use& use = later_.use;
         const bool comesBefore = holdsLater || (!later_.isTransition() && (front.stages & use.stages) != 0 &&
                                                 (front.subpass == 0 || front.subpass == later_.command->subpass));
-        const bool isVisible = (front.visibleStages & use.stages) != 0 && (front.visibleAccess & use.access) != 0;
+        // In the memory model, a write follows another once that is available. Only a read needs visibility.
+        const bool isVisible =
+            later_.supersedes() || ((front.visibleStages & use.stages) != 0 && (front.visibleAccess & use.access) != 0);
         const Gap gap = !comesBefore                                                  ? Gap::Execution
                         : !front.isAvailable                                          ? Gap::Availability
                         : !earlier_.use.writes || use.stages == unstaged || isVisible ? Gap::None

@@ -87,6 +87,11 @@ bool needsDependency(const Access& earlier, const Access& later) {
     // submitted to the same queue."
     if (earlier.isTransition() && later.isTransition())
         return earlier.command->surroundings->queue != later.command->surroundings->queue;
+    // The end of transform feedback carries on from what its beginning has read.
+    constexpr AccessFlags counterWrite = VK_ACCESS_2_TRANSFORM_FEEDBACK_COUNTER_WRITE_BIT_EXT;
+    if ((later.use.access & counterWrite) != 0 &&
+        (earlier.use.access & (counterWrite | VK_ACCESS_2_TRANSFORM_FEEDBACK_COUNTER_READ_BIT_EXT)) != 0)
+        return false;
     const auto isAtomic = [](const Access& each) { return each.site() != nullptr && each.site()->isAtomic; };
     if ((isAtomic(earlier) && isAtomic(later)) || (mayBeOrderedByAtomics(earlier) && mayBeOrderedByAtomics(later)))
         return false;

@@ -193,10 +193,10 @@ std::vector<checks::AttachmentUse> usesOfSubpass(const RecordingState& recording
             const bool isStencil = aspect == VK_IMAGE_ASPECT_STENCIL_BIT;
             checks::AttachmentUse use =
                 useOf(*view, aspect, reference.role, reference.target, reference.layouts.of(aspect));
-            const bool isSkipped = reference.target == checks::depthTarget
-                                       ? (isStencil ? subpass.stencilResolveMode : subpass.depthResolveMode) == 0
-                                       : subpass.colors[reference.target] == VK_ATTACHMENT_UNUSED;
-            if (reference.role == Role::Resolve && isSkipped)
+            if (reference.role == Role::Resolve &&
+                (reference.target == checks::depthTarget
+                     ? (isStencil ? subpass.stencilResolveMode : subpass.depthResolveMode) == 0
+                     : subpass.colors[reference.target] == VK_ATTACHMENT_UNUSED))
                 use.role = Role::Input;
             if (span.firstViews != 0)
                 use.load = isStencil ? description.stencilLoadOp : description.loadOp;
