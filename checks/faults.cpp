@@ -28,6 +28,16 @@ void explain(Finding& finding, const Access* cause) {
         finding.parties.insert(finding.parties.begin(), partyOf(*cause));
 }
 
+/// An address differs from run to run, and says less than the buffer beside it.
+std::string describeAddress(const Registry& registry, uint64_t address) {
+    const auto buffer = registry.findNear(address);
+    if (!buffer)
+        return formatText("address 0x%" PRIx64 ", which is near no buffer", address);
+    return formatText("offset %" PRId64 " of %" PRIu64 " bytes in ",
+                      static_cast<int64_t>(address - buffer->range.begin), buffer->range.end - buffer->range.begin) +
+           buffer->describe() + (buffer->isDestroyed ? ", which was destroyed" : "");
+}
+
 } // namespace
 
 void offerOutOfRange(const Frame& frame, uint32_t index, uint32_t lane) {
@@ -37,9 +47,10 @@ void offerOutOfRange(const Frame& frame, uint32_t index, uint32_t lane) {
     const auto describe = [&] {
         const uint64_t amount = uint64_t{frame.high[lane]} << 32 | frame.low[lane];
         const std::string& quantity = shader.texts[site.detail];
-        std::string headline = shader.texts[site.subject] + ", at " + quantity + " " +
-                               (quantity.ends_with("address") ? formatText("0x%" PRIx64, amount)
-                                                              : std::to_string(static_cast<int64_t>(amount)));
+        std::string headline =
+            shader.texts[site.subject] + ", at " +
+            (quantity.ends_with("address") ? describeAddress(command.checker->resources, amount)
+                                           : quantity + " " + std::to_string(static_cast<int64_t>(amount)));
         if (const uint32_t length = frame.resources[lane]; length != 0)
             headline += formatText(quantity == "offset" ? " of %u bytes" : " of %u", length);
         if (const auto resource = command.checker->resources.find(frame.words[0][lane]))
@@ -47,7 +58,9 @@ void offerOutOfRange(const Frame& frame, uint32_t index, uint32_t lane) {
         return Finding{Check::Bounds,
                        headline,
                        {command.party("access", shader, site, frame.invocation(lane))},
-                       "keep the " + quantity + " in range, with a test or a clamp; or make the range larger"};
+                       site.advice != 0
+                           ? shader.texts[site.advice]
+                           : "keep the " + quantity + " in range, with a test or a clamp; or make the range larger"};
     };
     command.checker->findings.offer("bounds " + shader.keyOf(site), {command.tick, index, frame.invocation(lane)},
                                     describe);

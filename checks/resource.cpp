@@ -14,6 +14,7 @@ constexpr size_t maxQuarantined = 1 << 14;
 constexpr uint64_t maxQuarantinedBytes = uint64_t{256} << 20;
 /// How many resources may start between an address and the start of one that holds it.
 constexpr uint32_t maxOverlaps = 64;
+constexpr uint64_t maxStray = 1 << 16;
 
 } // namespace
 
@@ -86,6 +87,21 @@ std::shared_ptr<const Resource> Registry::find(uint64_t address, Resource::Kind 
                 return at->second;
     }
     return nullptr;
+}
+
+std::shared_ptr<const Resource> Registry::findNear(uint64_t address) const {
+    const auto rankOf = [&](const Resource& buffer) {
+        const auto [begin, end] = buffer.range;
+        const uint64_t distance = address < begin ? begin - address : address < end ? 0 : address - end + 1;
+        return std::tuple(distance, buffer.isDestroyed.load(), ~buffer.id);
+    };
+    const std::shared_lock lock(mutex_);
+    std::shared_ptr<const Resource> nearest;
+    for (const auto& [id, each] : byId_)
+        if (each->kind == Resource::Kind::Buffer && each->range.begin != 0 && std::get<0>(rankOf(*each)) <= maxStray &&
+            (!nearest || rankOf(*each) < rankOf(*nearest)))
+            nearest = each;
+    return nearest;
 }
 
 void Registry::quarantine(std::shared_ptr<const void> object, uint64_t bytes) {

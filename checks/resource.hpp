@@ -100,6 +100,9 @@ public:
     /// A living resource of the kind at an address, or else the memory there, or null.
     std::shared_ptr<const Resource> find(uint64_t address, Resource::Kind kind) const;
 
+    /// The buffer, living or not, that an address has most likely strayed from. Null if none is close.
+    std::shared_ptr<const Resource> findNear(uint64_t address) const;
+
     /// Keeps something that stale descriptors may point to, for as long as is affordable.
     void quarantine(std::shared_ptr<const void> object, uint64_t bytes);
     void quarantineSampler(std::shared_ptr<const void> sampler);

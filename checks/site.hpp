@@ -59,6 +59,7 @@ struct Site {
     uint32_t output = UINT32_MAX; ///< Of a Use as a colour: 4 * location + component.
     uint32_t subject = 0;         ///< Mostly the variable.
     uint32_t detail = 0;
+    uint32_t advice = 0; ///< For a Fault, where the usual one does not fit.
     uint32_t file = 0;
     uint32_t line = 0;
     uint32_t text = 0;

@@ -113,7 +113,7 @@ bool getSites(Reader& reader, checks::ShaderSites& shader) {
     for (std::string& text : shader.texts)
         reader.getAll(text);
     return std::ranges::all_of(shader.sites, [&](const checks::Site& site) {
-        return std::max({site.subject, site.detail, site.file, site.text}) < shader.texts.size();
+        return std::max({site.subject, site.detail, site.advice, site.file, site.text}) < shader.texts.size();
     });
 }
 

@@ -30,12 +30,14 @@ bool isChecked(const Context& context) {
 }
 
 void reportToChecks(Context& context, ir::Mask holds, const std::string& fault, const std::string& quantity,
-                    ir::Value amount, ir::UInt length = 0U, ir::UInt resource = 0U) {
+                    ir::Value amount, ir::UInt length = 0U, ir::UInt resource = 0U, const char* advice = "") {
     if (context.constantBits(holds.value) == 0)
         return;
     Instrumentation& checks = *context.checks;
-    const uint32_t site = checks.addSite(
-        {.kind = checks::Site::Kind::Fault, .subject = checks.addText(fault), .detail = checks.addText(quantity)});
+    const uint32_t site = checks.addSite({.kind = checks::Site::Kind::Fault,
+                                          .subject = checks.addText(fault),
+                                          .detail = checks.addText(quantity),
+                                          .advice = checks.addText(advice)});
     ir::ifThen(holds, [&] {
         const ir::Value number = resize(amount, ir::Type::I64, quantity != "address");
         checks.call(Hook::Fault, site, std::array{number, length.value, resource.value});
@@ -56,7 +58,9 @@ bool reportsBounds() {
 void reportOnce(Context& context, ir::Mask holds, const char* topic, const std::string& fault,
                 const std::string& quantity, ir::Value amount) {
     if (isChecked(context))
-        return reportToChecks(context, holds, fault, quantity, amount);
+        return reportToChecks(context, holds, fault, quantity, amount, 0U, 0U,
+                              "write a descriptor of this type within the bound range, and keep its objects until the "
+                              "command is complete");
     if (context.constantBits(holds.value) == 0)
         return;
     // The parts of one instruction, and its inlined copies, are one site.
