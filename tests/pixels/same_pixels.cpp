@@ -72,6 +72,10 @@ TEST_CASE("The compiler gives the recorded pixels on every instruction set") {
                          {"programs compiled", "routines inlined", "loops interleaved"});
 }
 
+TEST_CASE("The checks do not change the pixels") {
+    checkHashesUnder({{"EXTREMA_TIER=quick", "EXTREMA_CHECK=all"}});
+}
+
 TEST_CASE("The pixels stay the same while hot programs change tier", "[slow]") {
     if (test::inChild())
         return checkHashes(std::stoi(std::getenv("FRAMES")));
