@@ -21,6 +21,12 @@ struct Front {
     bool operator==(const Front&) const = default;
 };
 
+/// Such an access makes itself available or visible, and needs no access mask towards another of its kind.
+bool isCoherent(const Access& access) {
+    const Site* site = access.site();
+    return site != nullptr && (site->isCoherent || site->isAtomic || access.shader->facts.statesVisibility);
+}
+
 class Replay {
 public:
     Replay(const Access& earlier, const Access& later, uint64_t address)
@@ -105,9 +111,14 @@ private:
         const Use& use = later_.use;
         const bool comesBefore = holdsLater || (!later_.isTransition() && (front.stages & use.stages) != 0 &&
                                                 (front.subpass == 0 || front.subpass == later_.command->subpass));
+        const AccessFlags access =
+            use.access |
+            (later_.role == Access::Role::Atomic ? Use::reading(0, VK_ACCESS_2_SHADER_STORAGE_READ_BIT).access : 0);
         // In the memory model, a write follows another once that is available. Only a read needs visibility.
         const bool isVisible =
-            later_.supersedes() || ((front.visibleStages & use.stages) != 0 && (front.visibleAccess & use.access) != 0);
+            later_.supersedes() || ((front.visibleStages & use.stages) != 0 && (front.visibleAccess & access) != 0);
+        if (comesBefore && isCoherent(earlier_) && isCoherent(later_))
+            verdict_.gap = Gap::None;
         const Gap gap = !comesBefore                                                  ? Gap::Execution
                         : !front.isAvailable                                          ? Gap::Availability
                         : !earlier_.use.writes || use.stages == unstaged || isVisible ? Gap::None

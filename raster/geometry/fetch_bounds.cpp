@@ -21,7 +21,8 @@ void reportFetchesOutOfRange(const Batch& batch, std::span<const uint32_t> indic
         else if (shader.isFirstReport(site))
             logError("out of range: %s: %s", shader.describe().c_str(), text.c_str());
     };
-    if (indexEnd > call.indexBufferSize)
+    // Under the checks, a null buffer is meant to be empty.
+    if (indexEnd > call.indexBufferSize && (call.indices != nullptr || !settings().checks.bounds))
         report(maxVertexAttributes,
                formatText("the index buffer is read up to offset %" PRIu64 ", but has %" PRIu64 " bytes", indexEnd,
                           call.indexBufferSize));

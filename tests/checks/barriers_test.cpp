@@ -108,6 +108,15 @@ TEST_CASE("A barrier has no source access", "[planted]") {
     plant("barriers", {"no source access mask"}, withWrongBarrier({computeWrite.stages}, computeRead));
 }
 
+TEST_CASE("An execution dependency is all that plain accesses have", "[planted]") {
+    plant("barriers", {"no source access mask"}, [](Lab& lab) {
+        const std::string block = "layout(binding = 0) FIX(coherent) buffer Both { uint words[]; };";
+        lab.dispatch(block + "void main() { words[G] = G; }");
+        lab.barrier({computeWrite.stages}, {computeRead.stages});
+        lab.dispatch(block + "void main() { result[G] = words[G]; }");
+    });
+}
+
 TEST_CASE("A barrier has the wrong destination access", "[planted]") {
     plant("barriers", {"no destination access mask"}, withWrongBarrier(computeWrite, computeWrite));
 }
@@ -152,7 +161,7 @@ TEST_CASE("A counter is cleared with no barrier before its atomics", "[planted]"
     plant("barriers", {"vkCmdFillBuffer", "VK_ACCESS_TRANSFER_WRITE_BIT"}, [](Lab& lab) {
         vkCmdFillBuffer(*lab.commands, lab.data, 0, 4, 0);
         if (lab.isFixed)
-            lab.barrier(transferWrite, {computeRead.stages, computeRead.access | computeWrite.access});
+            lab.barrier(transferWrite, computeRead);
         lab.dispatch("atomicAdd(data[0], 1);");
     });
 }
