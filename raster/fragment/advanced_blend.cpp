@@ -70,7 +70,6 @@ Float blendComponent(VkBlendOp op, Float s, Float d) {
     case VK_BLEND_OP_VIVIDLIGHT_EXT: return select(s < 0.5F, burn(2.0F * s, d), dodge(2.0F * s - 1.0F, d));
     case VK_BLEND_OP_LINEARLIGHT_EXT: return clamp(2.0F * s + d - 1.0F, 0.0F, 1.0F);
     case VK_BLEND_OP_PINLIGHT_EXT: return pinLight(s, d);
-    case VK_BLEND_OP_HARDMIX_EXT: return select(s + d < 1.0F, Float(0), Float(1));
     default: return d; // The operations named DST, and those whose X is zero.
     }
 }
@@ -109,8 +108,11 @@ Color withSaturation(const Color& base, const Color& model) {
 }
 
 /// The function f.
-Color blendColor(VkBlendOp op, const Color& s, const Color& d) {
+Color blendColor(VkBlendOp op, const Color& s, const Color& d, float rounding) {
+    const auto hardMix = [&](uint32_t i) { return select(s[i] + d[i] < 1.0F - rounding, Float(0), Float(1)); };
     switch (op) {
+    // It jumps where the sum is 1, which 0.25 and a stored 0.75 must still reach.
+    case VK_BLEND_OP_HARDMIX_EXT: return {hardMix(0), hardMix(1), hardMix(2)};
     case VK_BLEND_OP_HSL_HUE_EXT: return withLuminosity(withSaturation(s, d), d);
     case VK_BLEND_OP_HSL_SATURATION_EXT: return withLuminosity(withSaturation(d, s), d);
     case VK_BLEND_OP_HSL_COLOR_EXT: return withLuminosity(s, d);
@@ -149,9 +151,9 @@ std::array<Float, 3> regionWeights(uint32_t overlap, Float s, Float d) {
 }
 
 /// From colours that are not premultiplied.
-Color blendRegions(VkBlendOp op, uint32_t overlap, const Color& s, const Color& d) {
+Color blendRegions(VkBlendOp op, uint32_t overlap, const Color& s, const Color& d, float rounding) {
     const std::array<Float, 3> weights = regionWeights(overlap, s[3], d[3]);
-    const Color colors[] = {blendColor(op, s, d), s, d};
+    const Color colors[] = {blendColor(op, s, d, rounding), s, d};
     Color result{0.0F, 0.0F, 0.0F, 0.0F};
     for (uint32_t region = 0; region < 3; ++region)
         for (uint32_t i = 0; i < 4 && (keptRegions(op) & 0b100U >> region) != 0; ++i)
@@ -180,14 +182,15 @@ Float blendAdditional(VkBlendOp op, const Color& s, const Color& d, uint32_t i) 
 
 } // namespace
 
-Color emitAdvancedBlend(VkBlendOp op, const AdvancedBlend& parameters, const Color& source, const Color& destination) {
+Color emitAdvancedBlend(VkBlendOp op, const AdvancedBlend& parameters, const Color& source, const Color& destination,
+                        float rounding) {
     const bool isAdditional = op >= VK_BLEND_OP_PLUS_EXT;
     const auto prepare = [&](const Color& color, bool isPremultiplied) {
         return isPremultiplied == isAdditional ? color : isAdditional ? premultiply(color) : unpremultiply(color);
     };
     const Color s = prepare(source, parameters.sourcePremultiplied != 0);
     const Color d = prepare(destination, parameters.destinationPremultiplied != 0);
-    Color result = isAdditional ? Color() : blendRegions(op, parameters.overlap, s, d);
+    Color result = isAdditional ? Color() : blendRegions(op, parameters.overlap, s, d, rounding);
     for (uint32_t i = 0; isAdditional && i < 4; ++i)
         result[i] = blendAdditional(op, s, d, i);
     if (parameters.destinationPremultiplied == 0)

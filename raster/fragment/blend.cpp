@@ -1,5 +1,7 @@
 #include "raster/fragment/blend.hpp"
 
+#include <algorithm>
+
 #include "raster/fragment/advanced_blend.hpp"
 
 namespace extrema::raster {
@@ -16,6 +18,10 @@ public:
         const auto inRange = [&](Float value) {
             return normalized ? clamp(value, format.numeric == Numeric::Snorm ? -1.0F : 0.0F, 1.0F) : value;
         };
+        if (format.numeric == Numeric::Unorm)
+            rounding_ = 0.5F / static_cast<float>((1U << std::max({format.components[0].bits, format.components[1].bits,
+                                                                   format.components[3].bits})) -
+                                                  1);
         for (uint32_t i = 0; i < 4; ++i) {
             source_[i] = inRange(as<Float>(inputs.source[i]));
             secondSource_[i] = inRange(as<Float>(inputs.secondSource[i]));
@@ -27,7 +33,7 @@ public:
     Color blend(const ColorKey& key) const {
         if (key.advancedOp != 0)
             return emitAdvancedBlend(static_cast<VkBlendOp>(VK_BLEND_OP_ZERO_EXT + key.advancedOp - 1), key.advanced,
-                                     source_, destination_);
+                                     source_, destination_, rounding_);
         return {blend(key.color, 0), blend(key.color, 1), blend(key.color, 2), blend(key.alpha, 3)};
     }
 
@@ -69,6 +75,7 @@ private:
     Color secondSource_;
     Color destination_;
     Color constants_;
+    float rounding_ = 0;
 };
 
 /// The bits of a VkLogicOp are its truth table.

@@ -225,6 +225,24 @@ TEST_CASE(
     CHECK(isNear(result, expected));
 }
 
+TEST_CASE("A hard mix is decided at the precision of its attachment") {
+    const client::Image target(test::device(), {});
+    const Pipeline pipeline = makeGraphicsPipeline(
+        test::device(),
+        {.fragment = "layout(location = 0) out vec4 color; void main() { color = vec4(0.25, 0.24, 0.5, 1); }",
+         .blend = {{.blendEnable = VK_TRUE,
+                    .colorBlendOp = VK_BLEND_OP_HARDMIX_EXT,
+                    .alphaBlendOp = VK_BLEND_OP_HARDMIX_EXT,
+                    .colorWriteMask = allComponents}}});
+    run(test::device(), [&](Commands& commands) {
+        commands.beginRendering({{{&target, clearColor(0.75F, 0.75F, 0.5F, 1)}}});
+        commands.bind(pipeline);
+        commands.draw(3);
+        commands.endRendering();
+    });
+    CHECK(target.download<uint8_t>(4) == std::vector<uint8_t>{255, 0, 255, 255});
+}
+
 TEST_CASE("Advanced blending weighs by the overlap of the two alphas, and heeds what is premultiplied") {
     const Vec4 red{0.75F, 0, 0, 0.75F};
     const Vec4 green{0, 0.5F, 0, 0.5F};
