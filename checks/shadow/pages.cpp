@@ -59,7 +59,8 @@ ShadowPages::Word* ShadowPages::expand(uint64_t address) {
 }
 
 // Threads that meet here only read the memory, and each leaves a state that is true of it, so the race is harmless.
-[[gnu::no_sanitize("thread")]] bool ShadowPages::replace(Word* words, uint32_t count, StateId from, StateId to) {
+__attribute__((no_sanitize("thread"))) bool ShadowPages::replace(Word* words, uint32_t count, StateId from,
+                                                                 StateId to) {
     using Four = StateId __attribute__((vector_size(16), aligned(4), may_alias));
     auto* states = reinterpret_cast<StateId*>(words);
     Four differences{};

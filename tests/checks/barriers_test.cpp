@@ -46,7 +46,7 @@ TEST_CASE("A dispatch reads what another writes, with no barrier", "[planted]") 
                       "under label \"simulate\"\n",
                       "shader.glsl:1: void main() { data[G] = G;",
                       "invocation (0, 0, 0) of workgroup (0, 0, 0)",
-                      "srcStageMask VK_PIPELINE_STAGE_COMPUTE_SHADER_BIT, srcAccessMask VK_ACCESS_SHADER_WRITE_BIT, "
+                      "srcStageMask VK_PIPELINE_STAGE_COMPUTE_SHADER_BIT, srcAccessMask VK_ACCESS_SHADER_WRITE_BIT",
                       "dstStageMask VK_PIPELINE_STAGE_COMPUTE_SHADER_BIT, dstAccessMask VK_ACCESS_SHADER_READ_BIT"};
     plant("barriers", words, [](Lab& lab) {
         const auto label = [&](const char* text) {
