@@ -46,6 +46,8 @@ void switchTo(Activity activity) {
                                      "hidden blocks dropped",
                                      "draws",
                                      "dispatches",
+                                     "checked in parallel",
+                                     "undone and run in order",
                                      "bin flushes"};
     logLine("summary (processor time, summed over threads):");
     for (size_t i = 0; i < activityCount; ++i)

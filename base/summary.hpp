@@ -18,6 +18,8 @@ enum class Tally : uint8_t {
     BlocksHidden,
     Draws,
     Dispatches,
+    TrialsKept,
+    TrialsUndone,
     Flushes,
     Count
 };

@@ -119,6 +119,24 @@ Worker* Checker::worker() noexcept {
     }
 }
 
+std::vector<Worker*> Checker::workers() {
+    const std::lock_guard lock(mutex_);
+    std::vector<Worker*> all;
+    for (const auto& [thread, worker] : workers_)
+        if (worker)
+            all.push_back(worker.get());
+    return all;
+}
+
+void Checker::endCommand() {
+    try {
+        for (Worker* worker : workers())
+            worker->endCommand();
+    } catch (const std::bad_alloc&) {
+        giveUp();
+    }
+}
+
 void Checker::giveUp() noexcept {
     if (!hasGivenUp_.exchange(true))
         logError("EXTREMA_CHECK: there is too little memory for the shadow state, so the checks of this device stop "

@@ -5,6 +5,7 @@
 #include <functional>
 #include <list>
 
+#include "base/arena.hpp"
 #include "base/settings.hpp"
 #include "checks/barriers/signal.hpp"
 #include "checks/shadow/memory.hpp"
@@ -25,6 +26,10 @@ public:
     /// Forgets what can no longer matter, if there is enough of that. No command may be under way.
     bool sweepIfDue(Clock& retired);
     void tidyShadow();
+
+    /// While no shader runs.
+    std::vector<Worker*> workers();
+    void endCommand();
 
     /// The shadow state of a range, unless the checks have given up.
     std::optional<ShadowMemory::Undefined> touch(Range range, const Touch& touch);
@@ -55,6 +60,7 @@ public:
     Registry resources;
     Findings findings;
     DependencyLog log;
+    AlignedBytes trialMemory;
     ShadowMemory shadow{log, findings};
     const std::shared_ptr<const Surroundings> host; ///< It counts as one more queue.
 

@@ -82,11 +82,13 @@ struct Command {
     uint64_t subpass = 0;
 
     // For its shaders.
-    Pass* pass = nullptr;              ///< Only while it runs.
-    bool runsAlone = false;            ///< They may write memory, so one thread runs them in order.
+    Pass* pass = nullptr; ///< Only while it runs.
+    bool writesMemory = false;
+    bool runsAlone = false;            ///< One thread runs them in order: see checks/trial.hpp.
     bool readsInOrder = false;         ///< They see what earlier primitives wrote to the attachments.
     bool hasDefaultAttributes = false; ///< maintenance9 defines the vertex inputs that have no attribute.
     bool writesAnywhere = false;       ///< And not only to `writable`.
+    bool writesUnseen = false;         ///< Some of `writable` is not followed.
     std::vector<Range> writable;
     uint32_t writtenOutputs = 0; ///< A bit for each component of each location that reaches an attachment.
 
@@ -97,6 +99,8 @@ struct Command {
     };
     void noteOrigin(const Origin& origin) const;
     std::optional<Origin> originOf(const ShaderSites& shader, uint32_t site) const;
+
+    void forgetOrigins() const { origins_.clear(); }
 
     mutable bool isInUse = false; ///< For the sweep of those that no state refers to.
 

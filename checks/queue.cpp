@@ -105,8 +105,8 @@ void QueueChecks::insertLabel(std::string_view name) {
 
 void QueueChecks::finishCommand() {
     const Command* last = std::exchange(command_, nullptr);
-    if (Worker* worker = last != nullptr && last->runsAlone ? checker_.worker() : nullptr)
-        worker->endCommand();
+    if (last != nullptr && last->writesMemory)
+        checker_.endCommand();
     // The draws of a render pass are still to run.
     if (subpass_ != 0)
         return;
@@ -138,6 +138,12 @@ Command& QueueChecks::command() {
     command_->pass = pass.get();
     draws_ = nullptr;
     return *command_;
+}
+
+void QueueChecks::restartCommand() {
+    checker_.endCommand();
+    command().forgetOrigins();
+    command().tick = lastTick_ = checker_.nextTick();
 }
 
 bool QueueChecks::continueDraws(const std::array<uint64_t, 8>& identity) {

@@ -67,6 +67,8 @@ public:
     /// What follows belongs to this command.
     void beginCommand(const char* name, uint32_t ordinal);
     Command& command();
+    /// For running it again, with nothing that the threads remember of it.
+    void restartCommand();
     /// Makes a draw one with the draw before it, if that had the same `identity`.
     bool continueDraws(const std::array<uint64_t, 8>& identity);
 

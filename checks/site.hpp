@@ -87,7 +87,7 @@ struct SharedVariable {
     uint32_t mark; ///< What its words start with: see ir/marks.hpp.
 };
 
-/// Immutable once the shader is translated.
+/// But for one flag, it is immutable once the shader is translated.
 struct ShaderSites : std::enable_shared_from_this<ShaderSites> {
     /// A race's record has room for this many. Later sites are left out of that check.
     static constexpr uint32_t maxRacingSites = 1U << 16;
@@ -104,10 +104,13 @@ struct ShaderSites : std::enable_shared_from_this<ShaderSites> {
         bool hasWorkgroups = false;  ///< A patch of a tessellation control shader counts as one.
         bool writesAnywhere = false; ///< Through more than `writtenBindings`.
         bool hasAtomics = false;
+        bool needsOrder = false;       ///< What it does may depend on the order of its workgroups, without any race.
         bool statesOrderings = false;  ///< Its atomics say what they acquire and release, which older GLSL cannot.
         bool statesVisibility = false; ///< Its semantics make writes available or visible.
         bool callsOnEntry = false;
     } facts;
+
+    mutable std::atomic<bool> hasMetItself = false; ///< Two threads have, in a Trial.
 
     std::vector<Site> sites;
     std::vector<std::string> texts{""};

@@ -41,21 +41,19 @@ uint64_t nameOfTarget(const Frame& frame, const Site& site, uint32_t lane) {
 /// Returns the lanes that may have something to report.
 uint32_t touchQuietly(Toucher& toucher, const Frame& frame, const Site& site, uint32_t lanes, uint32_t bytes) {
     const uint32_t starts = lanes & ~(frame.continuing & lanes << 1);
+    const uint32_t others = starts & (starts - 1);
+    const bool canGoByLane = frame.hasOneHigh != 0 && (bytes == 4 || bytes == 8 || bytes == 16);
     // Where few lanes follow on from their neighbours, as in a texture, runs only cost time.
-    if (const uint32_t others = starts & (starts - 1); (others & (others - 1)) != 0 && frame.hasOneHigh != 0) {
-        const uint64_t base = frame.address(site, std::countr_zero(lanes)) - frame.low[std::countr_zero(lanes)];
-        switch (bytes) {
-        case 4: return toucher.touchLanesQuietly<1>(base, frame.low, lanes);
-        case 8: return toucher.touchLanesQuietly<2>(base, frame.low, lanes);
-        case 16: return toucher.touchLanesQuietly<4>(base, frame.low, lanes);
-        default: break;
-        }
-    }
-    uint32_t loud = 0;
-    forEachRun(frame, site, lanes, bytes, [&](uint32_t own, uint64_t address, uint32_t total) {
-        loud |= toucher.touchQuietly(address, total) ? 0 : own;
-    });
-    return loud;
+    if ((others & (others - 1)) == 0 || !canGoByLane)
+        forEachRun(frame, site, std::exchange(lanes, 0), bytes, [&](uint32_t own, uint64_t address, uint32_t total) {
+            lanes |= toucher.touchQuietly(address, total) ? 0 : own;
+        });
+    if (lanes == 0 || !canGoByLane)
+        return lanes;
+    const uint64_t base = frame.address(site, std::countr_zero(lanes)) - frame.low[std::countr_zero(lanes)];
+    return bytes == 4   ? toucher.touchLanesQuietly<1>(base, frame.low, lanes)
+           : bytes == 8 ? toucher.touchLanesQuietly<2>(base, frame.low, lanes)
+                        : toucher.touchLanesQuietly<4>(base, frame.low, lanes);
 }
 
 uint32_t firstInvocationAmong(const Frame& frame, uint32_t lanes) {
@@ -77,7 +75,7 @@ uint32_t* Worker::enter(Frame& frame) {
         for (const SharedVariable& variable : shader.sharedVariables)
             std::fill_n(&sharedMarks_[variable.offset / 4], (variable.bytes + 3) / 4, variable.mark);
     }
-    if (checks_.races && (frame.command->runsAlone || shader.facts.hasWorkgroups))
+    if (checks_.races && (frame.command->writesMemory || shader.facts.hasWorkgroups))
         races_.enter(frame);
     return sharedMarks_.data();
 }
@@ -157,7 +155,7 @@ void Worker::aim(Target& target, const Frame& frame, uint32_t index, uint64_t ad
                                            .siteIndex = index});
     // Of an image, a command often reads one level and writes the next.
     Range reach = resource->range;
-    if (view != nullptr && resource->image && command.runsAlone)
+    if (view != nullptr && resource->image && command.writesMemory)
         if (const std::vector<Range> ranges = rangesOf(*resource, view->range); ranges.size() == 1)
             reach = ranges[0];
     if (site.hasOneBase)
@@ -166,7 +164,7 @@ void Worker::aim(Target& target, const Frame& frame, uint32_t index, uint64_t ad
     target.resource = resource.get();
     target.isFollowed = !site.onlyNamesTexel && !resource->isGone();
     target.mayRace =
-        checks_.races && command.runsAlone &&
+        checks_.races && command.writesMemory &&
         (site.writes() || site.isAtomic || command.writesAnywhere || std::ranges::any_of(command.writable, overlaps));
     target.mayBeUndefined = checks_.uninitialized && !resource->hostMayWrite();
     target.toucher = Toucher(access, target.mayBeUndefined && site.kind != Site::Kind::Write);
@@ -178,9 +176,9 @@ void Worker::aim(Target& target, const Frame& frame, uint32_t index, uint64_t ad
 inline Worker::Target& Worker::targetOf(const Frame& frame, uint32_t index, uint32_t lane) {
     const Site& site = frame.shader->sites[index];
     const uint64_t name = nameOfTarget(frame, site, lane);
-    const uint64_t variant = site.bytes == 0                               ? frame.sampler
-                             : site.hasOneBase && frame.command->runsAlone ? frame.base
-                                                                           : 0;
+    const uint64_t variant = site.bytes == 0                                  ? frame.sampler
+                             : site.hasOneBase && frame.command->writesMemory ? frame.base
+                                                                              : 0;
     const uint64_t tick = frame.command->tick;
     const uint64_t mixed = reinterpret_cast<uintptr_t>(&site) + name * 0x10001 + variant + tick;
     Target& target = targets_[(mixed * 0x9e3779b97f4a7c15 >> 40) % targets_.size()];

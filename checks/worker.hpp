@@ -18,6 +18,7 @@ public:
     void barrier(Frame& frame, uint32_t site, uint32_t lanes);
     void fault(Frame& frame, uint32_t site, uint32_t lanes);
 
+    Footprint footprint() const { return races_.footprint(); }
     void endCommand() { races_.endCommand(); }
 
     /// For the accesses of fixed functions. It is ready for use until the next call.

@@ -284,12 +284,10 @@ void Renderer::discard() noexcept {
 }
 
 void Renderer::dispatch(const execution::BoundShader& shader, const shader::Resources& resources,
-                        std::array<uint32_t, 3> base, std::array<uint32_t, 3> count) {
+                        std::array<uint32_t, 3> base, std::array<uint32_t, 3> count, uint64_t counted) {
     tally(Tally::Dispatches);
     state_->compute.dispatch(shader, resources, base, count);
-    const std::array<uint32_t, 3>& size = shader.interface().workgroupSize;
-    Queries{state_->queries}.add(Statistic::ComputeInvocations,
-                                 uint64_t{count[0]} * count[1] * count[2] * size[0] * size[1] * size[2]);
+    Queries{state_->queries}.add(Statistic::ComputeInvocations, counted);
 }
 
 } // namespace extrema::raster

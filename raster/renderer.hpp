@@ -60,8 +60,9 @@ public:
     void discard() noexcept;
 
     /// Complete on return.
+    /// `counted` is what it adds to the statistic of invocations.
     void dispatch(const execution::BoundShader& shader, const shader::Resources& resources,
-                  std::array<uint32_t, 3> base, std::array<uint32_t, 3> count);
+                  std::array<uint32_t, 3> base, std::array<uint32_t, 3> count, uint64_t counted);
 
 private:
     struct State;

@@ -11,10 +11,6 @@
 namespace extrema::checks {
 namespace {
 
-uint32_t instancesOf(const ShaderSites& shader) {
-    return divideRoundingUp(shader.invocations(), shader.facts.lanes);
-}
-
 bool conflict(const Record& first, const Record& second) {
     return (first.writes() || second.writes()) && (first.isWide & second.isWide) == 0;
 }
@@ -48,8 +44,9 @@ void RaceDetector::enter(Frame& frame) {
     if (std::exchange(tick_, frame.command->tick) != tick_)
         offered_.clear();
     if (facts.hasWorkgroups && frame.instance == 0) {
-        if (!frame.command->runsAlone)
+        if (!frame.command->writesMemory)
             endCommand();
+        instances_ = divideRoundingUp(frame.shader->invocations(), facts.lanes);
         arrivals_.clear();
         ended_.clear();
         sharedFrom_ = ordering_.now() + 1;
@@ -64,21 +61,21 @@ void RaceDetector::leave(Frame& frame) {
     if (!frame.shader->facts.hasWorkgroups)
         return;
     ended_.push_back(frame.instance);
-    if (!arrivals_.empty() && arrivals_.size() + ended_.size() >= instancesOf(*frame.shader))
+    if (!arrivals_.empty() && arrivals_.size() + ended_.size() >= instances_)
         completeRound(frame);
 }
 
 void RaceDetector::barrier(Frame& frame, uint32_t index, uint32_t lanes) {
     const ShaderSites& shader = *frame.shader;
     const Site& site = shader.sites[index];
-    if (!shader.facts.hasWorkgroups && !frame.command->runsAlone)
+    if (!shader.facts.hasWorkgroups && !frame.command->writesMemory)
         return;
     ordering_.resume(frame);
     ordering_.passBarrier(frame, site, lanes);
     if (site.execution < Scope::Workgroup || !shader.facts.hasWorkgroups)
         return;
     arrivals_.push_back({index, frame.instance, frame.lanes & ~lanes});
-    if (arrivals_.size() + ended_.size() >= instancesOf(shader))
+    if (arrivals_.size() + ended_.size() >= instances_)
         completeRound(frame);
 }
 
@@ -101,46 +98,44 @@ void RaceDetector::completeRound(const Frame& frame) {
         offerDivergentBarrier(*frame.command, shader, site, known->second = invocation);
 }
 
+inline bool RaceDetector::claimRun(const Frame& frame, bool isShared, uint64_t address, uint32_t bytes,
+                                   uint32_t bytesEach, Record first) {
+    const uint64_t offset = isShared ? address - frame.base : address % DeviceRecords::pageBytes;
+    if (!isShared && offset + bytes > DeviceRecords::pageBytes)
+        return false;
+    RecordPage* page = isShared ? &shared_ : device_.pageAt(address, std::countr_zero(address | bytesEach | 4));
+    return page != nullptr &&
+           page->claim(static_cast<uint32_t>(offset), bytes, bytesEach, first, isShared ? sharedFrom_ : commandStart_);
+}
+
 void RaceDetector::access(Frame& frame, uint32_t index, uint32_t lanes, uint32_t bytes, const Resource* resource) {
     if (index >= ShaderSites::maxRacingSites)
         return;
     const Site& site = frame.shader->sites[index];
     const bool isShared = site.space == Space::Shared;
     ordering_.resume(frame);
-    Visit visit{frame, site, resource, lanes, bytes, isShared ? sharedFrom_ : commandStart_};
-    Record& record = visit.record;
-    record.site = index;
-    record.kind = site.writes() ? (site.isAtomic ? Record::AtomicWrite : Record::Write)
-                                : (site.isAtomic ? Record::AtomicRead : Record::Read);
-    record.isWide = site.isAtomic && site.memory >= (isShared ? Scope::Workgroup : Scope::Device);
-    const uint32_t firstLocal = frame.localIndex(0);
+    const uint32_t kind = site.writes() ? (site.isAtomic ? Record::AtomicWrite : Record::Write)
+                                        : (site.isAtomic ? Record::AtomicRead : Record::Read);
+    const bool isWide = site.isAtomic && site.memory >= (isShared ? Scope::Workgroup : Scope::Device);
+    const auto recordOf = [&](uint32_t lane) {
+        return Record::of(ordering_.now(), index, frame.localIndex(lane), kind, isWide);
+    };
     // Two reads of a word are as many as it remembers.
-    const uint32_t repeats = record.kind == Record::Read ? frame.repeating & lanes & lanes << 1 : 0;
+    const uint32_t repeats = kind == Record::Read ? frame.repeating & lanes & lanes << 1 : 0;
+    uint32_t rest = 0;
     forEachRun(frame, site, lanes & ~(repeats & repeats << 1), bytes,
                [&](uint32_t own, uint64_t address, uint32_t total) {
-                   record.time = ordering_.now();
-                   record.local = firstLocal + std::countr_zero(own);
-                   if (!site.isAtomic && claimRun(visit, address, total))
-                       return;
-                   forEachLane(own, [&](uint32_t lane) {
-                       visit.lane = lane;
-                       record.time = ordering_.now();
-                       record.local = firstLocal + lane;
-                       visitLane(visit, frame.address(site, lane));
-                       if (site.isAtomic)
-                           ordering_.passAtomic(frame, site, lane, frame.address(site, lane));
-                   });
+                   // The lanes must come in order.
+                   if (rest != 0 || site.isAtomic ||
+                       !claimRun(frame, isShared, address, total, bytes, recordOf(std::countr_zero(own))))
+                       rest |= own;
                });
-}
-
-inline bool RaceDetector::claimRun(const Visit& visit, uint64_t address, uint32_t bytes) {
-    const bool isShared = visit.site.space == Space::Shared;
-    const uint64_t offset = isShared ? address - visit.frame.base : address % DeviceRecords::pageBytes;
-    if (!isShared && offset + bytes > DeviceRecords::pageBytes)
-        return false;
-    RecordPage* page = isShared ? &shared_ : device_.pageAt(address, std::countr_zero(address | visit.bytes | 4));
-    return page != nullptr &&
-           page->claim(static_cast<uint32_t>(offset), bytes, visit.bytes, visit.record, visit.liveFrom);
+    forEachLane(rest, [&](uint32_t lane) {
+        visitLane({frame, site, resource, lanes, bytes, isShared ? sharedFrom_ : commandStart_, lane, recordOf(lane)},
+                  frame.address(site, lane));
+        if (site.isAtomic)
+            ordering_.passAtomic(frame, site, lane, frame.address(site, lane));
+    });
 }
 
 inline void RaceDetector::visitLane(const Visit& visit, uint64_t address) {

@@ -1,5 +1,5 @@
-// The check of races, for the shaders that one thread runs. Device memory is followed only in a command that runs
-// alone; shared memory always, since a workgroup stays on its thread.
+// The check of races, for the shaders that one thread runs. Device memory is followed only in a command that writes
+// it; shared memory always, since a workgroup stays on its thread.
 #pragma once
 
 #include <map>
@@ -22,6 +22,7 @@ public:
         if (!doubtful_.empty())
             compareWrites();
     }
+    Footprint footprint() const { return {&device_, commandStart_}; }
     void endCommand();
 
 private:
@@ -51,7 +52,8 @@ private:
     };
 
     /// For a run of lanes whose bytes nobody has touched.
-    bool claimRun(const Visit& visit, uint64_t address, uint32_t bytes);
+    bool claimRun(const Frame& frame, bool isShared, uint64_t address, uint32_t bytes, uint32_t bytesEach,
+                  Record first);
     void visitLane(const Visit& visit, uint64_t address);
     void visitGranule(const Visit& visit, RecordPage& page, uint32_t index, uint64_t address);
     void place(const Visit& visit, RecordPage& page, uint32_t index);
@@ -69,6 +71,7 @@ private:
     uint64_t tick_ = 0;
     std::vector<Doubtful> doubtful_;
     std::map<std::tuple<const Site*, const Site*, bool>, uint64_t> offered_; ///< With the invocation.
+    uint32_t instances_ = 0;                                                 ///< Of the workgroup.
     std::vector<Arrival> arrivals_;
     std::vector<uint32_t> ended_;
 };

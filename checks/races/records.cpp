@@ -9,6 +9,24 @@ constexpr uint32_t recordsPerPage = DeviceRecords::pageBytes / 4;
 constexpr size_t maxSpares = 4096;
 constexpr uint64_t freeExtraBytes = uint64_t{64} << 20;
 
+/// For each word: 0 if it was not touched, 1 if it was read, and 3 if it was written.
+using WordUses = std::array<uint8_t, recordsPerPage>;
+
+WordUses usesOf(const RecordPage& page, Time liveFrom) {
+    WordUses uses{};
+    for (size_t index = 0; index < page.slots[0].size(); ++index)
+        if (const Record& first = page.slots[0][index]; first.time >= liveFrom)
+            uses[index << page.shift >> 2] |= first.writes() ? 3 : 1;
+    return uses;
+}
+
+bool meet(const WordUses& first, const WordUses& second) {
+    uint8_t met = 0;
+    for (size_t word = 0; word < recordsPerPage; ++word)
+        met |= (first[word] & second[word] >> 1) | (second[word] & first[word] >> 1);
+    return met != 0;
+}
+
 } // namespace
 
 bool RecordPage::claim(uint32_t offset, uint32_t bytes, uint32_t bytesEach, Record first, Time liveFrom) {
@@ -101,6 +119,28 @@ void DeviceRecords::clear(bool keepsSpares) {
     recent_ = {};
     extraBytes_ = 0;
     wasShort_ = false;
+}
+
+void Footprint::forEachWritten(FunctionRef<void(Range)> visit) const {
+    for (const auto& [number, page] : records->pages())
+        for (uint64_t index = 0; index < page.slots[0].size(); ++index)
+            if (const Record& first = page.slots[0][index]; first.time >= liveFrom && first.writes())
+                visit({number * DeviceRecords::pageBytes + (index << page.shift),
+                       number * DeviceRecords::pageBytes + ((index + 1) << page.shift)});
+}
+
+bool haveMet(std::span<const Footprint> footprints) {
+    for (const Footprint& own : footprints) {
+        for (const auto& [number, page] : own.records->pages()) {
+            for (const Footprint& other : footprints.first(&own - footprints.data())) {
+                const auto found = other.records->pages().find(number);
+                if (found != other.records->pages().end() &&
+                    meet(usesOf(page, own.liveFrom), usesOf(found->second, other.liveFrom)))
+                    return true;
+            }
+        }
+    }
+    return false;
 }
 
 } // namespace extrema::checks

@@ -2,10 +2,15 @@
 #pragma once
 
 #include <array>
+#include <bit>
 #include <cstdint>
 #include <memory>
+#include <span>
 #include <unordered_map>
 #include <vector>
+
+#include "base/function_ref.hpp"
+#include "checks/resource.hpp"
 
 namespace extrema::checks {
 
@@ -21,6 +26,11 @@ struct Record {
     uint32_t local : 13 = 0; ///< The invocation's index in its group.
     uint32_t kind : 2 = Read;
     uint32_t isWide : 1 = 0; ///< An atomic whose scope takes in all who can reach the memory.
+
+    /// In one word, since reading back the fields that were stored one by one stalls the processor.
+    static Record of(Time time, uint32_t site, uint32_t local, uint32_t kind, bool isWide) {
+        return std::bit_cast<Record>(time | uint64_t{site | local << 16 | kind << 29 | (isWide ? 1U << 31 : 0)} << 32);
+    }
 
     bool writes() const { return kind >= AtomicWrite; }
     bool isAtomic() const { return kind == AtomicRead || kind == AtomicWrite; }
@@ -55,6 +65,7 @@ public:
 
     /// False if that would take too much memory.
     bool addSlot(RecordPage& page, uint32_t slot);
+    const std::unordered_map<uint64_t, RecordPage>& pages() const { return pages_; }
     bool wasShortOfMemory() const { return wasShort_; }
 
     /// After a command. It keeps some memory for the next, unless time starts again.
@@ -77,5 +88,16 @@ private:
     uint64_t extraBytes_ = 0; ///< Beyond one record for each word.
     bool wasShort_ = false;
 };
+
+/// What one thread has touched in a command.
+struct Footprint {
+    void forEachWritten(FunctionRef<void(Range)> visit) const;
+
+    const DeviceRecords* records;
+    Time liveFrom;
+};
+
+/// Whether one has written to a word that another has touched.
+bool haveMet(std::span<const Footprint> footprints);
 
 } // namespace extrema::checks

@@ -75,6 +75,11 @@ void Findings::offer(const std::string& key, const Order& order, FunctionRef<Fin
         pending_.insert_or_assign(key, std::pair(order, describe()));
 }
 
+bool Findings::discard() {
+    const std::lock_guard lock(mutex_);
+    return !std::exchange(pending_, {}).empty();
+}
+
 void Findings::publishIfPossible() noexcept {
     try {
         publish();

@@ -26,6 +26,8 @@ public:
     void offer(const std::string& key, const Order& order, FunctionRef<Finding()> describe);
     /// Tells what has been offered. Call it when the commands so far are complete.
     void publish();
+    /// Forgets it instead. False if there was nothing.
+    bool discard();
     /// After a failure, which may be a want of memory.
     void publishIfPossible() noexcept;
 

@@ -1,10 +1,20 @@
 #include "icd/checks/shaders.hpp"
 
+#include "base/summary.hpp"
 #include "checks/pass.hpp"
+#include "checks/trial.hpp"
 #include "formats/format.hpp"
+#include "icd/command/executor.hpp"
 
 namespace extrema::icd {
 namespace {
+
+/// Whether the checks see each write to it, and all its bytes can be read.
+bool isPlain(const checks::Resource* resource) {
+    return resource != nullptr && resource->memory && !resource->isGone() &&
+           (!resource->image || (checks::mayBeUndefined(*resource) &&
+                                 !formats::describe(resource->image->description().format).isMultiPlanar()));
+}
 
 /// A read can race only with what the same command may write, so the others need no record.
 void findWritable(checks::Command& command, const checks::ShaderSites& shader, const shader::Resources& resources) {
@@ -23,6 +33,8 @@ void findWritable(checks::Command& command, const checks::ShaderSites& shader, c
                                             : 0;
                 command.writable.push_back(
                     checks::Range::of(descriptor.buffer.address + offset, descriptor.buffer.size));
+                command.writesUnseen |= descriptor.buffer.size != 0 &&
+                                        !isPlain(command.checker->resources.find(descriptor.buffer.resource).get());
             } else if (const auto tagged = reinterpret_cast<uintptr_t>(descriptor.image.view);
                        tagged > checks::ViewUse::unwritten && binding.count > 1) {
                 // An element that is not used may point to anything.
@@ -30,6 +42,7 @@ void findWritable(checks::Command& command, const checks::ShaderSites& shader, c
             } else if (tagged > checks::ViewUse::unwritten) {
                 const auto& use = *reinterpret_cast<const checks::ViewUse*>(tagged - checks::ViewUse::tag);
                 const auto resource = command.checker->resources.find(use.resource);
+                command.writesUnseen |= !isPlain(resource.get());
                 if (resource && resource->image)
                     std::ranges::copy(rangesOf(*resource, use.range), std::back_inserter(command.writable));
                 else if (resource)
@@ -37,6 +50,25 @@ void findWritable(checks::Command& command, const checks::ShaderSites& shader, c
             }
         }
     }
+}
+
+bool needsOrder(const execution::BoundShader* shader) {
+    return shader != nullptr &&
+           (shader->shader().checked()->facts.needsOrder || shader->shader().checked()->hasMetItself);
+}
+
+bool standsTrial(checks::Trial& trial, checks::Command& command, std::span<const execution::BoundShader* const> shaders,
+                 FunctionRef<void(bool)> run) {
+    using Outcome = checks::Trial::Outcome;
+    command.runsAlone = false;
+    run(false);
+    command.runsAlone = true;
+    const Outcome outcome = trial.conclude();
+    tally(outcome == Outcome::Stands ? Tally::TrialsKept : Tally::TrialsUndone);
+    for (const execution::BoundShader* each : shaders)
+        if (each != nullptr && outcome == Outcome::ThreadsMet)
+            each->shader().checked()->hasMetItself = true;
+    return outcome == Outcome::Stands;
 }
 
 bool writesLocation(const raster::GraphicsState& graphics, uint32_t attachment) {
@@ -61,8 +93,8 @@ bool mustRunAlone(std::span<const execution::BoundShader* const> shaders) {
            std::ranges::any_of(shaders, [](const auto* each) { return each && each->interface().writesMemory; });
 }
 
-CheckedShaders::CheckedShaders(checks::QueueChecks& checks, std::span<const execution::BoundShader* const> shaders,
-                               shader::Resources& resources) {
+void beginShaders(checks::QueueChecks& checks, std::span<const execution::BoundShader* const> shaders,
+                  shader::Resources& resources) {
     checks::Command& command = checks.command();
     resources.command = &command;
     command.pipeline.clear();
@@ -71,11 +103,34 @@ CheckedShaders::CheckedShaders(checks::QueueChecks& checks, std::span<const exec
             command.pipeline = each->name();
     if (!mustRunAlone(shaders))
         return;
-    alone_.emplace();
-    command.runsAlone = true;
+    command.writesMemory = command.runsAlone = true;
     for (const execution::BoundShader* each : shaders)
         if (each != nullptr && settings().checks.races)
             findWritable(command, *each->shader().checked(), resources);
+}
+
+void runChecked(Executor& executor, std::span<const execution::BoundShader* const> shaders,
+                shader::Resources& resources, uint64_t invocations, FunctionRef<void(bool isRepeat)> run) {
+    if (!executor.checks)
+        return run(false);
+    beginShaders(*executor.checks, shaders, resources);
+    checks::Command& command = executor.checks->command();
+    if (!command.writesMemory)
+        return run(false);
+    std::optional<checks::Trial> trial;
+    try {
+        if (executor.pool.workerCount() > 1 && checks::Trial::isWorthwhile(command, invocations) &&
+            std::ranges::none_of(shaders, needsOrder))
+            trial.emplace(command);
+    } catch (const std::bad_alloc&) {
+        trial.reset();
+    }
+    if (trial && standsTrial(*trial, command, shaders, run))
+        return;
+    if (trial)
+        executor.checks->restartCommand();
+    const ThreadPool::Alone alone;
+    run(trial.has_value());
 }
 
 uint32_t writtenOutputs(const raster::GraphicsState& graphics, const raster::Rendering& rendering) {

@@ -11,18 +11,18 @@
 
 namespace extrema::icd {
 
+class Executor;
+
 /// Whether the checks need one thread to run these shaders, in order. Some may be null.
 bool mustRunAlone(std::span<const execution::BoundShader* const> shaders);
 
-/// Gives the command in hand its shaders, for as long as they run.
-class CheckedShaders {
-public:
-    CheckedShaders(checks::QueueChecks& checks, std::span<const execution::BoundShader* const> shaders,
-                   shader::Resources& resources);
+/// Gives the command in hand its shaders.
+void beginShaders(checks::QueueChecks& checks, std::span<const execution::BoundShader* const> shaders,
+                  shader::Resources& resources);
 
-private:
-    std::optional<ThreadPool::Alone> alone_;
-};
+/// For a dispatch or a trace. Under the checks, `run` may be called again after its writes have been undone.
+void runChecked(Executor& executor, std::span<const execution::BoundShader* const> shaders,
+                shader::Resources& resources, uint64_t invocations, FunctionRef<void(bool isRepeat)> run);
 
 /// A bit for each component of each location that reaches an attachment.
 uint32_t writtenOutputs(const raster::GraphicsState& graphics, const raster::Rendering& rendering);

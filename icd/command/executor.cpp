@@ -266,9 +266,11 @@ void Executor::drawChecked(const raster::DrawCall& call) {
                            [](const void* each) { return reinterpret_cast<uintptr_t>(each); });
     if (isApart && renderer.hasPendingDraws())
         completeDraws();
-    std::optional<CheckedShaders> checked;
+    std::optional<ThreadPool::Alone> alone;
+    if (mustRunAlone(shaders))
+        alone.emplace();
     if (isApart || !checks->continueDraws(identity)) {
-        checked.emplace(*checks, shaders, graphics_.resources);
+        beginShaders(*checks, shaders, graphics_.resources);
         checks::Command& command = checks->command();
         command.writtenOutputs = outputs;
         command.readsInOrder = graphics.blend.readsInOrder;
@@ -305,10 +307,11 @@ void Executor::dispatch(std::array<uint32_t, 3> base, std::array<uint32_t, 3> co
     if (!computeShader)
         throw Error("a dispatch has no compute pipeline or shader bound");
     checkSets(computeShader, compute_);
-    std::optional<CheckedShaders> checked;
-    if (checks)
-        checked.emplace(*checks, std::span(&computeShader, 1), compute_.resources);
-    renderer.dispatch(*computeShader, compute_.resources, base, count);
+    const std::array<uint32_t, 3>& size = computeShader->interface().workgroupSize;
+    const uint64_t invocations = uint64_t{count[0]} * count[1] * count[2] * size[0] * size[1] * size[2];
+    runChecked(*this, std::span(&computeShader, 1), compute_.resources, invocations, [&](bool isRepeat) {
+        renderer.dispatch(*computeShader, compute_.resources, base, count, isRepeat ? 0 : invocations);
+    });
 }
 
 void Executor::completeDraws() {

@@ -54,17 +54,16 @@ void traceRays(Executor& executor, const VkTraceRaysIndirectCommand2KHR& command
         throw Error("a trace has no ray tracing pipeline bound");
     const compute::RayPipeline& pipeline = *executor.rayPipeline->rays;
     shader::Resources resources = executor.rayResources(pipeline.descriptorSets, "ray tracing pipeline");
-    std::optional<CheckedShaders> checked;
+    std::vector<const execution::BoundShader*> shaders;
     if (executor.checks) {
-        std::vector<const execution::BoundShader*> shaders;
         for (const auto& each : pipeline.shaders)
             shaders.push_back(each.get());
-        checked.emplace(*executor.checks, shaders, resources);
         executor.checks->access(checks::Use::reading(VK_PIPELINE_STAGE_2_RAY_TRACING_SHADER_BIT_KHR,
                                                      VK_ACCESS_2_SHADER_BINDING_TABLE_READ_BIT_KHR),
                                 "read of the shader binding table", {0, {command.raygenShaderRecordAddress, 4}});
     }
-    compute::traceRays(executor.pool, pipeline, resources, command);
+    runChecked(executor, shaders, resources, uint64_t{command.width} * command.height * command.depth,
+               [&](bool) { compute::traceRays(executor.pool, pipeline, resources, command); });
 }
 
 void vkCmdTraceRaysKHR(VkCommandBuffer commands, const Region* generation, const Region* miss, const Region* hit,

@@ -174,6 +174,10 @@ void Instrumentation::finish(ir::Function& body) {
     facts.lanes = interface.lanes;
     facts.subgroupSize = interface.subgroupSize;
     facts.sharedBytes = interface.sharedBytes;
+    facts.needsOrder = shader.sites.size() > checks::ShaderSites::maxRacingSites ||
+                       std::ranges::any_of(shader.sites, [](const checks::Site& site) {
+                           return site.isAtomic && site.space != checks::Space::Shared;
+                       });
     findReadsThatCannotRace(body, shader, hasAliasedSharedMemory || context_.hasSharedBlocks);
     facts.callsOnEntry = interface.isChecked = std::ranges::any_of(body.code, [&](const ir::Instruction& each) {
         return each.op == ir::Op::Call && isHook(body.callees[each.immediate]) &&
