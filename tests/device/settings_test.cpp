@@ -1,4 +1,5 @@
 #include <fstream>
+#include <set>
 #include <sstream>
 
 #include "base/settings.hpp"
@@ -48,9 +49,10 @@ TEST_CASE("A decimal comma is refused, and not read as far as it goes") {
     CHECK(reading.settings.timeoutSeconds == 0);
 }
 
-TEST_CASE("Each variable but the overrides and the device file is checked with the settings") {
+TEST_CASE("Each variable but the overrides and the paths is checked with the settings") {
     for (const SettingInfo& setting : knownSettings())
-        if (setting.variable != std::string("EXTREMA_OVERRIDE") && setting.variable != std::string("EXTREMA_DEVICE"))
+        if (!std::set<std::string>{"EXTREMA_OVERRIDE", "EXTREMA_DEVICE", "EXTREMA_REPORT", "EXTREMA_SUPPRESSIONS"}
+                 .contains(setting.variable))
             CHECK_THAT(readWith(setting.variable, "maybe").complaints,
                        Catch::StartsWith(setting.variable + std::string(": ignoring \"maybe\"")));
 }

@@ -1,4 +1,5 @@
 // The limits of extensions on a stand-in. The commands are recorded and never submitted.
+#include "examples/client/rays.hpp"
 #include "tests/support/support.hpp"
 
 using namespace client;
@@ -75,4 +76,36 @@ TEST_CASE("What goes beyond the limits of a stand-in's extensions is reported by
     CLIENT_FUNCTION(device, vkCmdBindSamplerHeapEXT)(commands, &heap);
     const VkPushDataInfoEXT push{VK_STRUCTURE_TYPE_PUSH_DATA_INFO_EXT, nullptr, 128, {&index, sizeof index}};
     CLIENT_FUNCTION(device, vkCmdPushDataEXT)(commands, &push);
+}
+
+TEST_CASE("Draws and traces beyond a stand-in's limits are reported by name") {
+    if (!test::inChild()) {
+        CHECK(test::rerunInChild({}).standardError == "");
+        const std::string log =
+            test::rerunInChild(
+                {"EXTREMA_OVERRIDE=maxMultiDrawCount=2,maxTransformFeedbackBuffers=1,maxRayRecursionDepth=1,"
+                 "maxTaskWorkGroupTotalCount=100,maxMeshWorkGroupTotalCount=100,maxRayDispatchInvocationCount=1000"})
+                .standardError;
+        for (const char* line : {"is 3, but maxMultiDrawCount is 2", "is 2, but maxTransformFeedbackBuffers is 1",
+                                 "is 2, but maxRayRecursionDepth is 1", "is 121, but maxMeshWorkGroupTotalCount is 100",
+                                 "is 1024, but maxRayDispatchInvocationCount is 1000"})
+            CHECK_THAT(log, Catch::Contains(line));
+        return;
+    }
+    const Device& device = test::device();
+    const RayPipelineInfo info{.generation = "#extension GL_EXT_ray_tracing : require\nvoid main() {}",
+                               .maxRecursion = 2};
+    const Pipeline pipeline = makeRayPipeline(device, info);
+    const BindingTables tables(device, pipeline, BindingTables::recordsOf(info));
+    const Buffer captured(device, 16, nullptr, VK_BUFFER_USAGE_TRANSFORM_FEEDBACK_BUFFER_BIT_EXT);
+
+    Commands commands(device);
+    const VkMultiDrawInfoEXT draws[3]{};
+    CLIENT_FUNCTION(device, vkCmdDrawMultiEXT)(commands, 3, draws, 1, 0, sizeof draws[0]);
+    CLIENT_FUNCTION(device, vkCmdDrawMeshTasksEXT)(commands, 11, 11, 1);
+    VkBuffer buffer = captured;
+    const VkDeviceSize offset = 0;
+    CLIENT_FUNCTION(device, vkCmdBindTransformFeedbackBuffersEXT)(commands, 1, 1, &buffer, &offset, nullptr);
+    commands.bind(pipeline);
+    tables.trace(commands, 32, 32);
 }
