@@ -55,6 +55,13 @@ void logWarning(const char* format, ...) {
     va_end(arguments);
 }
 
+void logFinding(const char* format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    write(Severity::Finding, format, arguments);
+    va_end(arguments);
+}
+
 void setMessageSink(void (*sink)(Audience, Severity, const char*)) {
     messageSink = sink;
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <stdexcept>
 #include <string>
 #include <string_view>
@@ -20,7 +21,10 @@ public:
 [[gnu::format(printf, 1, 2)]] void logError(const char* format, ...);
 [[gnu::format(printf, 1, 2)]] void logWarning(const char* format, ...);
 
-enum class Severity : bool { Warning, Error };
+/// An error that a check has found. Messengers that listen only for validation get it too.
+[[gnu::format(printf, 1, 2)]] void logFinding(const char* format, ...);
+
+enum class Severity : uint8_t { Warning, Error, Finding };
 
 /// Whom a message concerns: the address of a Vulkan instance, or null for all of them.
 using Audience = const void*;

@@ -42,7 +42,7 @@ void tell(const std::string& key, const Finding& finding) {
             reports->file.reset();
         }
     }
-    logError("%s", finding.text().c_str());
+    logFinding("%s", finding.text().c_str());
     if (!trouble.empty())
         logError("%s", trouble.c_str());
 }

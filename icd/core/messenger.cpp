@@ -18,9 +18,10 @@ thread_local bool isInCallback = false;
 
 void passOn(Audience audience, Severity severity, const char* text) {
     Messenger::submit(audience,
-                      severity == Severity::Error ? VK_DEBUG_UTILS_MESSAGE_SEVERITY_ERROR_BIT_EXT
-                                                  : VK_DEBUG_UTILS_MESSAGE_SEVERITY_WARNING_BIT_EXT,
-                      VK_DEBUG_UTILS_MESSAGE_TYPE_GENERAL_BIT_EXT,
+                      severity != Severity::Warning ? VK_DEBUG_UTILS_MESSAGE_SEVERITY_ERROR_BIT_EXT
+                                                    : VK_DEBUG_UTILS_MESSAGE_SEVERITY_WARNING_BIT_EXT,
+                      VK_DEBUG_UTILS_MESSAGE_TYPE_GENERAL_BIT_EXT |
+                          (severity == Severity::Finding ? VK_DEBUG_UTILS_MESSAGE_TYPE_VALIDATION_BIT_EXT : 0),
                       {.sType = VK_STRUCTURE_TYPE_DEBUG_UTILS_MESSENGER_CALLBACK_DATA_EXT,
                        .pMessageIdName = "Extrema",
                        .pMessage = text});

@@ -31,8 +31,7 @@ struct HeardDevice {
     HeardDevice() {
         const VkDebugUtilsMessengerCreateInfoEXT info{.sType = VK_STRUCTURE_TYPE_DEBUG_UTILS_MESSENGER_CREATE_INFO_EXT,
                                                       .messageSeverity = VK_DEBUG_UTILS_MESSAGE_SEVERITY_ERROR_BIT_EXT,
-                                                      .messageType = VK_DEBUG_UTILS_MESSAGE_TYPE_GENERAL_BIT_EXT |
-                                                                     VK_DEBUG_UTILS_MESSAGE_TYPE_VALIDATION_BIT_EXT,
+                                                      .messageType = VK_DEBUG_UTILS_MESSAGE_TYPE_VALIDATION_BIT_EXT,
                                                       .pfnUserCallback = hear};
         check(CLIENT_FUNCTION(device, vkCreateDebugUtilsMessengerEXT)(device.instance(), &info, nullptr, &messenger));
     }
@@ -273,7 +272,7 @@ void plant(const std::string& check, const Words& words, const Plant& bug, size_
     const Words findings = runInLab(false, bug);
     CAPTURE(findings, words);
     CHECK(std::ranges::any_of(findings, [&](const std::string& finding) {
-        return finding.find(check + ": ") < finding.find('\n') &&
+        return finding.starts_with(check + ": ") &&
                std::ranges::all_of(words, [&](const std::string& word) { return finding.find(word) != finding.npos; });
     }));
     CHECK(findings.size() == 1 + others);
